@@ -1,0 +1,145 @@
+use std::path::PathBuf;
+
+use anyhow::Result;
+use inkband_core::live::{Gate, WordList};
+use inkband_core::signal::PenTarget;
+use inkband_core::{Settings, Split, Study};
+use serde_json::{Value, json};
+
+use super::output::{self, Output};
+use super::recognise::ContinuousArguments;
+use super::train::MethodArguments;
+use crate::phrases::{self, percent};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    #[arg(required = true, value_name = "SESSION")]
+    sessions: Vec<PathBuf>,
+    #[command(flatten)]
+    split: SplitArguments,
+    /// With --splits, which part to test on
+    #[arg(long, default_value = "test", value_parser = ["test", "val"])]
+    part: String,
+    /// Use only these labels
+    #[arg(long, value_delimiter = ',')]
+    labels: Option<Vec<String>>,
+    #[command(flatten)]
+    method: MethodArguments,
+    #[command(flatten)]
+    running: ContinuousArguments,
+    /// Score the reconstruction of pen strokes
+    #[arg(long, conflicts_with = "continuous")]
+    strokes: bool,
+    /// Two channels to reconstruct instead of the pen's
+    #[arg(long, requires = "strokes", value_name = "STREAM:CHANNEL,CHANNEL")]
+    target: Option<PenTarget>,
+}
+
+#[derive(clap::Args)]
+#[group(multiple = false)]
+struct SplitArguments {
+    /// Test on these other sessions
+    #[arg(long, num_args = 1.., value_name = "SESSION")]
+    test: Vec<PathBuf>,
+    /// Test on these repetitions, and train on the rest
+    #[arg(long, value_delimiter = ',')]
+    test_reps: Option<Vec<u32>>,
+    /// Train on these repetitions, and test on the rest
+    #[arg(long, value_delimiter = ',')]
+    train_reps: Option<Vec<u32>>,
+    /// Cross-validate in this many folds [default: 5]
+    #[arg(long)]
+    folds: Option<usize>,
+    #[arg(long)]
+    leave_one_out: bool,
+    /// A data set's own table, with the columns file and split
+    #[arg(long, value_name = "FILE")]
+    splits: Option<PathBuf>,
+}
+
+type Report = (Value, Vec<String>, Vec<String>);
+
+impl Arguments {
+    pub(super) fn run(self, out: &Output) -> Result<()> {
+        let (study, settings) = (self.study()?, self.method.settings());
+        let (mut json, mut lines, warnings) = if self.strokes {
+            strokes(&study, &settings, &self.target.unwrap_or_default())?
+        } else if self.running.continuous {
+            continuous(&study, &settings, &self.running)?
+        } else {
+            accuracy(&study, &settings)?
+        };
+        output::warn_of(&warnings);
+        for (key, value) in [("simulated", json!(study.is_simulated())), ("method", json!(settings.method.name())), ("protocol", json!(study.protocol())), ("warnings", json!(warnings))] {
+            json[key] = value;
+        }
+        lines.insert(0, format!("{}; {}", settings.method.name(), study.protocol()));
+        out.report(&json, lines)
+    }
+
+    fn study(&self) -> Result<Study> {
+        let SplitArguments { test, test_reps, train_reps, folds, leave_one_out, splits } = &self.split;
+        let split = match (test_reps, train_reps, splits) {
+            (Some(repetitions), ..) => Split::TestRepetitions(repetitions.clone()),
+            (_, Some(repetitions), _) => Split::TrainRepetitions(repetitions.clone()),
+            (.., Some(file)) => Split::Files(inkband_core::exchange::read_splits(file, &self.part)?),
+            _ if !test.is_empty() => Split::TestLastSessions(test.len()),
+            _ if *leave_one_out => Split::LeaveOneOut,
+            _ => Split::Folds(folds.unwrap_or(5)),
+        };
+        let study = Study::new(super::open_sessions(&[&self.sessions[..], test].concat())?, split);
+        Ok(match &self.labels {
+            Some(labels) => study.only_labels(labels.clone()),
+            None => study,
+        })
+    }
+}
+
+fn accuracy(study: &Study, settings: &Settings) -> Result<Report> {
+    let evaluation = output::with_progress(|progress| study.evaluate(settings, progress))?;
+    let confusion = evaluation.confusion();
+    let json = json!({
+        "accuracy": evaluation.accuracy(), "tested": evaluation.trials.len(), "correct": evaluation.correct(),
+        "rejected": evaluation.rejected(), "interval": evaluation.interval(), "confusion": confusion,
+    });
+    let mistakes = confusion.iter().flat_map(|(truth, guesses)| guesses.iter().map(move |(guess, &count)| (count, truth, guess)));
+    let mut mistakes: Vec<_> = mistakes.filter(|(count, truth, guess)| *count > 0 && truth != guess).collect();
+    mistakes.sort_by_key(|mistake| std::cmp::Reverse(mistake.0));
+    let mut lines = vec![format!("Accuracy: {}", phrases::accuracy(&evaluation)), format!("Rejected: {}", evaluation.rejected())];
+    lines.extend(mistakes.iter().take(10).map(|(count, truth, guess)| format!("  {truth} taken for {guess}: {count}")));
+    Ok((json, lines, evaluation.warnings.clone()))
+}
+
+fn continuous(study: &Study, settings: &Settings, running: &ContinuousArguments) -> Result<Report> {
+    let gate = running.gate.unwrap_or(Gate::hands_free_for(settings.method));
+    let word_list = running.word_list()?;
+    let list = word_list.clone().unwrap_or_else(WordList::common_english);
+    let score = output::with_progress(|progress| study.evaluate_continuous(settings, gate, &list, progress))?;
+    let mut json = json!({
+        "gate": gate.name(), "movement_error_rate": score.movements.rate(), "character_error_rate": score.characters.rate(),
+        "tested": score.characters.length, "rejected": score.rejected, "median_delay_s": score.delay_s(0.5),
+    });
+    let mut lines = vec![
+        format!("Gate: {}; {} letters, {} rejected", gate.name(), score.characters.length, score.rejected),
+        format!("Movement error rate: {:.3}", score.movements.rate()),
+        format!("Character error rate: {:.3}", score.characters.rate()),
+    ];
+    if word_list.is_some() {
+        let [without, with] = [score.words, score.words_with_list].map(|words| (1.0 - words.rate()).max(0.0));
+        (json["word_accuracy"], json["word_accuracy_with_list"]) = (json!(without), json!(with));
+        lines.push(format!("Word accuracy: {} as written, {} with the list", percent(without), percent(with)));
+    }
+    Ok((json, lines, score.warnings))
+}
+
+fn strokes(study: &Study, settings: &Settings, target: &PenTarget) -> Result<Report> {
+    let report = output::with_progress(|progress| study.evaluate_strokes(settings, target, progress))?;
+    let mut json = json!(report.overall);
+    (json["by_label"], json["tested"]) = (json!(report.by_label), json!(report.trials.len()));
+    let row = |(name, fit): (&str, inkband_core::strokes::Fit)| format!("{name:<32}{:>7.2}{:>7.2}{:>13.2}{:>7.2}", fit.r2_x, fit.r2_y, fit.explained_x, fit.explained_y);
+    let mut lines = vec![format!("{:<32}{:>7}{:>7}{:>13}{:>7}", "", "R2 x", "y", "1-SSE/SST x", "y")];
+    lines.extend(report.overall.named().map(row));
+    lines.push("Kalman with the true label's filter, by label:".to_owned());
+    lines.extend(report.by_label.iter().map(|(label, fits)| row((label, fits.kalman_per_label))));
+    Ok((json, lines, report.warnings))
+}

@@ -1,0 +1,129 @@
+//! The command line. Each command is one file: its arguments, and a thin call into `inkband-core`.
+
+mod analyse;
+mod devices;
+mod evaluate;
+mod export;
+mod import;
+mod info;
+mod output;
+mod propose;
+mod recognise;
+mod record;
+mod simulate;
+mod train;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Parser, Subcommand};
+use inkband_core::Session;
+use output::Output;
+
+/// A studio for handwriting research with a Myo armband. Without a command, it opens the window.
+#[derive(Parser)]
+#[command(name = "inkband", version, args_conflicts_with_subcommands = true)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+    /// A session to open in the window
+    session: Option<PathBuf>,
+    /// The folder of subjects to use for this run
+    #[arg(long, value_name = "FOLDER")]
+    library: Option<PathBuf>,
+    /// Report as JSON
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// List the armbands in range
+    Devices(devices::Arguments),
+    /// Record a session from an armband, the simulator or a replay
+    Record(record::Arguments),
+    /// Write a simulated session
+    Simulate(simulate::Arguments),
+    /// Make a session from other files, or add labels to one
+    Import(import::Arguments),
+    /// Describe a session
+    Info(info::Arguments),
+    /// Find where letters start and end
+    Propose(propose::Arguments),
+    /// Train a model
+    Train(train::Arguments),
+    /// Adapt a model to a band that was put on again
+    Refit(train::RefitArguments),
+    /// Recognise a session's letters with a model
+    #[command(alias = "recognize")]
+    Recognise(recognise::Arguments),
+    /// Measure recognition or stroke reconstruction
+    Evaluate(evaluate::Arguments),
+    /// Measure how alike the repetitions are
+    #[command(alias = "analyze")]
+    Analyse(analyse::Arguments),
+    /// Write sessions in other formats
+    Export(export::Arguments),
+}
+
+/// Does what the command line asks.
+pub fn run() -> ExitCode {
+    quieten_caught_panics();
+    let Arguments { command, session, library, json } = Arguments::parse();
+    let output = &Output { json };
+    let outcome = match command {
+        None => crate::studio::launch(session, library),
+        Some(Command::Devices(arguments)) => arguments.run(output),
+        Some(Command::Record(arguments)) => arguments.run(output),
+        Some(Command::Simulate(arguments)) => arguments.run(output),
+        Some(Command::Import(arguments)) => arguments.run(output),
+        Some(Command::Info(arguments)) => arguments.run(output),
+        Some(Command::Propose(arguments)) => arguments.run(output),
+        Some(Command::Train(arguments)) => arguments.run(output),
+        Some(Command::Refit(arguments)) => arguments.run(output),
+        Some(Command::Recognise(arguments)) => arguments.run(output),
+        Some(Command::Evaluate(arguments)) => arguments.run(output),
+        Some(Command::Analyse(arguments)) => arguments.run(output),
+        Some(Command::Export(arguments)) => arguments.run(output),
+    };
+    outcome.map_or_else(
+        |error| {
+            output::note(format!("error: {error:#}"));
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
+
+/// polars panics on some damaged Parquet files. Core turns that into an error, which is all that should show.
+fn quieten_caught_panics() {
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !panic.location().is_some_and(|location| location.file().contains("polars")) {
+            report(panic);
+        }
+    }));
+}
+
+fn open_sessions(paths: &[PathBuf]) -> Result<Vec<Session>> {
+    Ok(paths.iter().map(Session::open).collect::<Result<_, _>>()?)
+}
+
+/// Accepts the name of one of `all`, and lists them in the help.
+fn one_of<T: Copy + Send + Sync + 'static>(all: &'static [T], name: fn(T) -> &'static str) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(all.iter().map(|&value| name(value))).try_map(move |given| all.iter().copied().find(|&value| name(value) == given).ok_or("unknown name"))
+}
+
+fn positive(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|value: &f64| value.is_finite() && *value > 0.0).ok_or("give a number above zero")
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_arguments_are_consistent() {
+        <super::Arguments as clap::CommandFactory>::command().debug_assert();
+    }
+}

@@ -1,0 +1,76 @@
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::Result;
+use inkband_core::live::{self, Gate, Page, WORD_PAUSE_S, WordList};
+use inkband_core::{Model, Recognition, Session, Span, Status};
+use serde_json::json;
+
+use super::output::{self, Output};
+
+/// How the running signal is cut and read; `evaluate` takes the same.
+#[derive(clap::Args)]
+pub(super) struct ContinuousArguments {
+    /// Run over the whole signal as the live demonstration does, instead of on the segments
+    #[arg(long)]
+    pub continuous: bool,
+    /// What finds starts and ends; key uses the segments [default: hands-free; vote for md-dtw]
+    #[arg(long, requires = "continuous", value_parser = super::one_of(&Gate::ALL, Gate::name))]
+    pub gate: Option<Gate>,
+    /// Mend words from this list of one word per line, or without a file from the built-in English one
+    #[arg(long, requires = "continuous", value_name = "FILE", num_args = 0..=1)]
+    words: Option<Option<PathBuf>>,
+}
+
+impl ContinuousArguments {
+    pub(super) fn word_list(&self) -> Result<Option<WordList>> {
+        let open = |file: &Option<PathBuf>| file.as_deref().map_or_else(|| Ok(WordList::common_english()), WordList::open);
+        Ok(self.words.as_ref().map(open).transpose()?)
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    session: PathBuf,
+    #[arg(long)]
+    model: PathBuf,
+    #[command(flatten)]
+    running: ContinuousArguments,
+}
+
+impl Arguments {
+    pub(super) fn run(self, out: &Output) -> Result<()> {
+        let (session, model) = (Session::open(&self.session)?, Arc::new(Model::open(&self.model)?));
+        let (letters, text) = if self.running.continuous || session.segments().is_empty() {
+            self.read_running_signal(&session, &model)?
+        } else {
+            let segments = session.segments().iter().filter(|segment| segment.status != Status::Excluded);
+            let letters = segments.filter(|segment| session.emg().is_ok_and(|emg| !emg.indices(segment.span).is_empty()));
+            let letters = letters.map(|segment| Ok((segment.span, model.recognise(&session, segment.span)?))).collect::<Result<Vec<_>>>()?;
+            let text = letters.iter().map(|(_, recognition)| recognition.best_guess()).collect();
+            (letters, text)
+        };
+        let listed = letters.iter().map(|(span, recognition)| {
+            json!({
+                "start_s": span.start_s, "end_s": span.end_s, "label": recognition.best_guess(), "rejected": recognition.rejected,
+                "candidates": &recognition.candidates[..recognition.candidates.len().min(5)],
+            })
+        });
+        let lines = letters.iter().map(|(span, recognition)| {
+            let confidence = recognition.candidates.first().map_or(0.0, |first| 100.0 * first.confidence);
+            let verdict = if recognition.rejected { "\tnot recognised" } else { "" };
+            format!("{:.3}\t{:.3}\t{}\t{confidence:.0} %{verdict}", span.start_s, span.end_s, recognition.best_guess())
+        });
+        let report = json!({ "simulated": session.metadata().simulated || model.is_simulated(), "segments": Vec::from_iter(listed), "text": text });
+        out.report(&report, lines.chain([format!("Text: {text}")]))
+    }
+
+    fn read_running_signal(&self, session: &Session, model: &Arc<Model>) -> Result<(Vec<(Span, Recognition)>, String)> {
+        let gate = self.running.gate.unwrap_or(Gate::hands_free_for(model.settings().method));
+        let letters = output::with_progress(|progress| live::replay(model, session, Span::new(0.0, session.duration_s()), gate, progress))?;
+        let mut page = Page::unbounded();
+        page.set_word_list(self.running.word_list()?);
+        letters.iter().filter(|letter| !letter.recognition.rejected).for_each(|letter| page.write(letter, WORD_PAUSE_S));
+        Ok((letters.into_iter().map(|letter| (letter.span, letter.recognition)).collect(), page.text()))
+    }
+}

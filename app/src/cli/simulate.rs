@@ -1,0 +1,42 @@
+use std::path::PathBuf;
+
+use anyhow::Result;
+use inkband_core::Simulation;
+
+use super::output::Output;
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// Decides the handwriting and the anatomy
+    #[arg(long, value_name = "SEED", default_value_t = 1)]
+    writer: u64,
+    /// The band sits differently on each day
+    #[arg(long, default_value_t = 1)]
+    day: u64,
+    /// Another sitting on the same day
+    #[arg(long, default_value_t = 1)]
+    sheet: u64,
+    /// Characters to write in turn
+    #[arg(long, required_unless_present = "text", conflicts_with = "text")]
+    letters: Option<String>,
+    /// How often to write each of them
+    #[arg(long, default_value_t = 10, conflicts_with = "text")]
+    reps: usize,
+    /// Running text, with a pause for each space
+    #[arg(long)]
+    text: Option<String>,
+    #[arg(long, value_name = "SESSION")]
+    out: PathBuf,
+}
+
+impl Arguments {
+    pub(super) fn run(self, out: &Output) -> Result<()> {
+        let simulation = Simulation::new(self.writer).on_day(self.day).on_sheet(self.sheet);
+        let session = match self.text {
+            Some(text) => simulation.text(&text)?,
+            None => simulation.letters(&self.letters.unwrap_or_default(), self.reps)?,
+        };
+        session.save_as(&self.out)?;
+        super::info::describe(&session, out)
+    }
+}

@@ -1,0 +1,94 @@
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use inkband_core::{Error, Method, Model, SensorGroup, Session, Settings};
+use serde_json::json;
+
+use super::one_of;
+use super::output::{self, Output};
+use crate::phrases::{self, count};
+
+/// How to train; `evaluate` takes the same.
+#[derive(clap::Args)]
+pub(super) struct MethodArguments {
+    #[arg(long, default_value = "fused", value_parser = one_of(Method::ALL, Method::name))]
+    method: Method,
+    /// Ignore the IMU
+    #[arg(long)]
+    emg_only: bool,
+    /// How many neighbours vote in knn and spectrum-knn
+    #[arg(long, short = 'k', default_value_t = 1)]
+    neighbours: usize,
+    /// What knn looks at
+    #[arg(long, default_value = "emg", value_parser = one_of(&SensorGroup::ALL, SensorGroup::name))]
+    sensors: SensorGroup,
+    /// Give wavelet the signed coefficients, not their energies
+    #[arg(long)]
+    signed: bool,
+    /// A Sakoe-Chiba band for the DTW methods
+    #[arg(long, value_name = "SECONDS")]
+    band: Option<f64>,
+}
+
+impl MethodArguments {
+    pub(super) fn settings(&self) -> Settings {
+        let mut settings = Settings::from(self.method);
+        (settings.emg_only, settings.neighbours, settings.sensors) = (self.emg_only, self.neighbours, self.sensors);
+        (settings.signed_coefficients, settings.band_s) = (self.signed, self.band);
+        settings
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    #[arg(required = true, value_name = "SESSION")]
+    sessions: Vec<PathBuf>,
+    #[arg(long, value_name = "MODEL")]
+    out: PathBuf,
+    #[command(flatten)]
+    method: MethodArguments,
+}
+
+impl Arguments {
+    pub(super) fn run(self, out: &Output) -> Result<()> {
+        refuse_to_overwrite(&self.out)?;
+        let sessions = super::open_sessions(&self.sessions)?;
+        save(&output::with_progress(|progress| Model::train(&sessions, &self.method.settings(), progress))?, &self.out, out)
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct RefitArguments {
+    /// Today's session, with a few labelled letters
+    session: PathBuf,
+    #[arg(long)]
+    model: PathBuf,
+    #[arg(long, value_name = "MODEL")]
+    out: PathBuf,
+}
+
+impl RefitArguments {
+    pub(super) fn run(self, out: &Output) -> Result<()> {
+        refuse_to_overwrite(&self.out)?;
+        let (model, today) = (Model::open(&self.model)?, Session::open(&self.session)?);
+        save(&output::with_progress(|progress| model.refit(&today, progress))?, &self.out, out)
+    }
+}
+
+/// Before the work rather than after it.
+fn refuse_to_overwrite(path: &Path) -> Result<(), Error> {
+    if path.exists() { Err(Error::Exists(path.to_owned())) } else { Ok(()) }
+}
+
+fn save(model: &Model, path: &Path, out: &Output) -> Result<()> {
+    model.save_as(path)?;
+    let (method, examples) = (model.settings().method.name(), model.corpus().examples.len());
+    let refit = model.last_refit().map(|fit| json!({ "rotation": fit.rotation, "flipped": fit.flipped, "gains": fit.gains }));
+    let report = json!({
+        "simulated": model.is_simulated(), "method": method, "labels": model.labels(), "examples": examples,
+        "strokes": model.strokes().is_some(), "refit": refit,
+    });
+    let strokes = if model.strokes().is_some() { ", with stroke filters" } else { "" };
+    let summary = format!("Trained {method} on {} of {}{strokes}", count(examples, "example"), count(model.labels().len(), "label"));
+    out.report(&report, model.last_refit().map(phrases::band_fit).into_iter().chain([summary]))
+}

@@ -1,0 +1,5 @@
+//! The `inkband` program.
+
+fn main() -> std::process::ExitCode {
+    inkband::run()
+}

@@ -1,0 +1,90 @@
+//! Recording and calibration.
+//!
+//! A [`Capture`] owns a running source and a thread, the `pump`, that takes its samples to the journal,
+//! the plots' buffer and the live recogniser, and steps a calibration's `Prompter`. Its owner sends
+//! [`Request`]s and reads a [`Monitor`], and nothing waits for the owner: a stalled window loses nothing.
+
+mod monitor;
+mod plan;
+mod prompter;
+mod pump;
+mod recorder;
+mod recording;
+
+use std::sync::mpsc::{self, Sender};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread::JoinHandle;
+
+pub use monitor::{LinkState, Monitor, Notice, RecordingStatus};
+pub use plan::{Order, Plan, Prompt};
+pub use prompter::{Phase, PromptStatus};
+use pump::{Input, Pump};
+pub use recording::{Marking, Programme, RecordingSetup};
+
+use crate::live::Gate;
+use crate::model::Model;
+use crate::source::{Clock, Control, Source, SourceSpec};
+
+#[derive(Debug)]
+pub enum Request {
+    /// Starts as soon as the source delivers.
+    StartRecording(Box<RecordingSetup>),
+    StopRecording,
+    /// The marking key, at this time on the capture's clock.
+    Key { at_s: f64, is_down: bool },
+    /// A pointer event on the pad, in x-heights with y upwards.
+    Pen { at_s: f64, position: [f32; 2], contact: bool, pressure: Option<f32> },
+    PausePrompts(bool),
+    SkipPrompt,
+    /// Excludes the last mark and asks for it again.
+    RedoLast,
+    Recognise(Option<(Arc<Model>, Gate)>),
+    Source(Control),
+}
+
+pub struct Capture {
+    inputs: Sender<Input>,
+    clock: Clock,
+    monitor: Arc<Mutex<Monitor>>,
+    pump: Option<JoinHandle<()>>,
+}
+
+impl Capture {
+    /// `first` is handled before any sample, so a recording asked for there misses none. `wake` is called
+    /// when there is a [`Notice`] or the link's state has changed.
+    pub fn start(spec: SourceSpec, first: Vec<Request>, wake: impl Fn() + Send + 'static) -> Self {
+        let (inputs, received) = mpsc::channel();
+        let (clock, monitor) = (Clock::default(), Arc::<Mutex<Monitor>>::default());
+        first.into_iter().try_for_each(|request| inputs.send(Input::Request(request))).ok();
+        let events = inputs.clone();
+        let source = Source::start(spec, clock.clone(), move |event| events.send(Input::Source(event)).unwrap_or(()));
+        let pump = Pump::new(source, clock.clone(), Arc::clone(&monitor), inputs.clone(), Box::new(wake));
+        Self { inputs, clock, monitor, pump: Some(std::thread::spawn(move || pump.run(&received))) }
+    }
+
+    pub fn send(&self, request: Request) {
+        // The pump ends only when this is dropped.
+        self.inputs.send(Input::Request(request)).ok();
+    }
+
+    pub fn clock(&self) -> &Clock {
+        &self.clock
+    }
+
+    /// Hold it briefly: samples queue up meanwhile.
+    pub fn monitor(&self) -> MutexGuard<'_, Monitor> {
+        lock(&self.monitor)
+    }
+}
+
+/// Finishes a running recording, and lets the armband sleep.
+impl Drop for Capture {
+    fn drop(&mut self) {
+        self.inputs.send(Input::Quit).ok();
+        self.pump.take().map(JoinHandle::join);
+    }
+}
+
+fn lock(monitor: &Mutex<Monitor>) -> MutexGuard<'_, Monitor> {
+    monitor.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,86 @@
+use std::collections::VecDeque;
+use std::path::PathBuf;
+
+use super::PromptStatus;
+use crate::live::Letter;
+use crate::session::{Segment, Span, Stream, StreamInfo, clock};
+use crate::source::SourceInfo;
+use crate::strokes::Path;
+
+/// How much of each stream the monitor keeps.
+pub(super) const RECENT_S: f64 = 12.0;
+const MEASURING_S: f64 = 5.0;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum LinkState {
+    #[default]
+    Connecting,
+    Streaming,
+    /// With the reason and its remedy.
+    Reconnecting(String),
+    /// A replay has played to its end.
+    Ended,
+    Failed(String),
+}
+
+/// Something that happened once.
+#[derive(Clone, Debug)]
+pub enum Notice {
+    Letter(Box<Letter>),
+    /// `is_complete` if it is a calibration that ran to its end.
+    Saved { path: PathBuf, examples: usize, is_complete: bool },
+    RecordingFailed(String),
+    /// The model does not fit the source.
+    CannotRecognise(String),
+}
+
+#[derive(Clone, Debug)]
+pub struct RecordingStatus {
+    pub path: PathBuf,
+    pub elapsed_s: f64,
+    pub marks: usize,
+    /// The label that the next mark gets.
+    pub next_label: String,
+    pub prompt: Option<PromptStatus>,
+    /// The disk is refusing data, which is being kept in memory meanwhile.
+    pub alarm: Option<String>,
+}
+
+/// What a capture is doing now. All times are on its clock.
+#[derive(Clone, Debug, Default)]
+pub struct Monitor {
+    pub link: LinkState,
+    pub source: Option<SourceInfo>,
+    /// The last seconds of each stream, the pen's included.
+    pub recent: Vec<Stream>,
+    pub recent_marks: VecDeque<Segment>,
+    pub marking_since_s: Option<f64>,
+    pub battery_percent: Option<u8>,
+    pub odd_packets: usize,
+    pub replay_position_s: f64,
+    pub recording: Option<RecordingStatus>,
+    /// Recordings that have stopped and are being turned into their final files.
+    pub saving: usize,
+    /// When the letter that the recogniser is following began, and its ink so far.
+    pub underway: Option<(f64, Path)>,
+    /// For the owner to take.
+    pub notices: VecDeque<Notice>,
+}
+
+impl Monitor {
+    pub fn emg(&self) -> Option<&Stream> {
+        StreamInfo::find_emg(self.recent.iter().map(Stream::info)).map(|index| &self.recent[index])
+    }
+
+    /// A copy of the last `duration_s` of EMG.
+    pub fn latest_emg(&self, duration_s: f64) -> Option<Stream> {
+        self.emg().map(|emg| emg.excerpt(Span::new(emg.span().end_s - duration_s, emg.span().end_s)))
+    }
+
+    /// EMG samples per second, and the share lost, lately; `None` until there are enough to tell.
+    pub fn delivery(&self) -> Option<(f64, f64)> {
+        let latest = self.latest_emg(MEASURING_S)?;
+        let unbroken = latest.excerpt(latest.span_of(latest.stretches().pop()?));
+        (unbroken.span().duration_s() > 1.0).then(|| clock::delivery(unbroken))
+    }
+}

@@ -1,0 +1,284 @@
+//! The thread through which every sample, key press and pen point passes, in one order.
+
+use std::path::PathBuf;
+use std::sync::mpsc::{Receiver, Sender};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use super::monitor::RECENT_S;
+use super::prompter::Prompter;
+use super::recorder::Recorder;
+use super::recording::{Effects, Recording};
+use super::{LinkState, Monitor, Notice, Programme, RecordingSetup, Request, lock};
+use crate::live::{Gate, Letter, LiveRecogniser};
+use crate::model::Model;
+use crate::session::{GapCause, Journal, Metadata, PEN, Sample, Stream, StreamInfo};
+use crate::source::{Clock, Control, PAD_UNIT, Source, SourceEvent, SourceInfo};
+use crate::{Result, Session};
+
+/// With no samples to go by, a recording ends this long after its limit.
+const OVERTIME_S: f64 = 0.5;
+/// An owner that never looks must not make the monitor grow without end.
+const MOST_NOTICES: usize = 1000;
+
+pub(super) enum Input {
+    Source(SourceEvent),
+    Request(Request),
+    Finished { path: PathBuf, outcome: Box<Result<Session>> },
+    Quit,
+}
+
+pub(super) struct Pump {
+    source: Source,
+    clock: Clock,
+    monitor: Arc<Mutex<Monitor>>,
+    inputs: Sender<Input>,
+    wake: Box<dyn Fn() + Send>,
+    /// With a pen stream added, if the source has none.
+    info: Option<SourceInfo>,
+    emg_stream: Option<usize>,
+    pen_stream: Option<usize>,
+    awaited_recording: Option<RecordingSetup>,
+    recording: Option<Recording>,
+    wanted_recognition: Option<(Arc<Model>, Gate)>,
+    recogniser: Option<LiveRecogniser>,
+}
+
+impl Pump {
+    pub(super) fn new(source: Source, clock: Clock, monitor: Arc<Mutex<Monitor>>, inputs: Sender<Input>, wake: Box<dyn Fn() + Send>) -> Self {
+        Self {
+            source, clock, monitor, inputs, wake, info: None, emg_stream: None, pen_stream: None, awaited_recording: None,
+            recording: None, wanted_recognition: None, recogniser: None,
+        }
+    }
+
+    pub(super) fn run(mut self, inputs: &Receiver<Input>) {
+        let mut is_quitting = false;
+        while !is_quitting || lock(&self.monitor).saving > 0 {
+            let first = inputs.recv_timeout(Duration::from_millis(100)).ok();
+            if first.is_none() {
+                self.stop_recording_if_over(self.clock.now_s() - OVERTIME_S * self.clock.speed().max(1.0));
+            }
+            for input in first.into_iter().chain(inputs.try_iter().take(1000)) {
+                match input {
+                    Input::Source(event) => self.handle_event(event),
+                    Input::Request(request) => self.handle_request(request),
+                    Input::Finished { path, outcome } => self.report_finished(path, *outcome),
+                    Input::Quit => {
+                        is_quitting = true;
+                        self.stop_recording();
+                    }
+                }
+                self.apply_effects();
+            }
+            self.publish();
+        }
+    }
+
+    fn handle_event(&mut self, event: SourceEvent) {
+        match event {
+            SourceEvent::Sample(sample) => self.take_sample(&sample),
+            SourceEvent::Connected(info) => self.connect(*info),
+            SourceEvent::Interrupted { cause, reason } => {
+                self.with_recording(|recording| recording.interrupt(cause));
+                self.finish_letters();
+                self.set_link(if cause == GapCause::Seam { LinkState::Streaming } else { LinkState::Reconnecting(reason) });
+            }
+            SourceEvent::Battery(percent) => lock(&self.monitor).battery_percent = Some(percent),
+            SourceEvent::OddPacket => lock(&self.monitor).odd_packets += 1,
+            SourceEvent::Position { at_s, is_at_end } => {
+                lock(&self.monitor).replay_position_s = at_s;
+                if is_at_end {
+                    self.end(LinkState::Ended);
+                }
+            }
+            SourceEvent::Failed(reason) => self.end(LinkState::Failed(reason)),
+        }
+    }
+
+    fn handle_request(&mut self, request: Request) {
+        match request {
+            Request::StartRecording(setup) => {
+                self.stop_recording();
+                self.awaited_recording = Some(*setup);
+            }
+            Request::StopRecording => self.stop_recording(),
+            Request::Key { at_s, is_down } => {
+                self.with_recording(|recording| recording.key(at_s, is_down));
+                self.recogniser.iter_mut().for_each(|recogniser| recogniser.key(at_s, is_down));
+            }
+            Request::Pen { at_s, position, contact, pressure } => {
+                self.source.control(Control::Pad { position, contact });
+                if let Some(stream) = self.pen_stream {
+                    let values = vec![position[0], position[1], contact.into(), pressure.unwrap_or(f32::NAN)];
+                    self.take_sample(&Sample { stream, time_s: at_s, arrival: None, values });
+                }
+            }
+            Request::PausePrompts(is_paused) => self.with_recording(|recording| recording.steer(|prompter, now_s| prompter.set_paused(is_paused, now_s))),
+            Request::SkipPrompt => self.with_recording(|recording| {
+                recording.abandon_open_mark();
+                recording.steer(Prompter::skip);
+            }),
+            Request::RedoLast => self.with_recording(Recording::redo_last),
+            Request::Recognise(wanted) => {
+                self.wanted_recognition = wanted;
+                self.start_recogniser();
+            }
+            Request::Source(control) => self.source.control(control),
+        }
+    }
+
+    fn with_recording(&mut self, change: impl FnOnce(&mut Recording)) {
+        if let Some(recording) = &mut self.recording {
+            change(recording);
+        }
+    }
+
+    fn connect(&mut self, mut info: SourceInfo) {
+        if !info.streams.iter().any(|stream| stream.name == PEN) {
+            info.streams.push(StreamInfo::pen(PAD_UNIT));
+        }
+        self.emg_stream = StreamInfo::find_emg(info.streams.iter());
+        self.pen_stream = info.streams.iter().position(|stream| stream.name == PEN);
+        let mut monitor = lock(&self.monitor);
+        if monitor.recent.is_empty() {
+            monitor.recent = info.streams.iter().cloned().map(Stream::new).collect();
+        }
+        monitor.battery_percent = info.device.as_ref().and_then(|device| device.battery_percent);
+        monitor.source = Some(info.clone());
+        drop(monitor);
+        self.info = Some(info);
+        self.start_recogniser();
+        self.set_link(LinkState::Streaming);
+    }
+
+    fn take_sample(&mut self, sample: &Sample) {
+        if let Some(setup) = self.awaited_recording.take() {
+            self.start_recording(setup, sample.time_s);
+        }
+        // By arrival, so that the limit cuts no packet in half.
+        self.stop_recording_if_over(sample.arrival.map_or(sample.time_s, |arrival| arrival.time_s));
+        let mut monitor = lock(&self.monitor);
+        let Some(recent) = monitor.recent.get_mut(sample.stream) else { return };
+        recent.push_sample(sample);
+        if recent.span().duration_s() > 1.2 * RECENT_S {
+            recent.forget_before(sample.time_s - RECENT_S);
+        }
+        if let Some(recording) = &mut self.recording {
+            recording.add_sample(sample);
+            if Some(sample.stream) == self.emg_stream {
+                recording.tick(sample.time_s, recent);
+            } else if Some(sample.stream) == self.pen_stream {
+                recording.pen(sample.time_s, sample.values.get(2).is_some_and(|&contact| contact > 0.5));
+            }
+        }
+        drop(monitor);
+        let letters = self.recogniser.as_mut().map(|recogniser| recogniser.push(sample));
+        self.report_letters(letters.unwrap_or_default());
+    }
+
+    fn start_recogniser(&mut self) {
+        let wanted = self.wanted_recognition.clone().zip(self.info.as_ref());
+        let started = wanted.map(|((model, gate), info)| LiveRecogniser::new(model, &info.streams, gate, &info.description)).transpose();
+        self.recogniser = started.unwrap_or_else(|error| {
+            self.notify(Notice::CannotRecognise(error.to_string()));
+            None
+        });
+    }
+
+    fn finish_letters(&mut self) {
+        let letters = self.recogniser.as_mut().map(LiveRecogniser::finish);
+        self.report_letters(letters.unwrap_or_default());
+    }
+
+    fn report_letters(&mut self, letters: Vec<Letter>) {
+        for letter in letters {
+            let label = if letter.recognition.rejected { "" } else { letter.recognition.best_guess() };
+            self.with_recording(|recording| recording.propose(letter.span, label));
+            self.notify(Notice::Letter(Box::new(letter)));
+        }
+    }
+
+    fn start_recording(&mut self, setup: RecordingSetup, origin_s: f64) {
+        let Some(info) = &self.info else { return };
+        let mut metadata = Metadata { simulated: info.simulated, device: info.device.clone(), ..Metadata::now(&setup.subject, &info.description) };
+        metadata.device.iter_mut().for_each(|device| device.battery_percent = lock(&self.monitor).battery_percent);
+        if let Programme::Calibration { plan, first_prompt } = &setup.programme {
+            metadata.calibration = Some(plan.record(*first_prompt));
+        }
+        match Journal::create(&setup.path, metadata, &info.streams) {
+            Ok(journal) => {
+                let (inputs, path) = (self.inputs.clone(), setup.path.clone());
+                let recorder = Recorder::start(journal, move |outcome| inputs.send(Input::Finished { path, outcome: Box::new(outcome) }).unwrap_or(()));
+                lock(&self.monitor).recent_marks.clear();
+                self.recording = Some(Recording::new(setup, recorder, origin_s));
+            }
+            Err(error) => self.notify(Notice::RecordingFailed(error.to_string())),
+        }
+    }
+
+    fn stop_recording_if_over(&mut self, time_s: f64) {
+        if self.recording.as_ref().is_some_and(|recording| recording.is_over_at(time_s)) {
+            self.stop_recording();
+        }
+    }
+
+    fn stop_recording(&mut self) {
+        self.awaited_recording = None;
+        if let Some(recording) = self.recording.take() {
+            recording.finish();
+            lock(&self.monitor).saving += 1;
+        }
+    }
+
+    fn report_finished(&mut self, path: PathBuf, outcome: Result<Session>) {
+        self.publish();
+        lock(&self.monitor).saving -= 1;
+        self.notify(match outcome {
+            Ok(session) => {
+                let is_complete = session.metadata().calibration.as_ref().is_some_and(|record| record.prompts_done >= record.prompts_total);
+                Notice::Saved { path, examples: session.examples().count(), is_complete }
+            }
+            Err(error) => Notice::RecordingFailed(format!("{error}. Whatever reached the disk is kept, and opens as usual.")),
+        });
+    }
+
+    fn end(&mut self, state: LinkState) {
+        self.finish_letters();
+        self.stop_recording();
+        self.set_link(state);
+    }
+
+    fn apply_effects(&mut self) {
+        let Some(recording) = &mut self.recording else { return };
+        let Effects { controls, marks } = std::mem::take(&mut recording.effects);
+        controls.into_iter().for_each(|control| self.source.control(control));
+        for mark in marks {
+            let recent = &mut lock(&self.monitor).recent_marks;
+            recent.retain(|earlier| earlier.id != mark.id && earlier.span.end_s > mark.span.end_s - RECENT_S);
+            recent.push_back(mark);
+        }
+    }
+
+    fn publish(&self) {
+        let mut monitor = lock(&self.monitor);
+        monitor.recording = self.recording.as_ref().map(Recording::status);
+        monitor.marking_since_s = self.recording.as_ref().and_then(Recording::marking_since_s);
+        monitor.underway = self.recogniser.as_ref().and_then(|recogniser| Some((recogniser.underway_since_s()?, recogniser.ink())));
+    }
+
+    fn set_link(&self, state: LinkState) {
+        lock(&self.monitor).link = state;
+        (self.wake)();
+    }
+
+    fn notify(&self, notice: Notice) {
+        let mut monitor = lock(&self.monitor);
+        if monitor.notices.len() >= MOST_NOTICES {
+            monitor.notices.pop_front();
+        }
+        monitor.notices.push_back(notice);
+        drop(monitor);
+        (self.wake)();
+    }
+}

@@ -1,0 +1,136 @@
+use std::collections::{BTreeMap, BTreeSet};
+
+use rayon::prelude::*;
+
+use super::Study;
+use super::split::{Caveats, Fold};
+use crate::recognise::{Recogniser, Recognition, Settings};
+use crate::signal::PenTarget;
+use crate::{Progress, Result};
+
+/// One tested example.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Trial {
+    /// An index into the study's sessions.
+    pub session: usize,
+    /// The segment's id.
+    pub segment: u64,
+    /// Its true label.
+    pub label: String,
+    /// What the recogniser made of it.
+    pub recognition: Recognition,
+}
+
+impl Trial {
+    /// Whether the best guess was right, rejected or not.
+    pub fn is_correct(&self) -> bool {
+        self.recognition.best_guess() == self.label
+    }
+}
+
+/// How well pre-cut letters are recognised.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Evaluation {
+    /// Every test, in the order of the sessions.
+    pub trials: Vec<Trial>,
+    /// Reasons to distrust the score.
+    pub warnings: Vec<String>,
+}
+
+impl Study {
+    /// Trains and tests on pre-cut letters.
+    pub fn evaluate(&self, settings: &Settings, progress: &Progress) -> Result<Evaluation> {
+        let folds = self.folds()?;
+        let run = |(index, fold): (usize, &Fold)| -> Result<(Vec<Trial>, Caveats)> {
+            let (train, test) = self.corpora(fold, settings.emg_only, &PenTarget::default())?;
+            let recogniser = Recogniser::train(&train, settings, &progress.step(index, folds.len()))?;
+            let trials = test.examples.par_iter().filter(|_| !progress.is_cancelled()).filter_map(|example| {
+                let (pick, recognition) = (example.pick?, recogniser.recognise(&example.take));
+                Some(Trial { session: pick.session, segment: pick.of(&self.sessions).id, label: example.label.clone(), recognition })
+            });
+            Ok((trials.collect(), Caveats::of(&train, &test)))
+        };
+        let (trials, caveats): (Vec<_>, Vec<_>) = folds.iter().enumerate().map(run).collect::<Result<_>>()?;
+        progress.report(1.0)?;
+        let mut trials: Vec<Trial> = trials.into_iter().flatten().collect();
+        trials.sort_by_key(|trial| (trial.session, trial.segment));
+        let mut warnings = Caveats::warnings(&caveats);
+        let empty = folds.iter().map(|fold| fold.test.len()).sum::<usize>() - trials.len();
+        warnings.extend((empty > 0).then(|| format!("{empty} of the test segments have no samples and were left out")));
+        Ok(Evaluation { trials, warnings })
+    }
+}
+
+impl Evaluation {
+    /// The share of best guesses that were right, with no rejection.
+    pub fn accuracy(&self) -> f64 {
+        self.correct() as f64 / self.trials.len().max(1) as f64
+    }
+
+    /// The number of best guesses that were right.
+    pub fn correct(&self) -> usize {
+        self.trials.iter().filter(|trial| trial.is_correct()).count()
+    }
+
+    /// The number of takes that the recogniser would have refused.
+    pub fn rejected(&self) -> usize {
+        self.trials.iter().filter(|trial| trial.recognition.rejected).count()
+    }
+
+    /// Wilson's 95 % interval for the accuracy.
+    pub fn interval(&self) -> (f64, f64) {
+        wilson_interval(self.correct(), self.trials.len())
+    }
+
+    /// For each true label, how often each label was guessed, zeros included.
+    pub fn confusion(&self) -> BTreeMap<String, BTreeMap<String, usize>> {
+        let labels: BTreeSet<&str> = self.trials.iter().flat_map(|trial| [&trial.label, trial.recognition.best_guess()]).collect();
+        let zeros: BTreeMap<String, usize> = labels.iter().map(|&label| (label.to_owned(), 0)).collect();
+        let mut table: BTreeMap<_, _> = labels.iter().map(|&label| (label.to_owned(), zeros.clone())).collect();
+        for trial in &self.trials {
+            *table.entry(trial.label.clone()).or_default().entry(trial.recognition.best_guess().to_owned()).or_default() += 1;
+        }
+        table
+    }
+
+    /// AbdelMaseeh's greedy search: the label dropped at each step, and the accuracy of those that are
+    /// left. The labels are chosen on these very results, so it is an upper estimate.
+    #[doc(hidden)]
+    pub fn dropping_confused_labels(&self) -> Vec<(String, f64)> {
+        let mut kept: BTreeSet<&str> = self.trials.iter().map(|trial| trial.label.as_str()).collect();
+        let share_right = |kept: &BTreeSet<&str>, among: &dyn Fn(&str) -> bool| {
+            let right = self.trials.iter().filter(|trial| among(&trial.label)).map(|trial| {
+                let guess = trial.recognition.candidates.iter().find(|candidate| kept.contains(candidate.label.as_str()));
+                f32::from(guess.is_some_and(|guess| guess.label == trial.label))
+            });
+            crate::stats::mean(right)
+        };
+        let mut steps = Vec::new();
+        while kept.len() > 2 && share_right(&kept, &|label| kept.contains(label)) < 1.0 {
+            let worst = crate::stats::argmin(kept.iter().map(|own| share_right(&kept, &|label| label == *own)));
+            let Some(&dropped) = worst.and_then(|worst| kept.iter().nth(worst)) else { break };
+            kept.remove(dropped);
+            steps.push((dropped.to_owned(), share_right(&kept, &|label| kept.contains(label)).into()));
+        }
+        steps
+    }
+}
+
+fn wilson_interval(correct: usize, tested: usize) -> (f64, f64) {
+    const Z: f64 = 1.959_964;
+    let (correct, tested) = (correct as f64, tested.max(1) as f64);
+    let centre = correct + Z * Z / 2.0;
+    let reach = Z * (correct * (tested - correct) / tested + Z * Z / 4.0).sqrt();
+    (((centre - reach) / (tested + Z * Z)).max(0.0), ((centre + reach) / (tested + Z * Z)).min(1.0))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_interval_matches_scipy() {
+        let (low, high) = super::wilson_interval(81, 263);
+        crate::reference::assert_close(&[low as f32, high as f32], &crate::reference::numbers("wilson_81_of_263"));
+    }
+}

@@ -1,0 +1,150 @@
+//! Scoring the live recogniser on stored sessions.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::Study;
+use super::split::{Caveats, Fold};
+use crate::live::{self, Gate, Letter, Page, WORD_PAUSE_S, WordList};
+use crate::model::Model;
+use crate::recognise::Settings;
+use crate::session::{Segment, Span};
+use crate::signal::PenTarget;
+use crate::{Progress, Result};
+
+/// Edits and true lengths, summed over the stretches between breaks.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct ErrorCount {
+    pub edits: usize,
+    pub length: usize,
+}
+
+impl ErrorCount {
+    fn add<T: PartialEq>(&mut self, truth: Vec<T>, found: Vec<T>) {
+        self.edits += strsim::generic_levenshtein(&truth, &found);
+        self.length += truth.len();
+    }
+
+    pub fn rate(self) -> f64 {
+        self.edits as f64 / self.length.max(1) as f64
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct ContinuousScore {
+    /// With a rest before, between and after the movements.
+    pub movements: ErrorCount,
+    pub characters: ErrorCount,
+    pub words: ErrorCount,
+    pub words_with_list: ErrorCount,
+    pub rejected: usize,
+    /// From the end of each true letter that was found to the sample that decided it.
+    delays_s: Vec<f64>,
+    pub warnings: Vec<String>,
+}
+
+impl ContinuousScore {
+    /// The delay that the `share` (0 to 1) of letters stayed within.
+    pub fn delay_s(&self, share: f64) -> f64 {
+        crate::stats::quantile(self.delays_s.iter().copied(), share)
+    }
+
+    fn add(&mut self, truth: &[&Segment], letters: &[Letter], word_list: &WordList) {
+        let kept: Vec<&Letter> = letters.iter().filter(|letter| !letter.recognition.rejected).collect();
+        self.rejected += letters.len() - kept.len();
+        let true_labels: Vec<&str> = truth.iter().map(|segment| segment.label.as_str()).collect();
+        let found_labels: Vec<&str> = kept.iter().map(|letter| letter.recognition.best_guess()).collect();
+        self.movements.add(with_rests(&true_labels), with_rests(&found_labels));
+        self.characters.add(true_labels, found_labels);
+
+        let true_words = truth.chunk_by(|a, b| b.span.start_s - a.span.end_s < WORD_PAUSE_S && a.label.chars().count() == 1);
+        let true_words: Vec<String> = true_words.map(|word| word.iter().map(|segment| segment.label.as_str()).collect()).collect();
+        let mut page = Page::unbounded();
+        let (mut plain, mut mended) = (Vec::new(), Vec::new());
+        for word in kept.chunk_by(|a, b| b.span.start_s - a.span.end_s < WORD_PAUSE_S) {
+            page.clear();
+            word.iter().for_each(|letter| page.write(letter, WORD_PAUSE_S));
+            plain.extend(page.words().map(live::Word::text));
+            mended.extend(page.words().filter_map(|word| word.suggestions(word_list).into_iter().next()));
+        }
+        self.words.add(true_words.clone(), plain);
+        self.words_with_list.add(true_words, mended);
+        self.delays_s.extend(truth.iter().filter_map(|segment| {
+            let letter = letters.iter().find(|letter| letter.span.overlap_over_union(segment.span) >= 0.5)?;
+            Some(letter.decided_s - segment.span.end_s)
+        }));
+    }
+}
+
+fn with_rests<'a>(labels: &[&'a str]) -> Vec<Option<&'a str>> {
+    [None].into_iter().chain(labels.iter().flat_map(|&label| [Some(label), None])).collect()
+}
+
+#[doc(hidden)]
+impl Study {
+    /// Runs the live recogniser over the test data. A rejected letter writes nothing, as on the screen.
+    pub fn evaluate_continuous(&self, settings: &Settings, gate: Gate, word_list: &WordList, progress: &Progress) -> Result<ContinuousScore> {
+        let folds = self.folds()?;
+        let (mut score, mut caveats) = (ContinuousScore::default(), Vec::new());
+        for (index, fold) in folds.iter().enumerate() {
+            let progress = progress.step(index, folds.len());
+            let (mut train, test) = self.corpora(fold, settings.emg_only, &PenTarget::default())?;
+            caveats.push(Caveats::of(&train, &test));
+            train.examples.iter_mut().for_each(|example| example.pen = None);
+            let model = Arc::new(Model::from_corpus(&self.sessions, train, settings, &progress.step(0, 2))?);
+            model.prepare_for_live();
+            let regions = self.test_regions(fold)?;
+            let run = |(turn, &(session, span)): (usize, &(usize, Span))| {
+                live::replay(&model, &self.sessions[session], span, gate, &progress.step(1, 2).step(turn, regions.len()))
+            };
+            for (&(session, span), letters) in regions.iter().zip(regions.par_iter().enumerate().map(run).collect::<Result<Vec<_>>>()?) {
+                let tested = fold.test.iter().filter(|pick| pick.session == session).map(|pick| pick.of(&self.sessions));
+                score.add(&Vec::from_iter(tested.filter(|segment| span.contains(segment.span.middle_s()))), &letters, word_list);
+            }
+        }
+        score.warnings = Caveats::warnings(&caveats);
+        Ok(score)
+    }
+
+    /// The unbroken spans that hold only test data. Each segment owns half of the pause on either side.
+    fn test_regions(&self, fold: &Fold) -> Result<Vec<(usize, Span)>> {
+        let mut regions = Vec::new();
+        for (index, session) in self.sessions.iter().enumerate() {
+            let emg = session.emg()?;
+            let is_tested = |segment: usize| fold.test.binary_search(&crate::signal::Pick { session: index, segment }).is_ok();
+            for stretch in emg.stretches().into_iter().map(|stretch| emg.span_of(stretch)) {
+                let inside = session.segments().iter().enumerate().filter(|(_, segment)| stretch.contains(segment.span.middle_s()));
+                let inside: Vec<(bool, Span)> = inside.map(|(segment, s)| (is_tested(segment), s.span)).collect();
+                if inside.is_empty() && self.is_test_session(index) {
+                    regions.push((index, stretch));
+                }
+                let boundary_s = |next: usize| match (next.checked_sub(1), inside.get(next)) {
+                    (None, _) => stretch.start_s,
+                    (Some(previous), Some((_, next))) => inside[previous].1.end_s.midpoint(next.start_s),
+                    (_, None) => stretch.end_s,
+                };
+                let mut first = 0;
+                for run in inside.chunk_by(|a, b| a.0 == b.0) {
+                    regions.extend(run[0].0.then(|| (index, Span::new(boundary_s(first), boundary_s(first + run.len())))));
+                    first += run.len();
+                }
+            }
+        }
+        Ok(regions)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The shape of the example in AbdelMaseeh's figure 6: six movements make 13 symbols; a missed one
+    /// costs two edits and each wrong one costs one.
+    #[test]
+    fn the_movement_error_rate_of_a_worked_example() {
+        let mut count = ErrorCount::default();
+        count.add(with_rests(&["A", "A", "B", "B", "C", "C"]), with_rests(&["A", "X", "B", "X", "C"]));
+        assert_eq!(count, ErrorCount { edits: 4, length: 13 });
+    }
+}

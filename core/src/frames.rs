@@ -1,0 +1,213 @@
+//! The matrix that carries samples and features everywhere.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+/// Rows of equal width in time order: one row per sample or frame, one column per channel.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(into = "Stored", try_from = "Stored")]
+pub struct Frames {
+    width: usize,
+    values: Vec<f32>,
+}
+
+impl Frames {
+    /// The number of rows.
+    pub fn len(&self) -> usize {
+        self.values.len() / self.width
+    }
+
+    /// Whether there are no rows.
+    pub fn is_empty(&self) -> bool {
+        self.values.is_empty()
+    }
+
+    /// The number of columns.
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// All values, row after row.
+    pub fn values(&self) -> &[f32] {
+        &self.values
+    }
+
+    /// The rows in order.
+    pub fn rows(&self) -> impl DoubleEndedIterator<Item = &[f32]> + ExactSizeIterator + Clone {
+        self.values.chunks_exact(self.width)
+    }
+
+    /// One column from top to bottom, counted from 0; empty if there is no such column.
+    pub fn column(&self, column: usize) -> impl Iterator<Item = f32> + Clone {
+        self.rows().filter_map(move |row| row.get(column).copied())
+    }
+}
+
+#[doc(hidden)]
+impl Frames {
+    pub fn new(width: usize) -> Self {
+        Self::from_values(width, Vec::new())
+    }
+
+    /// An incomplete last row is dropped.
+    pub fn from_values(width: usize, mut values: Vec<f32>) -> Self {
+        let width = width.max(1);
+        values.truncate(values.len() / width * width);
+        Self { width, values }
+    }
+
+    pub fn from_columns<C: AsRef<[f32]>>(columns: &[C]) -> Self {
+        let len = columns.iter().map(|column| column.as_ref().len()).min().unwrap_or(0);
+        let values = (0..len).flat_map(|row| columns.iter().map(move |column| column.as_ref()[row]));
+        Self::from_values(columns.len(), values.collect())
+    }
+
+    pub fn from_rows<R: AsRef<[f32]>>(width: usize, rows: impl IntoIterator<Item = R>) -> Self {
+        let mut frames = Self::new(width);
+        rows.into_iter().for_each(|row| frames.push(row.as_ref()));
+        frames
+    }
+
+    pub fn row(&self, index: usize) -> &[f32] {
+        &self.values[index * self.width..][..self.width]
+    }
+
+    /// A row of another width is cut, or padded with NaN.
+    pub fn push(&mut self, row: &[f32]) {
+        let end = self.values.len() + self.width;
+        self.values.extend_from_slice(row);
+        self.values.resize(end, f32::NAN);
+    }
+
+    pub fn slice(&self, rows: Range<usize>) -> Self {
+        let end = rows.end.min(self.len());
+        let start = rows.start.min(end);
+        Self::from_values(self.width, self.values[start * self.width..end * self.width].to_vec())
+    }
+
+    pub fn select_columns(&self, columns: &[usize]) -> Self {
+        let values = self.rows().flat_map(|row| columns.iter().map(|&column| row[column]));
+        Self::from_values(columns.len(), values.collect())
+    }
+
+    /// Resamples linearly to `len` rows, keeping the first and the last.
+    pub fn stretched(&self, len: usize) -> Self {
+        let Some(last) = self.len().checked_sub(1) else {
+            return Self::from_values(self.width, vec![0.0; len * self.width]);
+        };
+        let step = last as f64 / len.saturating_sub(1).max(1) as f64;
+        let values = (0..len).flat_map(|index| {
+            let position = index as f64 * step;
+            let below = (position as usize).min(last);
+            let weight = (position - below as f64) as f32;
+            let pairs = self.row(below).iter().zip(self.row((below + 1).min(last)));
+            pairs.map(move |(a, b)| a + (b - a) * weight)
+        });
+        Self::from_values(self.width, values.collect())
+    }
+
+    pub(crate) fn rows_mut(&mut self) -> impl Iterator<Item = &mut [f32]> {
+        self.values.chunks_exact_mut(self.width)
+    }
+
+    pub(crate) fn map(mut self, change: impl Fn(f32) -> f32) -> Self {
+        self.values.iter_mut().for_each(|value| *value = change(*value));
+        self
+    }
+
+    pub(crate) fn map_columns(&self, change: impl Fn(Vec<f32>) -> Vec<f32>) -> Self {
+        let columns: Vec<_> = (0..self.width).map(|c| change(self.column(c).collect())).collect();
+        Self::from_columns(&columns)
+    }
+
+    pub(crate) fn append(&mut self, other: &Self) {
+        other.rows().for_each(|row| self.push(row));
+    }
+
+    /// Keeps the rows for which `kept` is true, in place.
+    pub(crate) fn retain_rows(&mut self, kept: &[bool]) {
+        let mut length = 0;
+        for row in (0..self.len()).filter(|&row| kept[row]) {
+            self.values.copy_within(row * self.width..(row + 1) * self.width, length);
+            length += self.width;
+        }
+        self.values.truncate(length);
+    }
+
+    pub(crate) fn drop_front(&mut self, rows: usize) {
+        self.values.drain(..rows.min(self.len()) * self.width);
+    }
+
+    pub(crate) fn column_means(&self) -> Vec<f32> {
+        (0..self.width).map(|column| crate::stats::mean(self.column(column))).collect()
+    }
+}
+
+/// The JSON form. A slow stream held at a fast stream's rate repeats its rows, so runs are counted.
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    width: usize,
+    values: Vec<f32>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    repeats: Vec<u8>,
+}
+
+impl From<Frames> for Stored {
+    fn from(frames: Frames) -> Self {
+        let (mut values, mut repeats) = (Vec::new(), Vec::<u8>::new());
+        for row in frames.rows() {
+            match repeats.last_mut() {
+                Some(count) if *count < u8::MAX && values.ends_with(row) => *count += 1,
+                _ => {
+                    values.extend_from_slice(row);
+                    repeats.push(1);
+                }
+            }
+        }
+        if repeats.len() == frames.len() {
+            repeats.clear();
+        }
+        Self { width: frames.width, values, repeats }
+    }
+}
+
+impl TryFrom<Stored> for Frames {
+    type Error = &'static str;
+
+    fn try_from(Stored { width, values, repeats }: Stored) -> Result<Self, Self::Error> {
+        if width == 0 || width > crate::limits::CHANNELS || values.len() % width != 0 {
+            return Err("the values do not fill rows of the stated width");
+        }
+        let distinct = Self { width, values };
+        if repeats.is_empty() {
+            return Ok(distinct);
+        }
+        if repeats.len() != distinct.len() {
+            return Err("`repeats` needs one count per row");
+        }
+        let rows = distinct.rows().zip(repeats).flat_map(|(row, n)| std::iter::repeat_n(row, n.into()));
+        Ok(Self::from_rows(width, rows))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stretching_keeps_the_ends_and_interpolates() {
+        let frames = Frames::from_values(1, vec![0.0, 2.0, 6.0]);
+        assert_eq!(frames.stretched(5).values(), [0.0, 1.0, 2.0, 4.0, 6.0]);
+    }
+
+    proptest::proptest! {
+        #![proptest_config(crate::seeded())]
+        #[test]
+        fn json_returns_the_same_rows(values in proptest::collection::vec(0..2u8, 0..600), width in 1..3usize) {
+            let frames = Frames::from_values(width, values.into_iter().map(f32::from).collect());
+            let json = serde_json::to_string(&frames).unwrap();
+            assert_eq!(serde_json::from_str::<Frames>(&json).unwrap(), frames);
+        }
+    }
+}

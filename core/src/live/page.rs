@@ -1,0 +1,130 @@
+use std::collections::VecDeque;
+
+use super::{Letter, WordList};
+use crate::recognise::Candidate;
+use crate::strokes::Path;
+
+/// A pause this long after a letter ends the word.
+pub const WORD_PAUSE_S: f64 = 1.6;
+/// Older words scroll off for good, so that a day-long demonstration needs no more memory than an hour's.
+const MOST_WORDS: usize = 200;
+const LONGEST_WORD: usize = 40;
+
+#[derive(Clone, Debug)]
+pub struct Written {
+    /// The likeliest first.
+    pub candidates: Vec<Candidate>,
+    pub ink: Path,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Word {
+    pub letters: Vec<Written>,
+    /// From the word list, the one in use first; empty without a list.
+    pub readings: Vec<String>,
+}
+
+impl Word {
+    pub fn text(&self) -> String {
+        let written = || self.letters.iter().filter_map(|letter| letter.candidates.first()).map(|first| first.label.as_str()).collect();
+        self.readings.first().cloned().unwrap_or_else(written)
+    }
+
+    pub(crate) fn suggestions(&self, list: &WordList) -> Vec<String> {
+        list.suggest(&Vec::from_iter(self.letters.iter().map(|letter| letter.candidates.as_slice())))
+    }
+}
+
+/// The text and ink written so far.
+#[derive(Clone, Debug, Default)]
+pub struct Page {
+    words: VecDeque<Word>,
+    /// When the last letter ended, while its word is still open.
+    open_since_s: Option<f64>,
+    word_list: Option<WordList>,
+    keeps_everything: bool,
+}
+
+impl Page {
+    /// A page from which nothing scrolls off.
+    pub fn unbounded() -> Self {
+        Self { keeps_everything: true, ..Self::default() }
+    }
+
+    pub fn words(&self) -> impl DoubleEndedIterator<Item = &Word> {
+        self.words.iter()
+    }
+
+    /// Whether the next letter, if it comes soon, joins the last word.
+    pub fn is_word_open(&self) -> bool {
+        self.open_since_s.is_some()
+    }
+
+    pub fn text(&self) -> String {
+        self.words.iter().map(Word::text).collect::<Vec<_>>().join(" ")
+    }
+
+    pub fn word_list(&self) -> Option<&WordList> {
+        self.word_list.as_ref()
+    }
+
+    pub fn set_word_list(&mut self, word_list: Option<WordList>) {
+        self.word_list = word_list;
+        self.words.iter_mut().for_each(|word| reread(word, self.word_list.as_ref()));
+    }
+
+    /// `word_pause_s` is the pause that counts as a space; infinite if only the space key does.
+    pub fn write(&mut self, letter: &Letter, word_pause_s: f64) {
+        let is_soon = self.open_since_s.is_some_and(|end_s| letter.span.start_s - end_s < word_pause_s);
+        // A label such as "fist" is a word by itself.
+        let is_word = letter.recognition.best_guess().chars().count() > 1;
+        if !is_soon || is_word || self.words.back().is_none_or(|word| word.letters.len() >= LONGEST_WORD && !self.keeps_everything) {
+            self.words.push_back(Word::default());
+            if self.words.len() > MOST_WORDS && !self.keeps_everything { self.words.pop_front(); }
+        }
+        self.open_since_s = (!is_word).then_some(letter.span.end_s);
+        self.edit_last_word(|word| word.letters.push(Written { candidates: letter.recognition.candidates.clone(), ink: letter.ink.clone() }));
+    }
+
+    pub fn space(&mut self) {
+        self.open_since_s = None;
+    }
+
+    /// Takes back a space or a letter. Whatever is written next continues from there, however much later.
+    pub fn backspace(&mut self) {
+        if self.is_word_open() {
+            self.edit_last_word(|word| drop(word.letters.pop()));
+        }
+        let was_emptied = self.words.pop_back_if(|word| word.letters.is_empty()).is_some();
+        self.open_since_s = (!was_emptied && !self.words.is_empty()).then_some(f64::INFINITY);
+    }
+
+    pub fn clear(&mut self) {
+        self.words.clear();
+        self.space();
+    }
+
+    /// Says what the last letter really was.
+    pub fn correct_last(&mut self, label: &str, ink: Path) {
+        let corrected = Written { candidates: vec![Candidate { label: label.to_owned(), confidence: 1.0 }], ink };
+        self.edit_last_word(|word| word.letters.last_mut().into_iter().for_each(|last| *last = corrected.clone()));
+    }
+
+    /// Uses another of the last word's readings.
+    pub fn choose_reading(&mut self, index: usize) {
+        if let Some(word) = self.words.back_mut().filter(|word| index < word.readings.len()) {
+            word.readings.swap(0, index);
+        }
+    }
+
+    fn edit_last_word(&mut self, edit: impl FnOnce(&mut Word)) {
+        if let Some(word) = self.words.back_mut() {
+            edit(word);
+            reread(word, self.word_list.as_ref());
+        }
+    }
+}
+
+fn reread(word: &mut Word, list: Option<&WordList>) {
+    word.readings = list.map(|list| word.suggestions(list)).unwrap_or_default();
+}

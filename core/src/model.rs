@@ -1,0 +1,214 @@
+//! One subject's trained recogniser and stroke filters.
+//!
+//! A model's file holds its settings and its examples' raw samples, and opening it trains again, which is
+//! quick and deterministic. So the file is plain data with nothing to migrate when a method improves, and
+//! a model can take a new example or a refit without the sessions that it came from.
+
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+use serde::{Deserialize, Serialize};
+
+use crate::recognise::{BandFit, Recogniser, Recognition, Settings};
+use crate::segment::{Spotter, Vote};
+use crate::session::{Session, Span, timestamp_now};
+use crate::signal::{Corpus, Cutter, Example, PenTarget, Pick, Take};
+use crate::storage::{self, Format};
+use crate::strokes::{Reading, StrokeSettings, Strokes};
+use crate::{Error, Progress, Result};
+
+const FORMAT: Format = Format { name: "inkband-model", version: 1 };
+
+/// Everything that a model's file holds.
+#[derive(Clone, Serialize, Deserialize)]
+struct Recipe {
+    subject: String,
+    created: String,
+    /// The release that the model was first trained with.
+    inkband: String,
+    simulated: bool,
+    sessions: Vec<String>,
+    settings: Settings,
+    stroke_settings: Option<StrokeSettings>,
+    refits: Vec<BandFit>,
+    corpus: Corpus,
+}
+
+/// One subject's trained recogniser and stroke filters.
+pub struct Model {
+    recipe: Recipe,
+    recogniser: Recogniser,
+    strokes: Option<Strokes>,
+    spotter: OnceLock<Arc<Spotter>>,
+    vote: OnceLock<Vote>,
+}
+
+impl std::fmt::Debug for Model {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.debug_struct("Model").field("settings", self.settings()).field("labels", &self.labels()).finish_non_exhaustive()
+    }
+}
+
+impl Model {
+    /// Trains on every accepted, labelled segment. Stroke filters are fitted where there is a `pen` stream.
+    pub fn train(sessions: &[Session], settings: &Settings, progress: &Progress) -> Result<Self> {
+        Self::from_corpus(sessions, Corpus::of_sessions(sessions, settings.emg_only)?, settings, progress)
+    }
+
+    /// Reads a model that [`save_as`](Self::save_as) wrote.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let recipe: Recipe = FORMAT.read(path)?;
+        if !recipe.corpus.is_consistent() || recipe.stroke_settings.is_some_and(|settings| !settings.is_plausible()) {
+            return Err(Error::file(path, "the model's examples or settings are damaged; train it again"));
+        }
+        Self::build(recipe, &Progress::default()).map_err(|error| Error::file(path, error))
+    }
+
+    /// Writes the model to a new file.
+    pub fn save_as(&self, path: impl AsRef<Path>) -> Result<()> {
+        if path.as_ref().exists() {
+            return Err(Error::Exists(path.as_ref().to_owned()));
+        }
+        self.save_over(path.as_ref())
+    }
+
+    /// The labels that it was taught, in order.
+    pub fn labels(&self) -> &[String] {
+        self.recogniser.labels()
+    }
+
+    /// What it was trained with.
+    pub fn settings(&self) -> &Settings {
+        &self.recipe.settings
+    }
+
+    /// Whether any of its examples were simulated.
+    pub fn is_simulated(&self) -> bool {
+        self.recipe.simulated
+    }
+
+    /// Recognises what was written during `span` of `session`.
+    pub fn recognise(&self, session: &Session, span: Span) -> Result<Recognition> {
+        Ok(self.recogniser.recognise(&self.take(session, span)?))
+    }
+
+    /// Reconstructs the pen's path during `span`, causally, as x and y from its start every 20 ms. With a
+    /// `label` it uses that label's filter, and otherwise the filter for all labels.
+    pub fn pen_path(&self, session: &Session, span: Span, label: Option<&str>) -> Result<Vec<[f32; 2]>> {
+        let strokes = self.strokes().ok_or_else(|| Error::invalid("this model has no stroke filters; train it on sessions with a pen stream"))?;
+        Ok(strokes.path(&self.take(session, span)?, label, Reading::Kalman))
+    }
+
+    /// Adapts the model to a band that was put on again, from a few labelled segments of `today`.
+    pub fn refit(&self, today: &Session, progress: &Progress) -> Result<Self> {
+        let (sessions, old) = (std::slice::from_ref(today), self.corpus());
+        let fresh = Corpus::gather(sessions, &Pick::examples(sessions), &old.layout, &PenTarget::default())?;
+        let fit = BandFit::estimate(old, &fresh.examples)?;
+        let mut recipe = self.recipe.clone();
+        let Corpus { layout, examples, pauses } = &mut recipe.corpus;
+        for take in examples.iter_mut().map(|example| &mut example.take).chain(pauses.iter_mut()) {
+            *take = fit.applied_to(layout, take);
+        }
+        if crate::knob("ADD", 0.0) > 0.0 { examples.extend(fresh.examples); }
+        pauses.extend(fresh.pauses);
+        recipe.refits.push(fit);
+        recipe.sessions.push(today.name().to_owned());
+        recipe.simulated |= today.metadata().simulated;
+        Self::build(recipe, progress)
+    }
+}
+
+#[doc(hidden)]
+impl Model {
+    pub(crate) fn from_corpus(sessions: &[Session], corpus: Corpus, settings: &Settings, progress: &Progress) -> Result<Self> {
+        let recipe = Recipe {
+            subject: sessions.first().map(|session| session.metadata().subject.clone()).unwrap_or_default(),
+            created: timestamp_now(),
+            inkband: env!("CARGO_PKG_VERSION").to_owned(),
+            simulated: sessions.iter().any(|session| session.metadata().simulated),
+            sessions: sessions.iter().map(|session| session.name().to_owned()).collect(),
+            settings: settings.clone(),
+            stroke_settings: None,
+            refits: Vec::new(),
+            corpus,
+        };
+        Self::build(recipe, progress)
+    }
+
+    fn build(mut recipe: Recipe, progress: &Progress) -> Result<Self> {
+        let (recogniser, strokes) = rayon::join(
+            || Recogniser::train(&recipe.corpus, &recipe.settings, progress),
+            || Strokes::fit(&recipe.corpus, recipe.stroke_settings),
+        );
+        progress.report(1.0)?;
+        recipe.stroke_settings = strokes.as_ref().map(|strokes| strokes.settings);
+        Ok(Self { recipe, recogniser: recogniser?, strokes, spotter: OnceLock::new(), vote: OnceLock::new() })
+    }
+
+    pub fn save_over(&self, path: &Path) -> Result<()> {
+        std::fs::create_dir_all(storage::parent_of(path)).ok();
+        FORMAT.write_compact(path, &self.recipe)
+    }
+
+    /// The same model with one more example.
+    pub fn with_example(&self, label: &str, take: Take, progress: &Progress) -> Result<Self> {
+        if !take.fits(&self.corpus().layout) {
+            return Err(Error::invalid("that letter was recognised with another model; write it again"));
+        }
+        let mut recipe = self.recipe.clone();
+        recipe.corpus.examples.push(Example { label: label.to_owned(), take, pen: None, pick: None });
+        Self::build(recipe, progress)
+    }
+
+    /// Three well-spread labels to refit with: those whose channels' activity differs most.
+    pub fn refit_labels(&self) -> Vec<String> {
+        let templates = &self.spotter().templates;
+        let means: Vec<Vec<f32>> = templates.whitened.iter().map(crate::Frames::column_means).collect();
+        let strength = |label: usize| templates.plain[label].column_means()[..self.corpus().layout.channels].iter().sum::<f32>();
+        let mut chosen = Vec::from_iter(crate::stats::argmin((0..means.len()).map(|label| -strength(label))));
+        while chosen.len() < means.len().min(3) {
+            let nearest = |mean: &Vec<f32>| chosen.iter().map(|&c| crate::stats::squared_distance(mean, &means[c])).fold(f32::MAX, f32::min);
+            chosen.extend(crate::stats::argmin(means.iter().map(|mean| -nearest(mean))));
+        }
+        chosen.into_iter().map(|label| templates.labels[label].clone()).collect()
+    }
+
+    fn take(&self, session: &Session, span: Span) -> Result<Take> {
+        let take = Cutter::for_session(&self.corpus().layout, session)?.cut(span);
+        take.ok_or_else(|| Error::invalid(format!("{} has no samples from {:.2} to {:.2} s", session.name(), span.start_s, span.end_s)))
+    }
+
+    pub fn subject(&self) -> &str {
+        &self.recipe.subject
+    }
+
+    pub fn corpus(&self) -> &Corpus {
+        &self.recipe.corpus
+    }
+
+    pub fn recogniser(&self) -> &Recogniser {
+        &self.recogniser
+    }
+
+    pub fn strokes(&self) -> Option<&Strokes> {
+        self.strokes.as_ref()
+    }
+
+    pub fn last_refit(&self) -> Option<&BandFit> {
+        self.recipe.refits.last()
+    }
+
+    pub(crate) fn spotter(&self) -> &Arc<Spotter> {
+        self.spotter.get_or_init(|| Arc::new(Spotter::fit(self.corpus())))
+    }
+
+    pub(crate) fn vote(&self) -> &Vote {
+        self.vote.get_or_init(|| Vote::fit(self.corpus()))
+    }
+
+    /// Fits the hands-free detectors now, so that a live source never waits for them.
+    pub fn prepare_for_live(&self) {
+        rayon::join(|| self.spotter(), || self.vote());
+    }
+}

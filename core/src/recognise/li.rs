@@ -1,0 +1,89 @@
+//! Li et al. (2013): one template per label, in three variants.
+
+use rayon::prelude::*;
+
+use super::{Classifier, Method, Scores, Settings, classes, features_of, log_distance};
+use crate::dtw::{self, Dtw, average};
+use crate::signal::linear::{self, Whitener};
+use crate::signal::{Corpus, Filter, Layout, Take, moving_average, sample_count, wavelet};
+use crate::{Frames, stats};
+
+const BAND_HZ: (f64, f64) = (50.0, 200.0);
+const MEAN_FILTER_S: f64 = 0.15;
+const FRAME_S: f64 = 0.04;
+const DENOISING_LEVELS: usize = 3;
+/// Keeps a label's covariance invertible when it has few examples.
+const SHRINKAGE: f64 = 0.2;
+
+pub(super) struct Li {
+    envelopes: Envelopes,
+    dtw: Dtw,
+    templates: Vec<Template>,
+}
+
+struct Template {
+    plain: Frames,
+    /// For the modified Mahalanobis distance: the label's whitener, and the template after it.
+    whitened: Option<(Whitener, Frames)>,
+}
+
+struct Envelopes {
+    layout: Layout,
+    /// Per channel, the noise that wavelet denoising removes.
+    noise: Vec<f32>,
+}
+
+impl Envelopes {
+    fn of(&self, take: &Take) -> Frames {
+        let rate_hz = self.layout.rate_hz;
+        let mut signal = take.emg.clone();
+        if let Some(high_pass) = self.layout.high_pass(BAND_HZ.0) {
+            let denoised = |(channel, noise): (usize, &f32)| wavelet::denoised(&Vec::from_iter(signal.column(channel)), DENOISING_LEVELS, *noise);
+            signal = high_pass.applied_to(Frames::from_columns(&Vec::from_iter(self.noise.iter().enumerate().map(denoised))));
+            if BAND_HZ.1 < rate_hz / 2.0 {
+                signal = Filter::low_pass(BAND_HZ.1, rate_hz).applied_to(signal);
+            }
+        }
+        let smooth = moving_average(&signal.map(f32::abs), sample_count(MEAN_FILTER_S, rate_hz));
+        dtw::capped(Frames::from_rows(smooth.width(), smooth.rows().skip(take.lead).step_by(sample_count(FRAME_S, rate_hz))))
+    }
+}
+
+impl Li {
+    pub(super) fn fit(corpus: &Corpus, settings: &Settings) -> Self {
+        let resting = corpus.resting_levels();
+        let noise = (0..resting.width()).map(|channel| 0.5 * stats::quantile(resting.column(channel), 0.25)).collect();
+        let envelopes = Envelopes { layout: corpus.layout.clone(), noise };
+        let (series, classes, dtw) = (features_of(corpus, |take| envelopes.of(take)), classes(corpus), settings.dtw(FRAME_S));
+        let template = |label: usize| {
+            let own: Vec<&Frames> = series.iter().zip(&classes).filter(|(_, class)| **class == label).map(|(frames, _)| frames).collect();
+            let plain = if settings.method == Method::Dtw { average::linear_template(&own) } else { average::two_phase_template(dtw, &own) };
+            let whitened = (settings.method == Method::DtwTm).then(|| {
+                let scatter = linear::scatter(&linear::columns_of(&average::residuals(dtw, &own, &plain)));
+                let whitener = Whitener::volume_preserving(linear::shrunk(scatter, SHRINKAGE));
+                let template = whitener.apply(&plain);
+                (whitener, template)
+            });
+            Template { plain, whitened }
+        };
+        let templates = (0..corpus.labels().len()).into_par_iter().map(template).collect();
+        Self { envelopes, dtw, templates }
+    }
+}
+
+impl Classifier for Li {
+    fn score(&self, take: &Take) -> Scores {
+        let frames = self.envelopes.of(take);
+        let distance = |template: &Template| match &template.whitened {
+            Some((whitener, whitened)) => self.dtw.distance(&whitener.apply(&frames), whitened),
+            None => self.dtw.distance(&frames, &template.plain),
+        };
+        let costs: Vec<f32> = self.templates.iter().map(distance).map(log_distance).collect();
+        let rejects = self.templates.iter().all(|template| template.whitened.is_some());
+        Scores { strangeness: if rejects { costs.clone() } else { Vec::new() }, costs }
+    }
+
+    fn template(&self, label: usize, takes: &[&Take]) -> Option<(Frames, Vec<Frames>)> {
+        Some((self.templates.get(label)?.plain.clone(), takes.iter().map(|take| self.envelopes.of(take)).collect()))
+    }
+}

@@ -1,0 +1,136 @@
+//! Finds letters in a running signal while the hand never rests.
+//!
+//! Each label's template competes, frame by frame, with a model of what the arm does between letters.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use crate::dtw::{self, Decoder, Match, Penalties, Templates, Transposed};
+use crate::session::Span;
+use crate::signal::{Corpus, FRAME_S, Framer};
+use crate::{Frames, knob, stats};
+
+#[derive(Debug)]
+pub(crate) struct Spotter {
+    pub templates: Templates,
+    states: Transposed,
+    background: Transposed,
+    patience: u64,
+}
+
+impl Spotter {
+    pub(crate) fn fit(corpus: &Corpus) -> Self {
+        let (templates, _) = Templates::fit(corpus);
+        let framing = &templates.framing;
+        let mut background = Frames::new(framing.width());
+        corpus.pauses.iter().for_each(|pause| background.append(&framing.frames(pause)));
+        if background.is_empty() {
+            corpus.examples.iter().for_each(|example| background.append(&framing.frames(&example.take)));
+            let activity = |row: &[f32]| row[..corpus.layout.channels].iter().sum::<f32>();
+            let limit = stats::quantile(background.rows().map(activity), 0.1);
+            background = Frames::from_rows(framing.width(), background.rows().filter(|row| activity(row) <= limit));
+        }
+        let background = templates.whitener.apply(&background);
+        Self::new(templates, &background)
+    }
+
+    /// `background` holds whitened frames that are not letters.
+    pub(super) fn new(templates: Templates, background: &Frames) -> Self {
+        let states = Frames::from_rows(background.width(), templates.whitened.iter().flat_map(Frames::rows));
+        let typical_frames = stats::median(templates.whitened.iter().map(|template| template.len() as f64));
+        Self {
+            states: Transposed::new(&states),
+            background: Transposed::new(&cluster_centres(background, knob("BGK", 16.0) as usize)),
+            // A long movement may falter for longer than a letter does.
+            patience: (f64::from(knob("PATIENCE", 0.2)) / FRAME_S).max(typical_frames / 10.0).round() as u64,
+            templates,
+        }
+    }
+
+    pub(super) fn decoder(&self) -> Decoder {
+        let penalties = Penalties { entry: knob("ENTRY", 0.5), warp: knob("WARP", 0.1) };
+        Decoder::new(self.templates.whitened.iter().map(Frames::len), penalties, self.patience)
+    }
+
+    /// Advances `decoder` by one whitened frame. Costs are log distances, so that a day on which
+    /// everything is further from the templates favours neither letters nor background.
+    pub(super) fn decode(&self, decoder: &mut Decoder, frame: &[f32]) -> Option<Match> {
+        let log_distances = |to: &Transposed| {
+            let mut distances = vec![0.0; to.len()];
+            to.squared_distances(frame, &mut distances);
+            distances.iter_mut().for_each(|distance| *distance = (*distance + 1e-3).ln());
+            distances
+        };
+        let background = log_distances(&self.background).into_iter().fold(f32::MAX, f32::min);
+        decoder.push(&log_distances(&self.states), background + knob("BIAS", 0.0))
+    }
+}
+
+/// k-means, started from evenly spaced frames so that it needs no seed.
+fn cluster_centres(frames: &Frames, most: usize) -> Frames {
+    const FRAMES_PER_CENTRE: usize = 8;
+    let frames = Frames::from_rows(frames.width(), frames.rows().step_by(frames.len().div_ceil(4000).max(1)));
+    let count = (frames.len() / FRAMES_PER_CENTRE).clamp(1, most);
+    let mut centres = Frames::from_rows(frames.width(), frames.rows().step_by(frames.len().div_ceil(count).max(1)));
+    for _ in 0..10 {
+        let mut members = vec![Frames::new(frames.width()); centres.len()];
+        let (table, mut distances) = (Transposed::new(&centres), vec![0.0; centres.len()]);
+        for frame in frames.rows() {
+            table.squared_distances(frame, &mut distances);
+            members[stats::argmin(distances.iter().copied()).unwrap_or(0)].push(frame);
+        }
+        centres = Frames::from_rows(frames.width(), members.iter().filter(|cluster| !cluster.is_empty()).map(Frames::column_means));
+    }
+    centres
+}
+
+/// A [`Spotter`] running over an unbroken stretch of samples.
+pub(crate) struct Spotting {
+    spotter: Arc<Spotter>,
+    framer: Framer,
+    decoder: Decoder,
+    samples: usize,
+    /// When the latest frames ended, and the number of the first of them.
+    frame_ends_s: VecDeque<f64>,
+    first_frame: u64,
+}
+
+impl Spotting {
+    pub(crate) fn new(spotter: Arc<Spotter>) -> Self {
+        let (framer, decoder) = (Framer::new(&spotter.templates.framing), spotter.decoder());
+        Self { spotter, framer, decoder, samples: 0, frame_ends_s: VecDeque::new(), first_frame: 0 }
+    }
+
+    pub(crate) fn push(&mut self, time_s: f64, emg: &[f32], imu: &[f32]) -> Option<Span> {
+        self.framer.push(emg, imu);
+        self.samples += 1;
+        if !self.samples.is_multiple_of(self.framer.hop) {
+            return None;
+        }
+        self.frame_ends_s.push_back(time_s + self.spotter.templates.framing.layout.rate_hz.recip());
+        if self.frame_ends_s.len() > 4 * dtw::MOST_FRAMES {
+            self.frame_ends_s.pop_front();
+            self.first_frame += 1;
+        }
+        let frame = self.spotter.templates.whitener.apply_row(&self.framer.frame());
+        self.spotter.decode(&mut self.decoder, &frame).map(|found| self.span_of(found.first, found.last))
+    }
+
+    pub(crate) fn finish(&self) -> Option<Span> {
+        self.decoder.finish().map(|found| self.span_of(found.first, found.last))
+    }
+
+    pub(crate) fn underway_since_s(&self) -> Option<f64> {
+        self.decoder.underway().map(|first| self.span_of(first, first).start_s)
+    }
+
+    fn span_of(&self, first: u64, last: u64) -> Span {
+        let end_s = |frame: u64| self.frame_ends_s.get(frame.saturating_sub(self.first_frame) as usize).copied().unwrap_or(0.0);
+        span_of_frames(end_s(first), end_s(last))
+    }
+}
+
+/// A take's first frame ends between 0 and 1 hop after its start.
+pub(super) fn span_of_frames(first_ends_s: f64, last_ends_s: f64) -> Span {
+    Span::new(first_ends_s - FRAME_S / 2.0, last_ends_s)
+}

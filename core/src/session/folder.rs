@@ -1,0 +1,244 @@
+//! The files of a session folder.
+
+use std::fs::{self, File, TryLockError};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::parquet::{self, Column, TableFormat, Values};
+use super::{Gap, Metadata, Segment, Session, Stream, StreamInfo, journal, segment};
+use crate::error::IoContext;
+use crate::storage::{self, Format};
+use crate::{Error, Frames, Result, limits};
+
+pub(super) const SESSION_FILE: &str = "session.json";
+const SEGMENTS_FILE: &str = "segments.json";
+const GAPS_FILE: &str = "gaps.json";
+const LOCK_FILE: &str = ".lock";
+
+const SESSION: Format = Format { name: "inkband-session", version: 1 };
+const SEGMENTS: Format = Format { name: "inkband-segments", version: 1 };
+const GAPS: Format = Format { name: "inkband-gaps", version: 1 };
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct SessionFile {
+    /// False while the samples are still in the journal.
+    pub finished: bool,
+    pub duration_s: f64,
+    #[serde(flatten)]
+    pub metadata: Metadata,
+    pub streams: Vec<StreamEntry>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct StreamEntry {
+    #[serde(flatten)]
+    pub info: StreamInfo,
+    file: String,
+    samples: usize,
+    crc32: u32,
+}
+
+#[derive(Serialize, Deserialize)]
+struct SegmentsFile<S> {
+    segments: S,
+}
+
+#[derive(Serialize, Deserialize)]
+struct GapsFile<G> {
+    gaps: G,
+}
+
+/// What a list of sessions shows. Reading it touches no samples.
+#[derive(Clone, Debug)]
+pub struct Summary {
+    pub path: PathBuf,
+    pub name: String,
+    pub metadata: Metadata,
+    pub duration_s: f64,
+    pub examples: usize,
+    pub finished: bool,
+}
+
+impl Summary {
+    pub fn read(path: &Path) -> Result<Self> {
+        let SessionFile { finished, duration_s, mut metadata, .. } = read_session_file(path)?;
+        let segments = if finished { read_segments(path)? } else { journal::read_marks(path, &mut metadata)? };
+        let examples = segments.iter().filter(|segment| segment.is_example()).count();
+        Ok(Self { path: path.to_owned(), name: storage::file_name(path), metadata, duration_s, examples, finished })
+    }
+}
+
+/// The right to write to a session. The system takes it back when its holder ends, however that happens.
+#[derive(Debug)]
+pub(super) struct Lock(File);
+
+impl Lock {
+    pub(super) fn take(folder: &Path) -> Result<Self> {
+        let path = folder.join(LOCK_FILE);
+        let file = File::options().create(true).append(true).open(&path).during("write to", folder)?;
+        match file.try_lock() {
+            Err(TryLockError::WouldBlock) => Err(Error::Locked(folder.to_owned())),
+            // Some network shares cannot lock; refusing to record there would be worse.
+            Ok(()) | Err(TryLockError::Error(_)) => Ok(Self(file)),
+        }
+    }
+}
+
+impl Drop for Lock {
+    fn drop(&mut self) {
+        // Closing is not enough while a child process that is starting still shares the descriptor.
+        self.0.unlock().ok();
+    }
+}
+
+pub(super) fn open(folder: &Path) -> Result<Session> {
+    let file = read_session_file(folder)?;
+    if file.finished {
+        return read_finished(folder, file);
+    }
+    match Lock::take(folder) {
+        Ok(lock) => open_locked(folder, &lock),
+        // Still being recorded, or on a read-only disk: show what is there and change nothing.
+        Err(_) => Ok(journal::replay(folder, file)?.session),
+    }
+}
+
+pub(super) fn open_locked(folder: &Path, _lock: &Lock) -> Result<Session> {
+    let file = read_session_file(folder)?;
+    if file.finished {
+        return read_finished(folder, file);
+    }
+    let mut replayed = journal::replay(folder, file)?;
+    if let Err(error) = replayed.make_final(folder) {
+        replayed.session.metadata.warnings.push(format!("still only in its journal: {error}"));
+    }
+    Ok(replayed.session)
+}
+
+pub(super) fn read_session_file(folder: &Path) -> Result<SessionFile> {
+    fs::metadata(folder).during("open", folder)?;
+    if !super::is_session(folder) {
+        return Err(Error::file(folder, "not a session (it has no session.json); `inkband import` makes one from other files"));
+    }
+    let path = folder.join(SESSION_FILE);
+    let file: SessionFile = SESSION.read(&path)?;
+    match file.streams.iter().find(|entry| !entry.info.is_plausible()) {
+        Some(entry) => Err(Error::file(&path, format!("stream {:?} has an impossible rate or channel count", entry.info.name))),
+        None => Ok(file),
+    }
+}
+
+fn read_finished(folder: &Path, file: SessionFile) -> Result<Session> {
+    let streams = file.streams.into_iter().map(|entry| read_stream(folder, entry)).collect::<Result<_>>()?;
+    let gaps_path = folder.join(GAPS_FILE);
+    let GapsFile::<Vec<Gap>> { gaps } = GAPS.read(&gaps_path)?;
+    if gaps.iter().any(|gap| !gap.span.is_valid()) {
+        return Err(Error::file(&gaps_path, "a gap has impossible times"));
+    }
+    Ok(Session {
+        name: storage::file_name(folder),
+        metadata: file.metadata,
+        streams: Arc::new(streams),
+        segments: read_segments(folder)?,
+        gaps: Arc::new(gaps),
+    })
+}
+
+fn read_segments(folder: &Path) -> Result<Vec<Segment>> {
+    let path = folder.join(SEGMENTS_FILE);
+    let SegmentsFile::<Vec<Segment>> { mut segments } = SEGMENTS.read(&path)?;
+    let mut ids = std::collections::HashSet::new();
+    if let Some(bad) = segments.iter().find(|segment| !segment.span.is_valid() || !ids.insert(segment.id)) {
+        return Err(Error::file(&path, format!("segment {} has impossible times or shares its id; correct it in a text editor", bad.id)));
+    }
+    segment::sort(&mut segments);
+    Ok(segments)
+}
+
+fn read_stream(folder: &Path, entry: StreamEntry) -> Result<Stream> {
+    let path = folder.join(storage::file_name(Path::new(&entry.file)));
+    let bytes = storage::read_bytes(&path)?;
+    let changed = || Error::file(&path, "damaged or changed since it was recorded; restore it from a backup, or import it as a new session");
+    if crc32fast::hash(&bytes) != entry.crc32 {
+        return Err(changed());
+    }
+    let mut stream = Stream::new(entry.info);
+    let width = stream.info.channels.len();
+    let mut values = Vec::new();
+    parquet::read_table(&path, &bytes, |columns, _| {
+        let mut columns = columns.iter().map(|column| &column.values);
+        let Some(Values::F64(times_s)) = columns.next() else { return Err(changed()) };
+        stream.times_s.extend(times_s);
+        let filled = values.len();
+        values.resize(stream.times_s.len() * width, 0.0);
+        for channel in 0..width {
+            let Some(Values::F32(column)) = columns.next() else { return Err(changed()) };
+            values[filled..].chunks_exact_mut(width).zip(column).for_each(|(row, value)| row[channel] = *value);
+        }
+        for column in columns {
+            match column {
+                Values::F64(arrivals_s) => stream.arrivals_s.extend(arrivals_s),
+                Values::Integers(slots) => stream.slots.extend(slots.iter().map(|slot| slot.unwrap_or(0) as u8)),
+                _ => return Err(changed()),
+            }
+        }
+        Ok(())
+    })?;
+    stream.frames = Frames::from_values(width, values);
+    stream.drop_partial_arrivals();
+    let is_whole = stream.len() == entry.samples && stream.times_s.is_sorted();
+    if is_whole && stream.span().end_s <= limits::DURATION_S { Ok(stream) } else { Err(changed()) }
+}
+
+/// Writes `session.json` last, so that a crash on the way leaves an unfinished session unfinished.
+pub(super) fn write(folder: &Path, session: &Session) -> Result<()> {
+    let streams = session.streams.iter().map(|stream| write_stream(folder, stream)).collect::<Result<_>>()?;
+    write_segments(folder, &session.segments)?;
+    GAPS.write(&folder.join(GAPS_FILE), &GapsFile { gaps: session.gaps() })?;
+    let file = SessionFile { finished: true, duration_s: session.duration_s(), metadata: session.metadata.clone(), streams };
+    write_session_file(folder, &file)
+}
+
+pub(super) fn write_session_file(folder: &Path, file: &SessionFile) -> Result<()> {
+    SESSION.write(&folder.join(SESSION_FILE), file)
+}
+
+pub(super) fn write_unfinished(folder: &Path, metadata: Metadata, streams: &[StreamInfo]) -> Result<()> {
+    let entry = |info: &StreamInfo| StreamEntry { info: info.clone(), file: String::new(), samples: 0, crc32: 0 };
+    let streams = streams.iter().map(entry).collect();
+    write_session_file(folder, &SessionFile { finished: false, duration_s: 0.0, metadata, streams })
+}
+
+pub(super) fn write_segments(folder: &Path, segments: &[Segment]) -> Result<()> {
+    SEGMENTS.write(&folder.join(SEGMENTS_FILE), &SegmentsFile { segments })
+}
+
+fn write_stream(folder: &Path, stream: &Stream) -> Result<StreamEntry> {
+    let file = format!("{}.parquet", storage::safe_file_name(stream.name()));
+    let path = folder.join(&file);
+    let mut bytes = Vec::new();
+    parquet::write_table(&mut bytes, TableFormat::Parquet, &[stream.len()], |_, rows| stream.columns(rows)).during("write", &path)?;
+    storage::replace_file(&path, |out| std::io::Write::write_all(out, &bytes))?;
+    Ok(StreamEntry { info: stream.info.clone(), file, samples: stream.len(), crc32: crc32fast::hash(&bytes) })
+}
+
+impl Stream {
+    /// `time_s`, the channels, then `arrival_s` and `slot` where they are known.
+    pub(crate) fn columns(&self, rows: std::ops::Range<usize>) -> Vec<Column> {
+        let mut columns = vec![Column::new("time_s", Values::F64(self.times_s[rows.clone()].to_vec()))];
+        for (index, channel) in self.info.channels.iter().enumerate() {
+            let values = rows.clone().map(|row| self.frames.row(row)[index]).collect();
+            columns.push(Column::new(&channel.name, Values::F32(values)));
+        }
+        if !self.arrivals_s.is_empty() {
+            columns.push(Column::new("arrival_s", Values::F64(self.arrivals_s[rows.clone()].to_vec())));
+        }
+        if !self.slots.is_empty() {
+            let slots = self.slots[rows].iter().map(|&slot| Some(slot.into())).collect();
+            columns.push(Column::new("slot", Values::Integers(slots)));
+        }
+        columns
+    }
+}

@@ -1,0 +1,126 @@
+use serde::{Deserialize, Serialize};
+
+use super::Span;
+
+/// Where one letter, word or gesture starts and ends.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Segment {
+    /// Unique within its session, and unchanged by edits.
+    pub id: u64,
+    /// When it was written.
+    #[serde(flatten)]
+    pub span: Span,
+    /// Any text; empty until someone labels it.
+    pub label: String,
+    /// Which example of its label this is.
+    pub repetition: Option<u32>,
+    /// What made it.
+    pub origin: Origin,
+    /// Whether it counts.
+    pub status: Status,
+    /// The file that it was imported from, where each file was one take.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
+}
+
+/// What made a [`Segment`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Origin {
+    /// A key held or tapped while recording.
+    Key,
+    /// Pen-down and pen-up.
+    Pen,
+    /// Activity found inside a prompt's window.
+    Prompt,
+    /// A detector or a recogniser.
+    Detector,
+    /// The editor.
+    Edit,
+    /// Someone else's file.
+    Import,
+}
+
+/// Whether a [`Segment`] counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// Suggested by a detector; never used until a person accepts it.
+    Proposed,
+    /// Used for training and testing.
+    Accepted,
+    /// Kept, but never used.
+    Excluded,
+}
+
+impl Segment {
+    /// Whether it is accepted and labelled, and so used for training and testing.
+    pub fn is_example(&self) -> bool {
+        self.status == Status::Accepted && !self.label.is_empty()
+    }
+}
+
+#[doc(hidden)]
+impl Segment {
+    /// A detector's segment starts as a proposal, any other as accepted. The session gives it its id.
+    pub fn new(span: Span, label: impl Into<String>, origin: Origin) -> Self {
+        let status = if origin == Origin::Detector { Status::Proposed } else { Status::Accepted };
+        Self { id: 0, span, label: label.into(), repetition: None, origin, status, file: None }
+    }
+}
+
+#[doc(hidden)]
+impl Origin {
+    pub const ALL: [Self; 6] = [Self::Key, Self::Pen, Self::Prompt, Self::Detector, Self::Edit, Self::Import];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Key => "key",
+            Self::Pen => "pen",
+            Self::Prompt => "prompt",
+            Self::Detector => "detector",
+            Self::Edit => "edit",
+            Self::Import => "import",
+        }
+    }
+}
+
+#[doc(hidden)]
+impl Status {
+    pub const ALL: [Self; 3] = [Self::Proposed, Self::Accepted, Self::Excluded];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Proposed => "proposed",
+            Self::Accepted => "accepted",
+            Self::Excluded => "excluded",
+        }
+    }
+}
+
+/// Gives new segments (id 0) an id, sorts by start, and numbers the examples that have no repetition.
+pub(super) fn tidy(segments: &mut [Segment]) {
+    let mut last_id = segments.iter().map(|segment| segment.id).max().unwrap_or(0);
+    for segment in segments.iter_mut().filter(|segment| segment.id == 0) {
+        last_id = last_id.saturating_add(1);
+        segment.id = last_id;
+    }
+    sort(segments);
+    let mut last_repetition = std::collections::HashMap::<String, u32>::new();
+    for segment in segments.iter().filter(|segment| segment.status != Status::Excluded) {
+        let last = last_repetition.entry(segment.label.clone()).or_default();
+        *last = segment.repetition.unwrap_or(0).max(*last);
+    }
+    for segment in segments.iter_mut().filter(|s| s.is_example() && s.repetition.is_none()) {
+        let last = last_repetition.entry(segment.label.clone()).or_default();
+        *last = last.saturating_add(1);
+        segment.repetition = Some(*last);
+    }
+}
+
+pub(super) fn sort(segments: &mut [Segment]) {
+    segments.sort_by(|a, b| a.span.start_s.total_cmp(&b.span.start_s).then(a.id.cmp(&b.id)));
+}

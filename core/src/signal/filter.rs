@@ -1,0 +1,90 @@
+use biquad::{Biquad, Coefficients, DirectForm2Transposed, Q_BUTTERWORTH_F64, Type};
+
+use crate::Frames;
+
+/// A causal second-order Butterworth filter for each channel of a signal.
+///
+/// It behaves as if the first sample had always been there, so an offset causes no transient.
+#[derive(Clone)]
+pub(crate) struct Filter {
+    section: DirectForm2Transposed<f64>,
+    passes_offset: bool,
+    /// Per channel, its state and its first sample.
+    channels: Vec<(DirectForm2Transposed<f64>, f64)>,
+}
+
+impl Filter {
+    pub(crate) fn low_pass(cutoff_hz: f64, rate_hz: f64) -> Self {
+        Self::new(Type::LowPass, cutoff_hz, rate_hz)
+    }
+
+    pub(crate) fn high_pass(cutoff_hz: f64, rate_hz: f64) -> Self {
+        Self::new(Type::HighPass, cutoff_hz, rate_hz)
+    }
+
+    /// A cut-off near or above the Nyquist frequency is moved below it.
+    fn new(kind: Type<f64>, cutoff_hz: f64, rate_hz: f64) -> Self {
+        const UNCHANGED: Coefficients<f64> = Coefficients { a1: 0.0, a2: 0.0, b0: 1.0, b1: 0.0, b2: 0.0 };
+        let share_of_nyquist = (2.0 * cutoff_hz / rate_hz).min(0.9);
+        let coefficients = Coefficients::from_normalized_params(kind, share_of_nyquist, Q_BUTTERWORTH_F64);
+        let section = DirectForm2Transposed::new(coefficients.unwrap_or(UNCHANGED));
+        Self { section, passes_offset: matches!(kind, Type::LowPass), channels: Vec::new() }
+    }
+
+    pub(crate) fn run(&mut self, row: &mut [f32]) {
+        if self.channels.is_empty() {
+            self.channels = row.iter().map(|&first| (self.section, first.into())).collect();
+        }
+        for (value, (section, first)) in row.iter_mut().zip(&mut self.channels) {
+            let offset = if self.passes_offset { *first } else { 0.0 };
+            *value = (section.run(f64::from(*value) - *first) + offset) as f32;
+        }
+    }
+
+    pub(crate) fn applied_to(mut self, mut frames: Frames) -> Frames {
+        frames.rows_mut().for_each(|row| self.run(row));
+        frames
+    }
+}
+
+/// Filters forwards and backwards. It looks ahead, so it is for targets and displays only.
+pub(crate) fn zero_phase_low_pass(frames: Frames, cutoff_hz: f64, rate_hz: f64) -> Frames {
+    let pass = |frames: Frames| {
+        let filtered = Filter::low_pass(cutoff_hz, rate_hz).applied_to(frames);
+        Frames::from_rows(filtered.width(), filtered.rows().rev())
+    };
+    pass(pass(frames))
+}
+
+/// A centred mean over `window` rows, which narrows at the ends.
+pub(crate) fn moving_average(frames: &Frames, window: usize) -> Frames {
+    frames.map_columns(|column| {
+        let mut sums = vec![0.0_f64];
+        column.iter().for_each(|&value| sums.push(sums[sums.len() - 1] + f64::from(value)));
+        let mean_around = |index: usize| {
+            let (start, end) = (index.saturating_sub(window / 2), (index + window / 2 + 1).min(column.len()));
+            ((sums[end] - sums[start]) / (end - start) as f64) as f32
+        };
+        (0..column.len()).map(mean_around).collect()
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::reference::{assert_close, frames, numbers};
+
+    #[test]
+    fn filters_match_scipy() {
+        let signal = frames("signal", 1);
+        assert_close(Filter::high_pass(20.0, 200.0).applied_to(signal.clone()).values(), &numbers("high_pass_20_at_200"));
+        assert_close(Filter::low_pass(2.0, 200.0).applied_to(signal.clone()).values(), &numbers("low_pass_2_at_200"));
+        assert_close(zero_phase_low_pass(signal, 4.0, 100.0).values(), &numbers("filtfilt_4_at_100"));
+    }
+
+    #[test]
+    fn a_moving_average_narrows_at_the_ends() {
+        let averaged = moving_average(&Frames::from_values(1, vec![3.0, 0.0, 6.0, 0.0]), 3);
+        assert_eq!(averaged.values(), [1.5, 3.0, 2.0, 3.0]);
+    }
+}

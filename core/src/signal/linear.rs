@@ -1,0 +1,110 @@
+//! Covariances, whitening and regularised least squares.
+
+use nalgebra::{DMatrix, DVector, SymmetricEigen};
+
+use crate::Frames;
+
+pub(crate) type Matrix = DMatrix<f64>;
+pub(crate) type Vector = DVector<f64>;
+
+/// One column per row of `frames`.
+pub(crate) fn columns_of(frames: &Frames) -> Matrix {
+    Matrix::from_iterator(frames.width(), frames.len(), frames.values().iter().map(|&value| value.into()))
+}
+
+pub(crate) fn vector_of(row: &[f32]) -> Vector {
+    Vector::from_iterator(row.len(), row.iter().map(|&value| value.into()))
+}
+
+/// The mean outer product of the columns; their covariance if they are residuals.
+pub(crate) fn scatter(columns: &Matrix) -> Matrix {
+    columns * columns.transpose() / columns.ncols().max(1) as f64
+}
+
+/// Moves `share` of the way to the sphere of the same total variance.
+pub(crate) fn shrunk(covariance: Matrix, share: f64) -> Matrix {
+    let size = covariance.nrows();
+    let variance = covariance.trace() / size as f64;
+    if variance > 1e-20 {
+        covariance * (1.0 - share) + Matrix::identity(size, size) * (variance * share)
+    } else {
+        Matrix::identity(size, size)
+    }
+}
+
+/// `None` if the matrix is not finite.
+pub(crate) fn eigen(symmetric: Matrix) -> Option<SymmetricEigen<f64, nalgebra::Dyn>> {
+    let limit = 100 * symmetric.nrows();
+    symmetric.iter().all(|value| value.is_finite()).then(|| SymmetricEigen::try_new(symmetric, 1e-10, limit))?
+}
+
+/// Applies `function` to the eigenvalues of a positive definite matrix.
+pub(crate) fn map_eigenvalues(symmetric: Matrix, function: impl Fn(f64) -> f64) -> Matrix {
+    let size = symmetric.nrows();
+    let Some(mut parts) = eigen(symmetric) else { return Matrix::identity(size, size) };
+    let least = (parts.eigenvalues.max() * 1e-12).max(1e-30);
+    parts.eigenvalues.apply(|value| *value = function(value.max(least)));
+    parts.recompose()
+}
+
+/// A linear map of frames after which Euclidean distance is a Mahalanobis distance.
+#[derive(Clone, Debug)]
+pub(crate) struct Whitener(DMatrix<f32>);
+
+impl Whitener {
+    pub(crate) fn of_covariance(covariance: Matrix) -> Self {
+        Self(map_eigenvalues(covariance, |value| value.sqrt().recip()).cast())
+    }
+
+    /// From `residuals` divided column by column by `scales`, which makes the sphere a fair one.
+    pub(crate) fn of_scaled_residuals(residuals: &Frames, scales: &[f32], shrinkage: f64) -> Self {
+        let rescale = Matrix::from_diagonal(&vector_of(scales).map(|scale| scale.max(1e-9).recip()));
+        let covariance = shrunk(scatter(&(&rescale * columns_of(residuals))), shrinkage);
+        Self(Self::of_covariance(covariance).0 * rescale.cast::<f32>())
+    }
+
+    /// Scaled to determinant 1, so that it changes shape but not volume.
+    pub(crate) fn volume_preserving(covariance: Matrix) -> Self {
+        let log_volume = eigen(covariance.clone()).map_or(0.0, |parts| parts.eigenvalues.map(|v| v.max(1e-30).ln()).mean());
+        Self::of_covariance(covariance / log_volume.exp())
+    }
+
+    pub(crate) fn apply(&self, frames: &Frames) -> Frames {
+        let columns = nalgebra::DMatrixView::from_slice(frames.values(), frames.width(), frames.len());
+        Frames::from_values(self.0.nrows(), (&self.0 * columns).data.into())
+    }
+
+    pub(crate) fn apply_row(&self, row: &[f32]) -> Vec<f32> {
+        (&self.0 * nalgebra::DVectorView::from_slice(row, row.len())).data.into()
+    }
+}
+
+/// The matrix `M` that makes `M * inputs` closest to `outputs`, one observation per column.
+///
+/// Each input is penalised by `penalty` times its own sum of squares, so units do not matter and flat or
+/// duplicated inputs are harmless.
+pub(crate) fn ridge(inputs: &Matrix, outputs: &Matrix, penalty: f64) -> Matrix {
+    let mut gram = inputs * inputs.transpose();
+    gram.set_diagonal(&gram.diagonal().map(|square| square * (1.0 + penalty) + 1e-12));
+    let solution = gram.cholesky().map(|factor| factor.solve(&(inputs * outputs.transpose())).transpose());
+    solution.filter(|m| m.iter().all(|value| value.is_finite())).unwrap_or_else(|| Matrix::zeros(outputs.nrows(), inputs.nrows()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::reference::{assert_close, frames, numbers};
+
+    #[test]
+    fn the_fourth_root_matches_scipy() {
+        let root = map_eigenvalues(scatter(&columns_of(&frames("series_a", 3))), |value| value.powf(0.25));
+        assert_close(root.cast::<f32>().as_slice(), &numbers("fourth_root_of_scatter_a"));
+    }
+
+    #[test]
+    fn ridge_shares_the_weight_between_duplicates_and_ignores_a_flat_input() {
+        let inputs = Matrix::from_row_slice(3, 3, &[1.0, 2.0, 3.0, 1.0, 2.0, 3.0, 0.0, 0.0, 0.0]);
+        let weights = ridge(&inputs, &Matrix::from_row_slice(1, 3, &[4.0, 8.0, 12.0]), 1e-6);
+        assert_close(weights.cast::<f32>().as_slice(), &[2.0, 2.0, 0.0]);
+    }
+}

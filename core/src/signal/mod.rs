@@ -1,0 +1,32 @@
+//! Filters, envelopes, wavelets, features and signal quality.
+//!
+//! A [`Take`] is the piece of signal that everything downstream works on, and a [`Layout`] says what its
+//! columns are. The streaming types (`Filter`, `Activation`, `Framer`) are causal, and offline code runs
+//! the same ones over a take, so that training and live use cannot differ.
+
+mod activation;
+mod axis;
+mod corpus;
+mod filter;
+mod framer;
+pub(crate) mod linear;
+mod pyramid;
+pub mod quality;
+pub(crate) mod spectrum;
+mod take;
+pub(crate) mod wavelet;
+
+pub(crate) use activation::{Activation, looks_like_envelope, resting_rows};
+pub use activation::{RMS_WINDOW_S, envelope};
+pub(crate) use filter::{Filter, moving_average, zero_phase_low_pass};
+pub(crate) use framer::{FRAME_S, Framer, Framing};
+pub use pyramid::Pyramid;
+pub use axis::{round_step, short};
+pub use corpus::{Corpus, Example, PenTarget, Pick};
+pub(crate) use take::{Cutter, LEAD_S, finite};
+pub use take::{Layout, SensorGroup, Take};
+
+/// The number of samples in `duration_s`, at least one.
+pub(crate) fn sample_count(duration_s: f64, rate_hz: f64) -> usize {
+    ((duration_s * rate_hz).round() as usize).max(1)
+}

@@ -1,0 +1,143 @@
+//! A simulated armband on a virtual writer.
+//!
+//! It is a forward model. A `Writer` moves a pen through `glyph` shapes in a personal style; the `Arm`
+//! turns that motion into muscle activity and forearm movement; the `Band` mixes the muscles into eight
+//! noisy electrodes. [`VirtualSubject`] steps all three, and [`Simulation`] writes whole sessions with it.
+
+mod arm;
+mod band;
+mod glyph;
+mod subject;
+mod writer;
+
+use rand::rngs::ChaCha8Rng;
+use rand::{RngExt, SeedableRng};
+pub use subject::{Tick, VirtualSubject};
+
+use crate::session::{Metadata, Origin, Segment, Session, Span, Stream};
+use crate::{Error, Result};
+
+const RATE_HZ: f64 = 200.0;
+const STEP_S: f32 = 1.0 / RATE_HZ as f32;
+const BASELINE_S: f64 = 2.0;
+const MOST_LETTERS: usize = 100_000;
+
+/// Writes simulated sessions. The same writer, day, sheet and text give the same samples.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Simulation {
+    writer: u64,
+    day: u64,
+    sheet: u64,
+}
+
+impl Simulation {
+    /// The seed `writer` decides the handwriting and the anatomy.
+    pub fn new(writer: u64) -> Self {
+        Self { writer, day: 1, sheet: 1 }
+    }
+
+    /// Each day the band sits a little differently. The first is day 1.
+    #[must_use]
+    pub fn on_day(self, day: u64) -> Self {
+        Self { day, ..self }
+    }
+
+    /// Another sitting on the same day, with the band left on. The first is sheet 1.
+    #[must_use]
+    pub fn on_sheet(self, sheet: u64) -> Self {
+        Self { sheet, ..self }
+    }
+
+    /// Each character of `letters` in turn, `repetitions` times over.
+    pub fn letters(self, letters: &str, repetitions: usize) -> Result<Session> {
+        let letters: String = letters.split_whitespace().collect();
+        self.text(&letters.repeat(repetitions.min(MOST_LETTERS + 1)))
+    }
+
+    /// `text`, with a pause for each space and a segment for each other character.
+    pub fn text(self, text: &str) -> Result<Session> {
+        if text.trim().is_empty() || text.chars().count() > MOST_LETTERS {
+            return Err(Error::invalid(format!("give the virtual writer between 1 and {MOST_LETTERS} letters to write")));
+        }
+        // Two texts on one sheet must not share their noise, or one would be a copy of the other's start.
+        let mut subject = VirtualSubject::new(self, crc32fast::hash(text.as_bytes()).into());
+        subject.pause(BASELINE_S + 0.5);
+        subject.write_text(text);
+        subject.pause(1.0);
+        let mut streams = VirtualSubject::streams().map(Stream::new);
+        let mut segments = Vec::new();
+        while subject.is_busy() {
+            let tick = subject.tick();
+            tick.samples().for_each(|sample| streams[sample.stream].push_sample(&sample));
+            segments.extend(tick.finished.map(|(label, span)| Segment::new(span, label, Origin::Pen)));
+        }
+        let baseline = Some(Span::new(0.0, BASELINE_S));
+        let metadata = Metadata { simulated: true, baseline, ..Metadata::now(&self.subject(), self.description()) };
+        Ok(Session::assemble(metadata, streams.into(), segments, &[]))
+    }
+
+    #[doc(hidden)]
+    pub fn subject(self) -> String {
+        format!("Virtual writer {}", self.writer)
+    }
+
+    pub(crate) fn description(self) -> String {
+        format!("Simulated writer {}, day {}", self.writer, self.day)
+    }
+}
+
+/// Seeded randomness, independent for each purpose.
+struct Dice(ChaCha8Rng);
+
+impl Dice {
+    fn new(purpose: &str, seeds: &[u64]) -> Self {
+        let mut key = [0; 32];
+        key.iter_mut().zip(seeds.iter().flat_map(|seed| seed.to_le_bytes())).for_each(|(byte, seed)| *byte = seed);
+        let mut random = ChaCha8Rng::from_seed(key);
+        random.set_stream(crc32fast::hash(purpose.as_bytes()).into());
+        Self(random)
+    }
+
+    fn normal(&mut self, sd: f32) -> f32 {
+        sd * self.0.sample::<f32, _>(rand_distr::StandardNormal)
+    }
+
+    /// A factor around 1.
+    fn factor(&mut self, log_sd: f32) -> f32 {
+        self.normal(log_sd).exp()
+    }
+
+    fn between(&mut self, low: f32, high: f32) -> f32 {
+        self.0.random_range(low..high)
+    }
+
+    /// One step of a random walk that has spread `sd` and forgets in `memory_s`.
+    fn wander(&mut self, value: &mut f32, sd: f32, memory_s: f32) {
+        *value += -*value * STEP_S / memory_s + self.normal(sd * (2.0 * STEP_S / memory_s).sqrt());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_seed_fixes_the_samples_and_another_day_changes_them() {
+        let emg = |simulation: Simulation| simulation.letters("aB7", 1).unwrap().emg().unwrap().clone();
+        assert_eq!(emg(Simulation::new(1)), emg(Simulation::new(1)));
+        assert_ne!(emg(Simulation::new(1)), emg(Simulation::new(1).on_day(2)));
+        assert!(emg(Simulation::new(2)).frames().values().iter().all(|&value| value == f32::from(value as i8)));
+    }
+
+    #[test]
+    fn segments_run_from_pen_down_to_pen_up() {
+        let session = Simulation::new(1).text("ti ж").unwrap();
+        let pen = session.stream("pen").unwrap();
+        assert_eq!(Vec::from_iter(session.segments().iter().map(|segment| segment.label.as_str())), ["t", "i", "ж"]);
+        for segment in session.segments() {
+            let contact = |time_s: f64| pen.frames().row(pen.index_at(time_s))[2];
+            let Span { start_s, end_s } = segment.span;
+            assert_eq!([start_s - 0.02, start_s, end_s - 0.015, end_s].map(contact), [0.0, 1.0, 1.0, 0.0]);
+        }
+    }
+}

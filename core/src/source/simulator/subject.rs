@@ -1,0 +1,177 @@
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use nalgebra::Vector3;
+
+use super::arm::Arm;
+use super::band::{Band, STEPS_PER_IMU_SAMPLE};
+use super::glyph::Point;
+use super::writer::{Intent, Writer};
+use super::{Dice, RATE_HZ, STEP_S, Simulation};
+use crate::session::{Sample, Span, StreamInfo};
+
+/// Muscles fire 50 ms before the motion that they cause.
+const LEAD_STEPS: usize = 10;
+const SPACE_S: f64 = 1.6;
+/// A pen that stays off the pad for longer has finished its letter.
+const LONGEST_LIFT_S: f64 = 0.3;
+/// After this long without news from the pad, the pen is the virtual writer's again.
+const PAD_TIMEOUT_S: f64 = 2.0;
+
+/// What the sensors report in one step of 5 ms.
+#[derive(Clone, Debug)]
+pub struct Tick {
+    pub time_s: f64,
+    pub emg: [i8; 8],
+    pub imu: Option<[f32; 10]>,
+    pen: Option<[f32; 4]>,
+    /// The truth about a letter that has just ended. Only simulated sessions' segments come from it.
+    pub(super) finished: Option<(String, Span)>,
+}
+
+impl Tick {
+    /// Numbered as in [`VirtualSubject::streams`], with the EMG last.
+    pub fn samples(&self) -> impl Iterator<Item = Sample> + use<> {
+        let time_s = self.time_s;
+        let streams = [(2, self.pen.map(Vec::from)), (1, self.imu.map(Vec::from)), (0, Some(self.emg.map(f32::from).into()))];
+        streams.into_iter().filter_map(move |(stream, values)| Some(Sample { stream, time_s, arrival: None, values: values? }))
+    }
+}
+
+enum Task {
+    Write(String),
+    Pause(f64),
+    Squeeze(f64),
+}
+
+/// Someone drawing on the on-screen pad, in the virtual writer's stead.
+struct Pad {
+    position: Point,
+    contact: bool,
+    heard_s: f64,
+    touched_s: f64,
+}
+
+/// A virtual person wearing a virtual armband.
+pub struct VirtualSubject {
+    writer: Writer,
+    arm: Arm,
+    band: Band,
+    tasks: VecDeque<Task>,
+    pad: Option<Pad>,
+    /// What the muscles have been told and the pen has yet to do.
+    in_flight: VecDeque<(Intent, Vector3<f32>)>,
+    latest: Intent,
+    writing: Option<(Arc<str>, f64)>,
+    steps: u64,
+}
+
+impl VirtualSubject {
+    /// `occasion` seeds everything that differs from one attempt to the next.
+    pub fn new(simulation: Simulation, occasion: u64) -> Self {
+        let dice = |purpose| Dice::new(purpose, &[simulation.writer, simulation.day, simulation.sheet, occasion]);
+        let mut writer = Writer::new(simulation.writer, dice("writing"));
+        writer.hold(2.0 * STEP_S, false);
+        let latest = writer.planned.pop_front().unwrap_or_default();
+        Self {
+            writer,
+            arm: Arm::new(simulation.writer, dice("arm"), latest.position),
+            band: Band::new(simulation.writer, simulation.day, dice("noise")),
+            tasks: VecDeque::new(),
+            pad: None,
+            in_flight: vec![(latest.clone(), Vector3::zeros()); LEAD_STEPS].into(),
+            latest,
+            writing: None,
+            steps: 0,
+        }
+    }
+
+    pub fn streams() -> [StreamInfo; 3] {
+        [StreamInfo::myo_emg(), StreamInfo::myo_imu(), StreamInfo::pen(crate::source::PAD_UNIT)]
+    }
+
+    pub fn write_text(&mut self, text: &str) {
+        let task = |character: char| if character.is_whitespace() { Task::Pause(SPACE_S) } else { Task::Write(character.into()) };
+        self.tasks.extend(text.chars().map(task));
+    }
+
+    pub(crate) fn write_label(&mut self, label: &str) {
+        self.tasks.push_back(Task::Write(label.to_owned()));
+    }
+
+    pub(crate) fn pause(&mut self, duration_s: f64) {
+        self.tasks.push_back(Task::Pause(duration_s));
+    }
+
+    pub(crate) fn squeeze(&mut self, duration_s: f64) {
+        self.tasks.push_back(Task::Squeeze(duration_s));
+    }
+
+    /// Drops what has not been started.
+    pub(crate) fn stop_writing(&mut self) {
+        self.tasks.clear();
+    }
+
+    pub(crate) fn follow_pad(&mut self, position: [f32; 2], contact: bool) {
+        let (position, now_s) = (Point::from(position), self.time_s());
+        if self.pad.is_none() {
+            self.tasks.clear();
+            self.writer.planned.clear();
+            self.latest.position = position;
+            self.arm.place(position);
+        }
+        let was_touching = self.pad.as_ref().is_some_and(|pad| pad.contact);
+        let touched_s = if contact || was_touching { now_s } else { self.pad.as_ref().map_or(f64::NEG_INFINITY, |pad| pad.touched_s) };
+        self.pad = Some(Pad { position, contact, heard_s: now_s, touched_s });
+    }
+
+    pub fn is_busy(&self) -> bool {
+        !self.tasks.is_empty() || !self.writer.planned.is_empty()
+    }
+
+    pub fn time_s(&self) -> f64 {
+        self.steps as f64 / RATE_HZ
+    }
+
+    pub fn tick(&mut self) -> Tick {
+        let time_s = self.time_s();
+        self.latest = self.next_intent();
+        let (activities, posture) = self.arm.step(&self.latest);
+        self.in_flight.push_back((self.latest.clone(), posture));
+        let (done, posture) = self.in_flight.pop_front().unwrap_or_default();
+        let finished = self.writing.take_if(|_| done.letter.is_none()).map(|(label, start_s)| (label.to_string(), Span::new(start_s, time_s)));
+        self.writing = self.writing.take().or_else(|| Some((done.letter?, time_s)));
+        let has_pen = self.pad.is_none() && self.steps.is_multiple_of(2);
+        let imu = self.steps.is_multiple_of(STEPS_PER_IMU_SAMPLE).then(|| self.band.imu(posture));
+        self.steps += 1;
+        let pen = has_pen.then_some([done.position.x, done.position.y, done.contact.into(), f32::NAN]);
+        Tick { time_s, emg: self.band.emg(activities), imu, pen, finished }
+    }
+
+    fn next_intent(&mut self) -> Intent {
+        let now_s = self.time_s();
+        let is_wanted = !self.tasks.is_empty();
+        if self.pad.take_if(|pad| !pad.contact && (is_wanted || now_s - pad.heard_s > PAD_TIMEOUT_S)).is_some() {
+            self.writer.hold(2.0 * STEP_S, false);
+            self.arm.place(self.writer.planned.front().map_or(self.latest.position, |intent| intent.position));
+        }
+        if let Some(pad) = &self.pad {
+            // Pointer events are sparse and jumpy; a hand is not.
+            let position = self.latest.position.lerp(&pad.position, STEP_S / 0.02);
+            let is_in_letter = pad.contact || now_s - pad.touched_s < LONGEST_LIFT_S;
+            return Intent { position, contact: pad.contact, letter: is_in_letter.then(|| "".into()), squeezing: false };
+        }
+        if self.writer.planned.is_empty() {
+            match self.tasks.pop_front() {
+                Some(Task::Write(label)) => {
+                    let next = self.tasks.iter().find_map(|task| if let Task::Write(next) = task { Some(next.as_str()) } else { None });
+                    self.writer.write(&label, next);
+                }
+                Some(Task::Pause(duration_s)) => self.writer.hold(duration_s as f32, false),
+                Some(Task::Squeeze(duration_s)) => self.writer.hold(duration_s as f32, true),
+                None => {}
+            }
+        }
+        self.writer.planned.pop_front().unwrap_or(Intent { position: self.latest.position, ..Intent::default() })
+    }
+}

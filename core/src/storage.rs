@@ -1,0 +1,186 @@
+//! Writing without losing anything, and versioned JSON documents.
+
+use std::fs::{self, File};
+use std::io::{BufWriter, Write};
+use std::path::Path;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::error::IoContext;
+use crate::{Error, Result, limits, text};
+
+/// The name and newest version of a kind of JSON document.
+#[derive(Clone, Copy)]
+pub(crate) struct Format {
+    pub name: &'static str,
+    pub version: u32,
+}
+
+impl Format {
+    pub(crate) fn write(self, path: &Path, body: &impl Serialize) -> Result<()> {
+        replace_file(path, |out| Ok(serde_json::to_writer_pretty(out, &self.document(body))?))
+    }
+
+    /// Without white space, for documents that are mostly numbers.
+    pub(crate) fn write_compact(self, path: &Path, body: &impl Serialize) -> Result<()> {
+        replace_file(path, |out| Ok(serde_json::to_writer(out, &self.document(body))?))
+    }
+
+    pub(crate) fn document<T: Serialize>(self, body: &T) -> impl Serialize {
+        #[derive(Serialize)]
+        struct Document<'a, T> {
+            format: &'static str,
+            version: u32,
+            #[serde(flatten)]
+            body: &'a T,
+        }
+        Document { format: self.name, version: self.version, body }
+    }
+
+    pub(crate) fn read<T: DeserializeOwned>(self, path: &Path) -> Result<T> {
+        self.parse(path, &text::read(path)?)
+    }
+
+    pub(crate) fn parse<T: DeserializeOwned>(self, path: &Path, json: &str) -> Result<T> {
+        #[derive(Deserialize)]
+        struct Heading {
+            format: Option<String>,
+            version: Option<u64>,
+        }
+        let malformed = |error: serde_json::Error| {
+            Error::at_line(path, error.line().max(1), format!("not a valid {} file: {error}", self.name))
+        };
+        let heading: Heading = serde_json::from_str(json).map_err(malformed)?;
+        if let Some(other) = heading.format.filter(|format| format != self.name) {
+            return Err(Error::file(path, format!("its format is {other:?}, not {:?}", self.name)));
+        }
+        if heading.version.is_some_and(|version| version > self.version.into()) {
+            return Err(Error::NewerVersion(path.to_owned()));
+        }
+        serde_json::from_str(json).map_err(malformed)
+    }
+}
+
+/// Writes beside `path` and renames, so that a crash leaves the old file or the new one.
+pub fn replace_file(path: &Path, write: impl FnOnce(&mut BufWriter<&File>) -> std::io::Result<()>) -> Result<()> {
+    let attempt = || {
+        let draft = draft_builder(0o666).tempfile_in(parent_of(path))?;
+        let mut out = BufWriter::new(draft.as_file());
+        write(&mut out)?;
+        out.flush()?;
+        drop(out);
+        draft.as_file().sync_all()?;
+        draft.persist(path)?;
+        sync_folder(parent_of(path));
+        Ok(())
+    };
+    attempt().during("write", path)
+}
+
+pub(crate) fn write_text(path: &Path, text: &str) -> Result<()> {
+    replace_file(path, |out| out.write_all(text.as_bytes()))
+}
+
+/// Fills a hidden folder and renames it to `path`, so that a failure leaves nothing half made.
+pub(crate) fn create_folder<T>(path: &Path, fill: impl FnOnce(&Path) -> Result<T>) -> Result<T> {
+    ensure_vacant(path)?;
+    let parent = parent_of(path);
+    fs::create_dir_all(parent).during("create", parent)?;
+    let draft = draft_builder(0o777).tempdir_in(parent).during("create", path)?;
+    let result = fill(draft.path())?;
+    // Windows cannot rename onto an empty folder; this fails harmlessly on any other.
+    fs::remove_dir(path).ok();
+    fs::rename(draft.path(), path).during("create", path)?;
+    sync_folder(parent);
+    Ok(result)
+}
+
+/// Succeeds if there is nothing at `path`, or only an empty folder.
+pub fn ensure_vacant(path: &Path) -> Result<()> {
+    let is_empty_folder = fs::read_dir(path).is_ok_and(|mut entries| entries.next().is_none());
+    if path.exists() && !is_empty_folder { Err(Error::Exists(path.to_owned())) } else { Ok(()) }
+}
+
+pub(crate) fn parent_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+pub(crate) fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+}
+
+/// Temporary files are private by default; these become ordinary files that colleagues can read.
+fn draft_builder(_unix_mode: u32) -> tempfile::Builder<'static, 'static> {
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(".inkband-");
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(_unix_mode));
+    builder
+}
+
+/// Makes a rename durable, on the systems that allow it.
+pub(crate) fn sync_folder(folder: &Path) {
+    File::open(folder).and_then(|folder| folder.sync_all()).ok();
+}
+
+/// Opens an ordinary file of at most `limit_bytes`, and gives its size.
+pub(crate) fn open_limited(path: &Path, limit_bytes: u64) -> Result<(File, u64)> {
+    let metadata = fs::metadata(path).during("read", path)?;
+    if !metadata.is_file() {
+        return Err(Error::file(path, "this is not an ordinary file"));
+    }
+    if metadata.len() > limit_bytes {
+        return Err(Error::file(path, format!("larger than the limit of {} GiB; split it", limit_bytes >> 30)));
+    }
+    Ok((File::open(path).during("read", path)?, metadata.len()))
+}
+
+pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    open_limited(path, limits::FILE_BYTES)?;
+    fs::read(path).during("read", path)
+}
+
+/// A file name for any text that is safe on every system, and distinct even where case is ignored.
+pub fn safe_file_name(text: &str) -> String {
+    let keep = |c: char| if c.is_alphanumeric() || c == '_' { c } else { '-' };
+    let readable: String = text.to_lowercase().chars().map(keep).take(40).collect();
+    let readable = readable.trim_matches('-');
+    let stem = readable.trim_end_matches(|c: char| c.is_ascii_digit());
+    let is_reserved = ["", "con", "prn", "aux", "nul", "com", "lpt"].contains(&stem);
+    if readable == text && text.is_ascii() && !is_reserved {
+        text.to_owned()
+    } else {
+        format!("{readable}_{:08x}", crc32fast::hash(text.as_bytes()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn awkward_names_become_distinct_plain_file_names() {
+        let names = ["a", "A", "../x", "CON", "con", "=1+1", "<b>", "a\tb", "", ".", "é", "É", "山田"];
+        let mut files: Vec<String> = names.iter().map(|name| safe_file_name(name).to_lowercase()).collect();
+        assert!(files.iter().all(|file| !file.contains(['/', '.', '<', '\t', '=']) && file != "con"));
+        files.sort();
+        files.dedup();
+        assert_eq!(files.len(), names.len());
+    }
+
+    #[test]
+    fn a_newer_document_is_refused_by_its_version_not_its_fields() {
+        let format = Format { name: "thing", version: 1 };
+        let result = format.parse::<u8>(Path::new("x"), r#"{"format": "thing", "version": 2}"#);
+        assert!(matches!(result, Err(Error::NewerVersion(_))));
+    }
+
+    #[test]
+    fn a_failed_folder_leaves_nothing() {
+        let root = tempfile::tempdir().unwrap();
+        let result = create_folder(&root.path().join("out"), |_| Err::<(), _>(Error::Cancelled));
+        assert!(result.is_err());
+        assert_eq!(fs::read_dir(root.path()).unwrap().count(), 0);
+    }
+}

@@ -1,0 +1,168 @@
+//! The one place where bytes become lines of text: byte-order marks, UTF-16, code pages, any line end.
+
+use std::fs::File;
+use std::io::{Read, Seek};
+use std::path::{Path, PathBuf};
+
+use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::error::IoContext;
+use crate::{Error, Result, limits, storage};
+
+const BLOCK_BYTES: usize = 1 << 16;
+
+/// Reads a whole document.
+pub(crate) fn read(path: &Path) -> Result<String> {
+    storage::open_limited(path, limits::DOCUMENT_BYTES)?;
+    let mut reader = LineReader::open(path, None)?;
+    while reader.fill()? {}
+    Ok(reader.pending)
+}
+
+/// Streams the lines of a text file of any size.
+pub(crate) struct LineReader {
+    path: PathBuf,
+    file: File,
+    size_bytes: u64,
+    read_bytes: u64,
+    decoder: Option<Decoder>,
+    pending: String,
+    consumed: usize,
+    line_number: usize,
+    /// The file is not Unicode and no encoding was named, so Windows-1252 was assumed.
+    pub guessed_code_page: bool,
+}
+
+impl LineReader {
+    /// `code_page` names the encoding of a file that is not Unicode, such as `windows-1251`.
+    pub(crate) fn open(path: &Path, code_page: Option<&str>) -> Result<Self> {
+        let (mut file, size_bytes) = storage::open_limited(path, limits::FILE_BYTES)?;
+        let named = code_page.map(named_encoding).transpose()?;
+        let unicode = detect_unicode(&mut file).during("read", path)?;
+        file.rewind().during("read", path)?;
+        Ok(Self {
+            path: path.to_owned(),
+            file,
+            size_bytes,
+            read_bytes: 0,
+            decoder: Some(unicode.or(named).unwrap_or(WINDOWS_1252).new_decoder()),
+            pending: String::new(),
+            consumed: 0,
+            line_number: 0,
+            guessed_code_page: unicode.or(named).is_none(),
+        })
+    }
+
+    /// The next line without its ending, and its number counted from 1.
+    pub(crate) fn next_line(&mut self) -> Result<Option<(usize, &str)>> {
+        let (length, ending) = loop {
+            let rest = &self.pending.as_bytes()[self.consumed..];
+            let end = rest.iter().position(|&byte| byte == b'\n' || byte == b'\r');
+            let length = end.unwrap_or(rest.len());
+            if length > limits::LINE_BYTES {
+                let problem = "the line is longer than the limit of 1 MiB; is this a table?";
+                return Err(Error::at_line(&self.path, self.line_number + 1, problem));
+            }
+            // Two bytes beyond the first of the ending tell CR from CRLF, and from the CRCRLF of Python on Windows.
+            if length + 2 < rest.len() || self.decoder.is_none() {
+                let endings: [&[u8]; 4] = [b"\r\r\n", b"\r\n", b"\r", b"\n"];
+                let ending = endings.into_iter().find(|ending| rest[length..].starts_with(ending));
+                break (length, ending.map_or(0, <[u8]>::len));
+            }
+            self.fill()?;
+        };
+        if length + ending == 0 {
+            return Ok(None);
+        }
+        let start = self.consumed;
+        self.consumed += length + ending;
+        self.line_number += 1;
+        Ok(Some((self.line_number, &self.pending[start..start + length])))
+    }
+
+    pub(crate) fn fraction_read(&self) -> f32 {
+        self.read_bytes as f32 / self.size_bytes.max(1) as f32
+    }
+
+    /// Decodes another block; false at the end of the file.
+    fn fill(&mut self) -> Result<bool> {
+        let Some(decoder) = &mut self.decoder else { return Ok(false) };
+        self.pending.drain(..self.consumed);
+        self.consumed = 0;
+        let mut block = vec![0; BLOCK_BYTES];
+        let count = self.file.read(&mut block).during("read", &self.path)?;
+        self.read_bytes += count as u64;
+        self.pending.reserve(decoder.max_utf8_buffer_length(count).unwrap_or(0));
+        let _ = decoder.decode_to_string(&block[..count], &mut self.pending, count == 0);
+        if count == 0 {
+            self.decoder = None;
+        }
+        Ok(count > 0)
+    }
+}
+
+fn named_encoding(name: &str) -> Result<&'static Encoding> {
+    Encoding::for_label(name.as_bytes())
+        .ok_or_else(|| Error::invalid(format!("unknown encoding {name:?}; use a name such as windows-1251 or shift_jis")))
+}
+
+fn detect_unicode(file: &mut File) -> std::io::Result<Option<&'static Encoding>> {
+    let mut block = Vec::new();
+    file.take(BLOCK_BYTES as u64).read_to_end(&mut block)?;
+    if let Some((encoding, _)) = Encoding::for_bom(&block) {
+        return Ok(Some(encoding));
+    }
+    // Mostly-ASCII text in UTF-16 has a zero in every other byte.
+    let zeros = |parity: usize| block.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    for (parity, encoding) in [(1, UTF_16LE), (0, UTF_16BE)] {
+        if zeros(parity) * 4 > block.len() && zeros(1 - parity) * 20 < block.len() {
+            return Ok(Some(encoding));
+        }
+    }
+    // The only accented label may be on the last line, so all of the file is checked.
+    loop {
+        let valid = match std::str::from_utf8(&block) {
+            Ok(text) => text.len(),
+            Err(error) if error.error_len().is_none() => error.valid_up_to(),
+            Err(_) => return Ok(None),
+        };
+        block.drain(..valid);
+        if file.take(BLOCK_BYTES as u64).read_to_end(&mut block)? == 0 {
+            return Ok(block.is_empty().then_some(UTF_8));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn lines_of(bytes: &[u8], code_page: Option<&str>) -> Vec<String> {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, bytes).unwrap();
+        let mut reader = LineReader::open(file.path(), code_page).unwrap();
+        std::iter::from_fn(|| reader.next_line().unwrap().map(|(_, line)| line.to_owned())).collect()
+    }
+
+    #[test]
+    fn every_encoding_gives_the_same_lines() {
+        let utf16 = |order: fn(u16) -> [u8; 2], text: &str| text.encode_utf16().flat_map(order).collect::<Vec<_>>();
+        let files = [
+            "é,1\n\nb,2".into(),
+            "\u{feff}é,1\r\n\r\nb,2\r\n".into(),
+            b"\xe9,1\r\rb,2\r".to_vec(),
+            utf16(u16::to_le_bytes, "\u{feff}é,1\r\n\r\nb,2"),
+            utf16(u16::to_be_bytes, "é,1\n\nb,2"),
+        ];
+        for bytes in files {
+            assert_eq!(lines_of(&bytes, None), ["é,1", "", "b,2"]);
+        }
+        assert_eq!(lines_of(b"\xe6", Some("windows-1251")), ["ж"]);
+    }
+
+    #[test]
+    fn a_line_ending_may_straddle_two_blocks() {
+        let text = format!("{}\r\nnext", "x".repeat(BLOCK_BYTES - 1));
+        assert_eq!(lines_of(text.as_bytes(), None)[1..], ["next"]);
+    }
+}
