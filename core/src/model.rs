@@ -151,13 +151,13 @@ impl Model {
         FORMAT.write_compact(path, &self.recipe)
     }
 
-    /// The same model with one more example.
-    pub fn with_example(&self, label: &str, take: Take, progress: &Progress) -> Result<Self> {
-        if !take.fits(&self.corpus().layout) {
+    /// The same model with more labelled takes, as its live recogniser cut them.
+    pub fn with_examples(&self, takes: Vec<(String, Take)>, progress: &Progress) -> Result<Self> {
+        if !takes.iter().all(|(_, take)| take.fits(&self.corpus().layout)) {
             return Err(Error::invalid("that letter was recognised with another model; write it again"));
         }
         let mut recipe = self.recipe.clone();
-        recipe.corpus.examples.push(Example { label: label.to_owned(), take, pen: None, pick: None });
+        recipe.corpus.examples.extend(takes.into_iter().map(|(label, take)| Example { label, take, pen: None, pick: None }));
         Self::build(recipe, progress)
     }
 

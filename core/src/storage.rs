@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -100,6 +100,17 @@ pub(crate) fn create_folder<T>(path: &Path, fill: impl FnOnce(&Path) -> Result<T
 pub fn ensure_vacant(path: &Path) -> Result<()> {
     let is_empty_folder = fs::read_dir(path).is_ok_and(|mut entries| entries.next().is_none());
     if path.exists() && !is_empty_folder { Err(Error::Exists(path.to_owned())) } else { Ok(()) }
+}
+
+/// `stem` and `extension` in `folder`, with a number between them if that name is taken.
+pub fn unused_path(folder: &Path, stem: &str, extension: &str) -> PathBuf {
+    let mut path = folder.join(format!("{stem}{extension}"));
+    let mut copy = 1;
+    while path.exists() {
+        copy += 1;
+        path = folder.join(format!("{stem} ({copy}){extension}"));
+    }
+    path
 }
 
 pub(crate) fn parent_of(path: &Path) -> &Path {

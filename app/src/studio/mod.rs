@@ -1,1 +1,147 @@
-pub(crate) fn launch(_: Option<std::path::PathBuf>, _: Option<std::path::PathBuf>) -> anyhow::Result<()> { anyhow::bail!("the window is not built yet") }
+//! The window.
+//!
+//! Views draw from a [`Studio`]'s state and push `Command`s onto the `Scene`; `apply` is the one place that
+//! carries them out. An `Action` is a command that owns a label and a shortcut. Long work runs as a job on
+//! a thread, and ends by returning a command. Samples never pass through here: `Rig` only looks at a
+//! `Capture` that runs by itself.
+
+mod action;
+mod apply;
+mod command;
+mod dialogs;
+mod icon;
+mod input;
+mod jobs;
+mod label;
+mod launch;
+mod live;
+mod record;
+mod rig;
+mod scene;
+mod shelf;
+mod shell;
+mod theme;
+mod train;
+mod widgets;
+
+use std::path::PathBuf;
+
+use action::{Action, Step};
+use command::Command;
+use eframe::egui::{self, Context, Ui};
+pub(crate) use launch::launch;
+use scene::Scene;
+
+use crate::preferences::Preferences;
+
+/// What a studio starts with.
+#[derive(Clone, Debug, Default)]
+pub struct Launch {
+    pub session: Option<PathBuf>,
+    /// In place of the remembered one.
+    pub library: Option<PathBuf>,
+    pub preferences: Option<PathBuf>,
+    /// How many times faster than real time the simulator and replays start.
+    pub speed: Option<f64>,
+}
+
+pub struct Studio {
+    context: Context,
+    preferences: Preferences,
+    preferences_path: Option<PathBuf>,
+    shelf: shelf::Shelf,
+    rig: rig::Rig,
+    step: Step,
+    is_library_shown: bool,
+    record: record::RecordStep,
+    label: Option<label::LabelStep>,
+    train: train::TrainStep,
+    live: live::LiveStep,
+    dialog: Option<dialogs::Dialog>,
+    message: Option<shell::Message>,
+    jobs: jobs::Jobs,
+    is_marking_key_down: bool,
+}
+
+impl Studio {
+    pub fn new(context: &Context, launch: Launch) -> Self {
+        let preferences = Preferences::load(launch.preferences.as_deref());
+        theme::install(context, preferences.dark);
+        let mut studio = Self {
+            context: context.clone(),
+            shelf: shelf::Shelf::open(launch.library.unwrap_or_else(|| preferences.library_folder()), preferences.subject.clone()),
+            rig: rig::Rig::new(launch.speed.unwrap_or(1.0)),
+            preferences,
+            preferences_path: launch.preferences,
+            step: Step::Record,
+            is_library_shown: true,
+            record: record::RecordStep::default(),
+            label: None,
+            train: train::TrainStep::default(),
+            live: live::LiveStep::default(),
+            dialog: None,
+            message: None,
+            jobs: jobs::Jobs::new(context),
+            is_marking_key_down: false,
+        };
+        studio.apply_all(Vec::from_iter(launch.session.map(Command::OpenSession)));
+        studio
+    }
+
+    fn draw(&mut self, ui: &mut Ui) -> Vec<Command> {
+        let enabled = Action::all().filter(|&action| self.can(action)).collect();
+        let mut scene = Scene { shelf: &self.shelf, rig: &self.rig, enabled, commands: Vec::new() };
+        let is_presenting = self.live.is_presenting && self.step == Step::Live;
+        if !is_presenting {
+            egui::Panel::top("top bar").show(ui, |ui| shell::top_bar(ui, self.step, self.label.as_ref(), &mut scene));
+            egui::Panel::bottom("status bar").show(ui, |ui| shell::status_bar(ui, &self.jobs, &mut scene));
+        }
+        shell::banners(ui, self.message.as_ref(), &mut scene);
+        // A subject who is following prompts should see nothing else.
+        if self.is_library_shown && !is_presenting && !(self.step == Step::Record && self.rig.prompt().is_some()) {
+            let open = self.label.as_ref().map(|label| label.editor.folder());
+            egui::Panel::left("library").default_size(220.0).size_range(170.0..=360.0).show(ui, |ui| shell::library(ui, open, &mut scene));
+        }
+        match (self.step, &mut self.label) {
+            (Step::Record, _) => self.record.show(ui, &mut scene),
+            (Step::Label, Some(label)) => label.show(ui, &mut scene),
+            (Step::Label, None) => label::show_empty(ui, &mut scene),
+            (Step::Train, _) => self.train.show(ui, &mut scene),
+            (Step::Live, _) => self.live.show(ui, &mut scene),
+        }
+        if let Some(dialog) = &mut self.dialog {
+            dialog.show(ui.ctx(), self.message.as_ref(), self.jobs.active().last().map(|job| job.progress.fraction()), &mut scene);
+        }
+        scene.commands
+    }
+}
+
+impl eframe::App for Studio {
+    /// Runs while the window is hidden too.
+    fn logic(&mut self, context: &Context, _: &mut eframe::Frame) {
+        let mut news = self.jobs.finished();
+        news.extend(self.rig.refresh().into_iter().map(Command::Notice));
+        self.apply_all(news);
+        if let Some(wait_s) = self.rig.redraw_interval_s(matches!(self.step, Step::Record | Step::Live)) {
+            context.request_repaint_after_secs(wait_s);
+        }
+    }
+
+    fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
+        let typed = self.read_input(ui.ctx());
+        self.apply_all(typed);
+        let drawn = self.draw(ui);
+        self.apply_all(drawn);
+        let (size, is_fullscreen) = ui.input(|input| (input.viewport().inner_rect.map(|rect| rect.size()), input.viewport().fullscreen));
+        if is_fullscreen != Some(true) && !self.live.is_presenting {
+            self.preferences.window_size = size.map(|size| (size * ui.ctx().zoom_factor()).into()).or(self.preferences.window_size);
+        }
+    }
+}
+
+/// The rig then finishes any recording as it is dropped.
+impl Drop for Studio {
+    fn drop(&mut self) {
+        self.save_preferences();
+    }
+}

@@ -19,7 +19,7 @@ pub(crate) struct Templates {
 impl Templates {
     /// Also gives each example's whitened frames.
     pub(crate) fn fit(corpus: &Corpus) -> (Self, Vec<Frames>) {
-        Self::fit_with(Framing::fit(&corpus.layout, corpus.takes()), corpus)
+        Self::fit_with(Framing::fit(corpus), corpus)
     }
 
     pub(crate) fn fit_with(framing: Framing, corpus: &Corpus) -> (Self, Vec<Frames>) {
@@ -50,9 +50,9 @@ impl Templates {
 /// One scale per column, shared within muscle, acceleration and angular rate, whose units are unrelated.
 fn block_scales(framing: &Framing, series: &[Frames]) -> Vec<f32> {
     let mut scales = Vec::new();
-    for width in framing.blocks() {
+    for (width, least_spread) in framing.blocks() {
         let variance = |column: usize| stats::mean_sd(series.iter().flat_map(move |frames| frames.column(column))).1.powi(2);
-        let spread = stats::mean((scales.len()..scales.len() + width).map(variance)).sqrt();
+        let spread = stats::mean((scales.len()..scales.len() + width).map(variance)).sqrt().max(least_spread);
         let weight = if scales.is_empty() { 1.0 } else { knob("IMUW", 1.0) };
         scales.extend(std::iter::repeat_n(if spread > 1e-9 { spread / weight } else { 1.0 }, width));
     }

@@ -51,6 +51,10 @@ impl Study {
 
 #[doc(hidden)]
 impl Study {
+    pub fn sessions(&self) -> &[Session] {
+        &self.sessions
+    }
+
     pub fn is_simulated(&self) -> bool {
         self.sessions.iter().any(|session| session.metadata().simulated)
     }

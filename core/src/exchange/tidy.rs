@@ -131,7 +131,7 @@ fn span_columns(spans: impl Iterator<Item = Span> + Clone) -> Vec<Column> {
 
 pub(super) fn write(sessions: &[Session], format: TableFormat, folder: &Path, progress: &Progress) -> Result<()> {
     let tables = &Tables { sessions, format, folder };
-    let (mut blocks, mut aligned): (Vec<(String, Block)>, Vec<(String, Block)>) = (Vec::new(), Vec::new());
+    let (mut blocks, mut aligned) = (Vec::new(), Vec::new());
     for session in sessions {
         for stream in session.streams() {
             let is_reserved = ["aligned", "segments", "gaps", "channels"].contains(&stream.name());

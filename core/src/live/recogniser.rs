@@ -214,9 +214,23 @@ impl LiveRecogniser {
         Cutter::new(&self.model.corpus().layout, &self.emg.1, self.imu.as_ref().map(|(_, imu)| imu)).cut(span)
     }
 
+    /// The spotter is right to about a frame, which is a tenth of a letter. So each edge in turn moves to
+    /// where the recogniser finds the take most like a letter.
+    fn best_cut_near(&self, mut span: Span) -> Span {
+        let step_s = f64::from(crate::knob("CSTEP", 0.025));
+        let reach = crate::knob("CREACH", 3.0) as i32;
+        for (start, end) in [(1.0, 0.0), (0.0, 1.0), (1.0, 0.0)] {
+            let shifted = (-reach..=reach).map(|steps| f64::from(steps) * step_s).map(|by_s| Span { start_s: span.start_s + start * by_s, end_s: span.end_s + end * by_s });
+            let judged = shifted.filter_map(|span| Some((span, self.model.recogniser().misfit(&self.cut(span)?)?)));
+            span = judged.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(span, |(best, _)| best);
+        }
+        span
+    }
+
     fn decide_until(&mut self, known_until_s: f64) -> Vec<Letter> {
         let mut letters = Vec::new();
         while let Some(span) = self.closed.pop_front_if(|span| span.end_s <= known_until_s + 1e-6) {
+            let span = if self.gate == Gate::Spotter { self.best_cut_near(span) } else { span };
             let Some(take) = self.cut(span) else { continue };
             let recognition = self.model.recogniser().recognise(&take);
             let label = Some(recognition.best_guess()).filter(|_| !recognition.rejected);

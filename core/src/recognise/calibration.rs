@@ -1,90 +1,145 @@
-//! Confidence and rejection, learnt from examples that the classifier had not seen.
+//! How a classifier's views are weighed, how confident it may be, and what it rejects: all learnt from
+//! training examples that it had not seen.
 
 use rayon::prelude::*;
 
-use super::{Method, Scores, Settings, classes, deal_folds};
+use super::{Method, Settings, Views, classes, deal_folds};
 use crate::signal::Corpus;
 use crate::{Progress, Result, knob, stats};
 
 const FOLDS: usize = 5;
 /// Folds are run only until this many examples have been held out.
-const ENOUGH: usize = 250;
+const ENOUGH: usize = 300;
+const FEWEST_FOR_REJECTION: usize = 6;
 /// A label with fewer held-out examples borrows the spread of all labels.
-const ENOUGH_FOR_SPREAD: usize = 10;
+const FEWEST_FOR_SPREAD: usize = 10;
 /// Used where nothing can be held out: with one example per label.
-const DEFAULT_TEMPERATURE: f32 = 0.1;
+const DEFAULT_TEMPERATURE: f32 = 0.04;
 
 #[derive(Clone, Copy, Debug)]
 pub struct HeldOut {
     pub label: usize,
-    /// With respect to its own label.
     pub strangeness: f32,
 }
 
 pub(super) struct Calibration {
+    method: Method,
+    /// One per view; they sum to one.
+    weights: Vec<f32>,
     pub temperature: f32,
     /// One per label, or none if the method never rejects or there are too few examples.
     pub thresholds: Vec<f32>,
     pub held_out: Vec<HeldOut>,
 }
 
+/// A held-out example's own label, and what the classifier made of it.
+type Trial = (usize, Views);
+
 impl Calibration {
     pub(super) fn fit(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Self> {
-        let classes = classes(corpus);
-        let dealt = deal_folds(&classes, FOLDS);
-        // A label's only example must stay, or the labels of the fold would not be the corpus's.
-        let is_held = |index: usize, fold: usize| dealt[index] == fold && classes.iter().filter(|&&c| c == classes[index]).count() > 1;
-        let folds = (ENOUGH * FOLDS).div_ceil(classes.len()).min(FOLDS).min(knob("FOLDS", 9.0) as usize);
-        let run_fold = |fold: usize| -> Result<Vec<(usize, Scores)>> {
-            progress.report(fold as f32 / folds as f32)?;
-            let (held, kept): (Vec<usize>, Vec<usize>) = (0..classes.len()).partition(|&index| is_held(index, fold));
-            if held.is_empty() {
-                return Ok(Vec::new());
-            }
-            let examples = kept.into_iter().map(|index| corpus.examples[index].clone()).collect();
-            let classifier = settings.fit(&Corpus { layout: corpus.layout.clone(), examples, pauses: corpus.pauses.clone() });
-            Ok(held.into_par_iter().map(|index| (classes[index], classifier.score(&corpus.examples[index].take))).collect())
-        };
-        let trials: Vec<_> = (0..folds).into_par_iter().map(run_fold).collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
-        let held_out = |(label, scores): &(usize, Scores)| Some(HeldOut { label: *label, strangeness: *scores.strangeness.get(*label)? });
-        let held_out: Vec<HeldOut> = trials.iter().filter_map(held_out).collect();
-        let thresholds = thresholds(&held_out, corpus.labels().len(), settings.method);
-        Ok(Self { temperature: best_temperature(&trials), thresholds, held_out })
-    }
-}
-
-/// Li's mean plus two standard deviations per label; for `fused`, one threshold for all.
-fn thresholds(held_out: &[HeldOut], labels: usize, method: Method) -> Vec<f32> {
-    if held_out.len() < 6 {
-        return Vec::new();
-    }
-    let (pooled_mean, pooled_sd) = stats::mean_sd(held_out.iter().map(|held| held.strangeness));
-    let threshold = |label: usize| {
-        let own = held_out.iter().filter(|held| held.label == label).map(|held| held.strangeness);
-        let (mean, sd) = stats::mean_sd(own.clone());
-        match own.count() {
-            _ if method == Method::Fused => pooled_mean + knob("REJSD", 2.5) * pooled_sd,
-            0 => pooled_mean + 2.0 * pooled_sd,
-            1..ENOUGH_FOR_SPREAD => mean + 2.0 * pooled_sd,
-            _ => mean + 2.0 * sd,
+        let trials = held_out_trials(corpus, settings, progress)?;
+        let weights = if settings.method == Method::Fused { super::fused::usual_weights() } else { vec![1.0] };
+        let mut calibration = Self { method: settings.method, weights, temperature: DEFAULT_TEMPERATURE, thresholds: Vec::new(), held_out: Vec::new() };
+        if !trials.is_empty() {
+            calibration.learn_weights(&trials);
         }
-    };
-    (0..labels).map(threshold).collect()
+        if matches!(settings.method, Method::Fused | Method::DtwTm) && trials.len() >= FEWEST_FOR_REJECTION {
+            calibration.learn_thresholds(&trials, corpus.labels().len());
+        }
+        Ok(calibration)
+    }
+
+    /// Per label; lower is likelier.
+    pub(super) fn costs(&self, views: &Views) -> Vec<f32> {
+        weighted_sum(views, &self.weights)
+    }
+
+    /// For Li, the log distance. For `fused`, that less most of the next label's, because a band that
+    /// sits differently takes a letter further from all the labels at once.
+    pub(super) fn strangeness(&self, costs: &[f32], label: usize) -> f32 {
+        let rival = costs.iter().enumerate().filter(|(other, _)| *other != label).map(|(_, cost)| *cost).reduce(f32::min);
+        costs[label] - if self.method == Method::Fused { knob("REL", 0.6) * rival.unwrap_or(costs[label]) } else { 0.0 }
+    }
+
+    /// Makes the held-out labels likeliest. A few examples move the weights only a little from the usual.
+    fn learn_weights(&mut self, trials: &[Trial]) {
+        let usual = self.weights.clone();
+        let weights_at = |log_scale: f32, log_factors: &[f32]| Vec::from_iter(usual.iter().zip(log_factors).map(|(weight, factor)| weight * (log_scale + factor).exp()));
+        let loss = |log_scale: f32, log_factors: &[f32]| surprise(trials, &weights_at(log_scale, log_factors)) + knob("PRIOR", 1.0) * log_factors.iter().map(|factor| factor * factor).sum::<f32>();
+        let best_of = |candidates: Vec<f32>, loss: &dyn Fn(f32) -> f32| candidates[stats::argmin(candidates.iter().map(|&value| loss(value))).unwrap_or(0)];
+        let mut log_factors = vec![0.0; usual.len()];
+        let mut log_scale = best_of((-6..16).map(|step| 0.5 * step as f32).collect(), &|value| loss(value, &log_factors));
+        for step in [0.8, 0.8, 0.4, 0.4, 0.2, 0.1] {
+            for view in (0..usual.len()).filter(|_| usual.len() > 1) {
+                let with = |value: f32| Vec::from_iter((0..usual.len()).map(|other| if other == view { value } else { log_factors[other] }));
+                log_factors[view] = best_of([0.0, -step, step].map(|change| log_factors[view] + change).into(), &|value| loss(log_scale, &with(value)));
+            }
+            log_scale = best_of([0.0, -step, step].map(|change| log_scale + change).into(), &|value| loss(value, &log_factors));
+        }
+        let weights = weights_at(log_scale, &log_factors);
+        self.temperature = weights.iter().sum::<f32>().recip();
+        self.weights = weights.iter().map(|weight| weight * self.temperature).collect();
+    }
+
+    fn learn_thresholds(&mut self, trials: &[Trial], labels: usize) {
+        let costs: Vec<(usize, Vec<f32>)> = trials.iter().map(|(label, views)| (*label, self.costs(views))).collect();
+        let judged = |label: usize, costs: &[f32]| if self.method == Method::Fused { stats::argmin(costs.iter().copied()).unwrap_or(label) } else { label };
+        self.held_out = costs.iter().map(|(label, costs)| HeldOut { label: *label, strangeness: self.strangeness(costs, judged(*label, costs)) }).collect();
+        let (pooled_mean, pooled_sd) = stats::mean_sd(self.held_out.iter().map(|held| held.strangeness));
+        if self.method == Method::Fused {
+            // How each example would look had its own label never been taught. Where that is far off, the
+            // threshold can leave room for another day's signal.
+            let untaught = costs.iter().map(|(label, costs)| {
+                let others = [&costs[..*label], &costs[label + 1..]].concat();
+                self.strangeness(&others, judged(0, &others))
+            });
+            let roomy = pooled_mean + knob("ROOM", 0.7) * (stats::median(untaught) - pooled_mean);
+            self.thresholds = vec![roomy.max(pooled_mean + knob("REJSD", 2.5) * pooled_sd); labels];
+            return;
+        }
+        let mean_plus_two_sd = |label: usize| {
+            let own = self.held_out.iter().filter(|held| held.label == label).map(|held| held.strangeness);
+            let (mean, sd) = stats::mean_sd(own.clone());
+            match own.count() {
+                0 => pooled_mean + 2.0 * pooled_sd,
+                1..FEWEST_FOR_SPREAD => mean + 2.0 * pooled_sd,
+                _ => mean + 2.0 * sd,
+            }
+        };
+        self.thresholds = (0..labels).map(mean_plus_two_sd).collect();
+    }
 }
 
-/// The temperature under which the held-out labels were likeliest. As in Platt's scaling, each counts
-/// as slightly less than certain, so that a faultless small sample does not promise perfection.
-fn best_temperature(trials: &[(usize, Scores)]) -> f32 {
-    if trials.is_empty() {
-        return DEFAULT_TEMPERATURE;
-    }
+fn weighted_sum(views: &Views, weights: &[f32]) -> Vec<f32> {
+    (0..views[0].len()).map(|label| views.iter().zip(weights).map(|(view, weight)| weight * view[label]).sum()).collect()
+}
+
+/// The negative log likelihood of the held-out labels. As in Platt's scaling, each counts as slightly less
+/// than certain, so that a faultless small sample does not promise perfection.
+fn surprise(trials: &[Trial], weights: &[f32]) -> f32 {
     let doubt = 1.0 / (trials.len() as f32 + 2.0);
-    let surprise = |temperature: f32| {
-        stats::mean(trials.iter().map(|(label, scores)| {
-            let right = stats::softmin(&scores.costs, temperature)[*label].clamp(1e-6, 1.0 - 1e-6);
-            -(1.0 - doubt) * right.ln() - doubt * (1.0 - right).ln()
-        }))
+    let of_trial = |(label, views): &Trial| {
+        let right = stats::softmin(&weighted_sum(views, weights), 1.0)[*label].clamp(1e-6, 1.0 - 1e-6);
+        -(1.0 - doubt) * right.ln() - doubt * (1.0 - right).ln()
     };
-    let temperatures: Vec<f32> = (-50..20).map(|step| 1.15_f32.powi(step)).collect();
-    temperatures[stats::argmin(temperatures.iter().map(|&temperature| surprise(temperature))).unwrap_or(0)]
+    trials.iter().map(of_trial).sum()
+}
+
+fn held_out_trials(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Trial>> {
+    let classes = classes(corpus);
+    let dealt = deal_folds(&classes, FOLDS);
+    // A label's only example must stay, or the labels of the fold would not be the corpus's.
+    let is_held = |index: usize, fold: usize| dealt[index] == fold && classes.iter().filter(|&&class| class == classes[index]).count() > 1;
+    let folds = (ENOUGH * FOLDS).div_ceil(classes.len()).min(FOLDS);
+    let run_fold = |fold: usize| -> Result<Vec<Trial>> {
+        progress.report(fold as f32 / folds as f32)?;
+        let (held, kept): (Vec<usize>, Vec<usize>) = (0..classes.len()).partition(|&index| is_held(index, fold));
+        if held.is_empty() {
+            return Ok(Vec::new());
+        }
+        let examples = kept.into_iter().map(|index| corpus.examples[index].clone()).collect();
+        let classifier = settings.fit(&Corpus { layout: corpus.layout.clone(), examples, pauses: corpus.pauses.clone() });
+        Ok(held.into_par_iter().map(|index| (classes[index], classifier.views(&corpus.examples[index].take))).collect())
+    };
+    Ok((0..folds).into_par_iter().map(run_fold).collect::<Result<Vec<_>>>()?.concat())
 }

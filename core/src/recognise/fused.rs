@@ -1,28 +1,40 @@
-//! The default recogniser: three views of a take whose mistakes differ, added up.
+//! The default recogniser: five views of a take whose mistakes differ.
+//!
+//! Gestures are told apart mostly by which muscles work together, and letters by the order in which they
+//! work, so how much each view counts is learnt for each model.
 
-use super::{Classifier, Scores, Settings, classes, features_of, log_distance};
+use super::discriminant::{Discriminant, Summary};
+use super::{Classifier, Settings, TemplateView, Views, classes, features_of, log_distance};
 use crate::dtw::{self, Bank, Templates};
-use crate::signal::linear::Whitener;
-use crate::signal::{Corpus, FRAME_S, Framing, Take};
+use crate::signal::{Corpus, FRAME_S, Framing, SensorGroup, Take};
 use crate::{Frames, knob, stats};
+
+pub(super) fn usual_weights() -> Vec<f32> {
+    vec![knob("W0", 1.0), knob("W1", 1.0), knob("W2", 0.5), knob("W3", 1.0), knob("W4", 1.0)]
+}
 
 pub(super) struct Fused {
     templates: Templates,
     template_bank: Bank,
+    centred_bank: Bank,
     example_bank: Bank,
     classes: Vec<usize>,
-    discriminant: Discriminant,
+    by_covariance: Discriminant,
+    by_course: Discriminant,
 }
 
 impl Fused {
     pub(super) fn fit(corpus: &Corpus, settings: &Settings) -> Self {
         let (templates, series) = Templates::fit(corpus);
         let classes = classes(corpus);
-        let summaries = features_of(corpus, |take| summary(&templates.framing, take));
+        let (covariances, courses): (Vec<_>, Vec<_>) = features_of(corpus, |take| summaries(&templates.framing, take)).into_iter().unzip();
+        let dtw = settings.dtw(FRAME_S);
         Self {
-            template_bank: Bank::new(settings.dtw(FRAME_S), &templates.whitened),
-            example_bank: Bank::new(settings.dtw(FRAME_S), &series),
-            discriminant: Discriminant::fit(&summaries, &classes, templates.labels.len()),
+            template_bank: Bank::new(dtw, &templates.whitened),
+            centred_bank: Bank::new(dtw, &Vec::from_iter(templates.whitened.iter().map(centred))),
+            example_bank: Bank::new(dtw, &series),
+            by_covariance: Discriminant::fit(&covariances, &classes, knob("LSHR", 0.5)),
+            by_course: Discriminant::fit(&courses, &classes, knob("SSHR", 0.5)),
             templates,
             classes,
         }
@@ -30,102 +42,66 @@ impl Fused {
 }
 
 impl Classifier for Fused {
-    fn score(&self, take: &Take) -> Scores {
+    fn views(&self, take: &Take) -> Views {
         let Templates { framing, whitener, whitened, .. } = &self.templates;
         let frames = whitener.apply(&dtw::capped(framing.frames(take)));
         let per_step = |len: usize| 1.0 / (len + frames.len()) as f32;
-        let to_templates = self.template_bank.distances(&frames).into_iter().zip(whitened);
-        let to_examples = self.example_bank.nearest_by_class(&frames, &self.classes, per_step).into_iter();
-        let views: [Vec<f32>; 3] = [
-            to_templates.map(|(distance, template)| log_distance(distance * per_step(template.len()))).collect(),
-            to_examples.map(|nearest| log_distance(nearest.map_or(f32::INFINITY, |(_, distance)| distance))).collect(),
-            self.discriminant.distances(&summary(framing, take)).into_iter().map(log_distance).collect(),
+        let to_templates = |bank: &Bank, frames: &Frames| bank.distances(frames).into_iter().zip(whitened).map(|(distance, template)| distance * per_step(template.len())).collect();
+        let nearest = self.example_bank.nearest_by_class(&frames, &self.classes, per_step).into_iter();
+        let (covariance, course) = summaries(framing, take);
+        let distances: [Vec<f32>; 5] = [
+            to_templates(&self.template_bank, &frames),
+            nearest.map(|nearest| nearest.map_or(f32::INFINITY, |(_, distance)| distance)).collect(),
+            to_templates(&self.centred_bank, &centred(&frames)),
+            self.by_covariance.distances(&covariance),
+            self.by_course.distances(&course),
         ];
-        let weights = [knob("W0", 1.0), knob("W1", 1.0), knob("W2", 1.0)];
-        let mut costs = vec![0.0; whitened.len()];
-        let mut raw = costs.clone();
-        for (view, weight) in views.into_iter().zip(weights) {
-            raw.iter_mut().zip(&view).for_each(|(cost, value)| *cost += weight * value);
-            let view = if knob("STD", 1.0) > 0.0 { stats::standardised(view) } else { view };
-            costs.iter_mut().zip(view).for_each(|(cost, value)| *cost += weight * value);
-        }
-        let rival = |label: usize| raw.iter().enumerate().filter(|(other, _)| *other != label).map(|(_, cost)| *cost).fold(f32::INFINITY, f32::min);
-        let strangeness = (0..raw.len()).map(|label| raw[label] - knob("REL", 0.5) * rival(label) - knob("RELM", 0.0) * stats::mean(raw.iter().copied())).collect();
-        Scores { costs, strangeness }
+        distances.map(|view| view.into_iter().map(log_distance).collect()).into()
     }
 
-    fn template(&self, label: usize, takes: &[&Take]) -> Option<(Frames, Vec<Frames>)> {
+    fn misfit(&self, take: &Take) -> Option<f32> {
+        let framing = &self.templates.framing;
+        self.by_course.distances(&course(framing, take, &framing.waveform(take))).into_iter().reduce(f32::min)
+    }
+
+    fn template(&self, label: usize, takes: &[&Take]) -> Option<TemplateView> {
         let framing = &self.templates.framing;
         let channels = Vec::from_iter(0..framing.layout.channels);
         let examples = takes.iter().map(|take| dtw::capped(framing.frames(take)).select_columns(&channels));
-        Some((self.templates.plain.get(label)?.select_columns(&channels), examples.collect()))
+        Some(TemplateView::new(FRAME_S, self.templates.plain.get(label)?.select_columns(&channels), examples.collect()))
     }
 }
 
-/// The whole take without regard to order, in groups of like features.
-fn summary(framing: &Framing, take: &Take) -> Vec<Vec<f32>> {
+/// Without each column's mean, which is what a band that sits differently changes most.
+fn centred(frames: &Frames) -> Frames {
+    let (means, mut frames) = (frames.column_means(), frames.clone());
+    frames.rows_mut().for_each(|row| row.iter_mut().zip(&means).for_each(|(value, mean)| *value -= mean));
+    frames
+}
+
+/// The take without regard to order, and its course through equal slices of time.
+fn summaries(framing: &Framing, take: &Take) -> (Summary, Summary) {
     let waveform = framing.waveform(take);
-    let mut groups = vec![framing.covariance_features(waveform.values(), f64::ln)];
-    if knob("WL", 1.0) > 0.0 {
-        let roughness = |channel: usize| {
-            let steps = waveform.column(channel).zip(waveform.column(channel).skip(1)).map(|(a, b)| (a - b).abs());
-            ((stats::mean(steps) + 0.1) / (stats::mean(waveform.column(channel).map(f32::abs)) + 0.1)).ln()
-        };
-        groups.push((0..waveform.width()).map(roughness).collect());
-    }
-    let slices = knob("SLICES", 0.0) as usize;
-    for slice in 0..slices {
-        let part = waveform.slice(slice * waveform.len() / slices..((slice + 1) * waveform.len()).div_ceil(slices));
-        let mut features = framing.covariance_features(part.values(), f64::ln);
-        features.truncate(knob("SLICEW", 99.0) as usize);
-        groups.push(features);
-    }
-    if let Some(imu) = &take.imu && knob("SIMU", 0.0) > 0.0 {
-        for group in [crate::signal::SensorGroup::Acceleration, crate::signal::SensorGroup::AngularRate] {
-            let motion = take.without_lead(imu).select_columns(&framing.layout.imu_columns(group));
-            let n = knob("SIMU", 0.0) as usize;
-            groups.push((0..n).flat_map(|s| motion.slice(s * motion.len() / n..((s + 1) * motion.len()).div_ceil(n)).column_means()).collect());
-        }
-    }
-    groups
+    let roughness = |channel: usize| {
+        let steps = waveform.column(channel).zip(waveform.column(channel).skip(1)).map(|(a, b)| (a - b).abs());
+        ((stats::mean(steps) + 0.1) / (stats::mean(waveform.column(channel).map(f32::abs)) + 0.1)).ln()
+    };
+    let covariance = vec![framing.log_covariance(&waveform), (0..waveform.width()).map(roughness).collect()];
+    (covariance, course(framing, take, &waveform))
 }
 
-/// Linear discriminant analysis with a shrunk covariance.
-struct Discriminant {
-    whitener: Whitener,
-    centres: Frames,
-}
-
-impl Discriminant {
-    fn fit(summaries: &[Vec<Vec<f32>>], classes: &[usize], labels: usize) -> Self {
-        let widths: Vec<usize> = summaries.first().into_iter().flatten().map(Vec::len).collect();
-        let features = Frames::from_rows(widths.iter().sum(), summaries.iter().map(|groups| groups.concat()));
-        let centre = |label: usize| {
-            let own = features.rows().zip(classes).filter(|(_, class)| **class == label);
-            Frames::from_rows(features.width(), own.map(|(row, _)| row)).column_means()
-        };
-        let centres = Frames::from_rows(features.width(), (0..labels).map(centre));
-        let mut residuals = features.clone();
-        for (row, &class) in residuals.rows_mut().zip(classes) {
-            row.iter_mut().zip(centres.row(class)).for_each(|(value, centre)| *value -= centre);
-        }
-        let spread_from = if classes.len() > labels { &residuals } else { &features };
-        let mut scales = Vec::new();
-        for width in widths {
-            let variance = |column: usize| stats::mean_sd(spread_from.column(column)).1.powi(2);
-            let own: Vec<f32> = (scales.len()..scales.len() + width).map(variance).collect();
-            let shared = stats::mean(own.iter().copied());
-            let k = knob("LDIAG", 0.0);
-            scales.extend(own.iter().map(|own| (k * own + (1.0 - k) * shared).sqrt().max(1e-4)));
-        }
-        let freedom = (classes.len() - labels) as f64;
-        let size = f64::from(knob("LSHR", 0.5)) * features.width() as f64;
-        let whitener = Whitener::of_scaled_residuals(&residuals, &scales, (size / (size + freedom)).max(knob("LMIN", 0.1).into()));
-        Self { centres: whitener.apply(&centres), whitener }
+fn course(framing: &Framing, take: &Take, waveform: &Frames) -> Summary {
+    let count = knob("SLICES", 8.0) as usize;
+    let slices = |frames: &Frames| {
+        let means = (0..count).map(|slice| frames.slice(slice * frames.len() / count..((slice + 1) * frames.len()).div_ceil(count)).column_means());
+        Frames::from_rows(frames.width(), means)
+    };
+    let powers = slices(&waveform.clone().map(|value| value * value)).map(|power| (power + 1.0).ln());
+    let mut course = vec![centred(&powers).values().to_vec(), vec![(take.len() as f32).ln()]];
+    for group in [SensorGroup::Acceleration, SensorGroup::AngularRate] {
+        let columns = framing.layout.imu_columns(group);
+        let motion = take.imu.as_ref().filter(|_| !columns.is_empty()).map(|imu| slices(&take.without_lead(imu).select_columns(&columns)));
+        course.extend(motion.map(|motion| if group == SensorGroup::Acceleration { centred(&motion) } else { motion }.values().to_vec()));
     }
-
-    fn distances(&self, summary: &[Vec<f32>]) -> Vec<f32> {
-        let point = self.whitener.apply_row(&summary.concat());
-        self.centres.rows().map(|centre| stats::squared_distance(centre, &point).sqrt()).collect()
-    }
+    course
 }

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{Classifier, Method, Scores, Settings, classes, features_of, log_distance};
+use super::{Classifier, Method, Settings, TemplateView, Views, classes, features_of, log_distance};
 use crate::dtw::{self, Dtw, average};
 use crate::signal::linear::{self, Whitener};
 use crate::signal::{Corpus, Filter, Layout, Take, moving_average, sample_count, wavelet};
@@ -72,18 +72,16 @@ impl Li {
 }
 
 impl Classifier for Li {
-    fn score(&self, take: &Take) -> Scores {
+    fn views(&self, take: &Take) -> Views {
         let frames = self.envelopes.of(take);
         let distance = |template: &Template| match &template.whitened {
             Some((whitener, whitened)) => self.dtw.distance(&whitener.apply(&frames), whitened),
             None => self.dtw.distance(&frames, &template.plain),
         };
-        let costs: Vec<f32> = self.templates.iter().map(distance).map(log_distance).collect();
-        let rejects = self.templates.iter().all(|template| template.whitened.is_some());
-        Scores { strangeness: if rejects { costs.clone() } else { Vec::new() }, costs }
+        vec![self.templates.iter().map(distance).map(log_distance).collect()]
     }
 
-    fn template(&self, label: usize, takes: &[&Take]) -> Option<(Frames, Vec<Frames>)> {
-        Some((self.templates.get(label)?.plain.clone(), takes.iter().map(|take| self.envelopes.of(take)).collect()))
+    fn template(&self, label: usize, takes: &[&Take]) -> Option<TemplateView> {
+        Some(TemplateView::new(FRAME_S, self.templates.get(label)?.plain.clone(), takes.iter().map(|take| self.envelopes.of(take)).collect()))
     }
 }

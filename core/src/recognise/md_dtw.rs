@@ -1,6 +1,6 @@
 //! AbdelMaseeh et al. (2016): the nearest activation trajectory.
 
-use super::{Classifier, Scores, Settings, classes, features_of, log_distance};
+use super::{Classifier, Settings, Views, classes, features_of, log_distance};
 use crate::dtw::{self, Bank};
 use crate::signal::{Activation, Corpus, Filter, Layout, RMS_WINDOW_S, Take, sample_count};
 use crate::{Frames, stats};
@@ -42,8 +42,8 @@ impl MdDtw {
 }
 
 impl Classifier for MdDtw {
-    fn score(&self, take: &Take) -> Scores {
+    fn views(&self, take: &Take) -> Views {
         let nearest = self.bank.nearest_by_class(&self.trajectories.of(take), &self.classes, |_| 1.0);
-        Scores::without_rejection(nearest.into_iter().map(|found| log_distance(found.map_or(f32::INFINITY, |found| found.1))).collect())
+        vec![nearest.into_iter().map(|found| log_distance(found.map_or(f32::INFINITY, |found| found.1))).collect()]
     }
 }

@@ -4,6 +4,7 @@
 //! costs into ranked candidates, with a confidence and a rejection learnt from held-out examples.
 
 mod calibration;
+mod discriminant;
 mod fused;
 mod li;
 mod md_dtw;
@@ -59,25 +60,19 @@ impl Recognition {
     }
 }
 
-/// Per label, in the order of [`Corpus::labels`].
-struct Scores {
-    /// Lower is likelier.
-    costs: Vec<f32>,
-    /// How unlike that label the take is; empty for a method that never rejects.
-    strangeness: Vec<f32>,
-}
-
-impl Scores {
-    fn without_rejection(costs: Vec<f32>) -> Self {
-        Self { costs, strangeness: Vec::new() }
-    }
-}
+/// One or more opinions of a take, each a cost per label in the order of [`Corpus::labels`]. Lower is likelier.
+type Views = Vec<Vec<f32>>;
 
 trait Classifier: Send + Sync {
-    fn score(&self, take: &Take) -> Scores;
+    fn views(&self, take: &Take) -> Views;
 
     /// For a method with templates: one label's, and `takes` in the same terms, one column per channel.
-    fn template(&self, _label: usize, _takes: &[&Take]) -> Option<(Frames, Vec<Frames>)> {
+    fn template(&self, _label: usize, _takes: &[&Take]) -> Option<TemplateView> {
+        None
+    }
+
+    /// For a method that is sensitive to where a take is cut: how badly this cut fits any label.
+    fn misfit(&self, _take: &Take) -> Option<f32> {
         None
     }
 
@@ -89,10 +84,17 @@ trait Classifier: Send + Sync {
 /// A label's template, with its examples as they are and the warping path of each.
 #[derive(Clone, Debug)]
 pub struct TemplateView {
+    pub frame_s: f64,
     pub template: Frames,
     pub examples: Vec<Frames>,
     /// Pairs of template frame and example frame.
     pub paths: Vec<Vec<(usize, usize)>>,
+}
+
+impl TemplateView {
+    fn new(frame_s: f64, template: Frames, examples: Vec<Frames>) -> Self {
+        Self { frame_s, paths: examples.iter().map(|example| Dtw::default().path(&template, example)).collect(), template, examples }
+    }
 }
 
 pub struct Recogniser {
@@ -120,16 +122,20 @@ impl Recogniser {
     }
 
     pub fn recognise(&self, take: &Take) -> Recognition {
-        let scores = self.classifier.score(take);
-        let confidences = stats::softmin(&scores.costs, self.calibration.temperature);
+        let costs = self.calibration.costs(&self.classifier.views(take));
+        let confidences = stats::softmin(&costs, self.calibration.temperature);
         let mut order: Vec<usize> = (0..self.labels.len()).collect();
-        order.sort_by(|&a, &b| scores.costs[a].total_cmp(&scores.costs[b]));
-        let strangeness = scores.strangeness.get(order[0]).copied().unwrap_or(scores.costs[order[0]]);
+        order.sort_by(|&a, &b| costs[a].total_cmp(&costs[b]));
+        let strangeness = self.calibration.strangeness(&costs, order[0]);
         Recognition {
-            rejected: self.threshold(order[0]).is_some_and(|threshold| strangeness > threshold),
+            rejected: self.threshold(order[0]).is_some_and(|threshold| strangeness > threshold) && costs[order[1]] - costs[order[0]] < crate::knob("GUARD", 9.0),
             candidates: order.into_iter().map(|i| Candidate { label: self.labels[i].clone(), confidence: confidences[i] }).collect(),
             strangeness,
         }
+    }
+
+    pub(crate) fn misfit(&self, take: &Take) -> Option<f32> {
+        self.classifier.misfit(take)
     }
 
     /// The strangeness above which a take that is nearest to this label is rejected.
@@ -144,9 +150,7 @@ impl Recogniser {
 
     pub fn template_view(&self, corpus: &Corpus, label: usize) -> Option<TemplateView> {
         let own = corpus.examples.iter().filter(|example| Some(&example.label) == self.labels.get(label));
-        let (template, examples) = self.classifier.template(label, &Vec::from_iter(own.map(|example| &example.take)))?;
-        let paths = examples.iter().map(|example| Dtw::default().path(&template, example)).collect();
-        Some(TemplateView { template, examples, paths })
+        self.classifier.template(label, &Vec::from_iter(own.map(|example| &example.take)))
     }
 
     pub fn tree(&self) -> Option<TreeNode> {

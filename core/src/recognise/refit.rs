@@ -29,7 +29,7 @@ impl BandFit {
         if pairs.is_empty() {
             return Err(Error::invalid("a refit needs labelled examples of letters that the model knows; three different ones work well"));
         }
-        let framing = Framing::fit(&trained.layout, trained.takes());
+        let framing = Framing::fit(trained);
         let channels = trained.layout.channels;
         let placements = [false, true].into_iter().flat_map(|flipped| {
             (0..channels).map(move |rotation| Self { rotation, flipped, gains: vec![1.0; channels], imu_turn: Matrix3::identity().into() })
@@ -46,7 +46,7 @@ impl BandFit {
     /// How badly this placement explains today's covariances, and each channel's log power ratio under it.
     fn judged(self, framing: &Framing, pairs: &[(&Take, Vec<&Take>)]) -> (Self, f32, Vec<f32>) {
         let channels = self.gains.len();
-        let features = |take: &Take| framing.covariance_features(framing.waveform(take).values(), f64::ln);
+        let features = |take: &Take| framing.log_covariance(&framing.waveform(take));
         let (mut mismatch, mut ratios) = (0.0, Frames::new(channels));
         for (today, old) in pairs {
             let mut difference = features(today);

@@ -2,7 +2,7 @@
 
 use super::neighbours::Neighbours;
 use super::network::Network;
-use super::{Classifier, Method, Scores, Settings, classes, features_of};
+use super::{Classifier, Method, Settings, Views, classes, features_of};
 use crate::signal::{Corpus, Take, spectrum};
 use crate::{Frames, stats};
 
@@ -57,12 +57,12 @@ impl Spectrum {
 }
 
 impl Classifier for Spectrum {
-    fn score(&self, take: &Take) -> Scores {
+    fn views(&self, take: &Take) -> Views {
         let mut point = log_bands(take, self.rate_hz);
         standardise(&mut point, &self.means_and_spreads);
-        Scores::without_rejection(match &self.head {
+        vec![match &self.head {
             Head::Neighbours(neighbours) => neighbours.costs(&point),
             Head::Network(network) => network.costs(&point),
-        })
+        }]
     }
 }

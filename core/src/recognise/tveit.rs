@@ -1,7 +1,7 @@
 //! Tveit's thesis: nearest neighbours on one sensor group, resampled to a fixed length.
 
 use super::neighbours::Neighbours;
-use super::{Classifier, Scores, Settings, classes, features_of};
+use super::{Classifier, Settings, Views, classes, features_of};
 use crate::signal::{Corpus, Layout, SensorGroup, Take, moving_average, sample_count};
 use crate::{Frames, stats};
 
@@ -39,7 +39,7 @@ impl Knn {
 }
 
 impl Classifier for Knn {
-    fn score(&self, take: &Take) -> Scores {
-        Scores::without_rejection(self.neighbours.costs(group_series(&self.layout, take, self.group).values()))
+    fn views(&self, take: &Take) -> Views {
+        vec![self.neighbours.costs(group_series(&self.layout, take, self.group).values())]
     }
 }

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::neighbours::vote;
 use super::spectrum::HIGHEST_HZ;
-use super::{Classifier, Scores, Settings, classes, features_of};
+use super::{Classifier, Settings, Views, classes, features_of};
 use crate::signal::{Corpus, Take, wavelet};
 use crate::stats;
 
@@ -158,7 +158,7 @@ impl WaveletTree {
 }
 
 impl Classifier for WaveletTree {
-    fn score(&self, take: &Take) -> Scores {
+    fn views(&self, take: &Take) -> Views {
         let take = self.extractor.of(take);
         let (mut node, mut features, mut costs) = (self.root.as_ref(), Vec::new(), Vec::new());
         for stage in 0..self.extractor.stages.len() {
@@ -171,7 +171,7 @@ impl Classifier for WaveletTree {
             let decision = stats::argmin(costs.iter().copied());
             node = node.and_then(|node| node.branches.iter().find(|(label, _)| Some(*label) == decision)).map(|(_, child)| child);
         }
-        Scores::without_rejection(costs)
+        vec![costs]
     }
 
     fn tree(&self) -> Option<TreeNode> {

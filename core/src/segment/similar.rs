@@ -23,7 +23,7 @@ pub(super) fn find(session: &Session, progress: &Progress) -> Result<Vec<Segment
         return Err(Error::invalid("mark and label two or three examples first, so that there is something to look for"));
     }
     let cutter = Cutter::for_session(&marked.layout, session)?;
-    let framing = Framing::fit(&marked.layout, marked.takes());
+    let framing = Framing::fit(&marked);
     let stretches = frame_session(session, &cutter, &framing)?;
     let rounds = knob("ROUNDS", 4.0) as usize;
     let mut found: Vec<Segment> = Vec::new();
@@ -37,7 +37,7 @@ pub(super) fn find(session: &Session, progress: &Progress) -> Result<Vec<Segment
         let (templates, series) = Templates::fit_with(framing.clone(), &corpus);
         let whitened: Vec<Frames> = stretches.iter().map(|stretch| templates.whitener.apply(&stretch.frames)).collect();
         let letters: Vec<Span> = session.segments().iter().filter(|s| s.is_example()).chain(&found).map(|s| s.span).collect();
-        let spotter = Spotter::new(templates, &background(&stretches, &whitened, letters));
+        let spotter = Spotter::new(templates, &background(&stretches, &whitened, letters), if round == 0 { knob("B0", 0.35) } else { knob("B1", 0.2) });
         let mut matches: Vec<(Segment, Frames)> = stretches.par_iter().zip(&whitened).flat_map_iter(|(s, frames)| spot(&spotter, s, frames)).collect();
         drop_strangers(&mut matches, &series[..marked.examples.len()], &marked);
         found = Edit::unclaimed(matches.into_iter().map(|(segment, _)| segment).collect(), session.segments());

@@ -15,6 +15,8 @@ pub(crate) struct Spotter {
     pub templates: Templates,
     states: Transposed,
     background: Transposed,
+    /// Added to the background's cost, which may pick its nearest centre afresh for every frame.
+    handicap: f32,
     patience: u64,
 }
 
@@ -31,11 +33,11 @@ impl Spotter {
             background = Frames::from_rows(framing.width(), background.rows().filter(|row| activity(row) <= limit));
         }
         let background = templates.whitener.apply(&background);
-        Self::new(templates, &background)
+        Self::new(templates, &background, knob("BIAS", 0.15))
     }
 
     /// `background` holds whitened frames that are not letters.
-    pub(super) fn new(templates: Templates, background: &Frames) -> Self {
+    pub(super) fn new(templates: Templates, background: &Frames, handicap: f32) -> Self {
         let states = Frames::from_rows(background.width(), templates.whitened.iter().flat_map(Frames::rows));
         let typical_frames = stats::median(templates.whitened.iter().map(|template| template.len() as f64));
         Self {
@@ -44,6 +46,7 @@ impl Spotter {
             // A long movement may falter for longer than a letter does.
             patience: (f64::from(knob("PATIENCE", 0.2)) / FRAME_S).max(typical_frames / 10.0).round() as u64,
             templates,
+            handicap,
         }
     }
 
@@ -62,7 +65,7 @@ impl Spotter {
             distances
         };
         let background = log_distances(&self.background).into_iter().fold(f32::MAX, f32::min);
-        decoder.push(&log_distances(&self.states), background + knob("BIAS", 0.0))
+        decoder.push(&log_distances(&self.states), background + self.handicap)
     }
 }
 

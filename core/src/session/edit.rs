@@ -12,6 +12,7 @@ pub enum Edit {
     SetSpans(Vec<(u64, Span)>),
     Split { ids: Vec<u64>, at_s: f64 },
     Merge(Vec<u64>),
+    /// A proposal that a person labels is thereby accepted.
     Relabel(Vec<(u64, String)>),
     SetStatus(Vec<u64>, Status),
     Delete(Vec<u64>),
@@ -68,9 +69,10 @@ impl Edit {
             Self::Merge(ids) => merge(&mut segments, &ids)?,
             Self::Relabel(labels) => {
                 for (id, label) in labels {
-                    for segment in chosen(&mut segments, &[id]).filter(|segment| segment.label != label) {
+                    for segment in chosen(&mut segments, &[id]) {
+                        segment.repetition = segment.repetition.filter(|_| segment.label == label);
                         segment.label.clone_from(&label);
-                        segment.repetition = None;
+                        segment.status = if segment.status == Status::Proposed { Status::Accepted } else { segment.status };
                     }
                 }
             }

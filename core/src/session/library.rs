@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::Summary;
 use super::folder::Lock;
 use crate::error::IoContext;
-use crate::storage::{self, Format};
+use crate::storage::{self, Format, unused_path};
 use crate::{Error, Result};
 
 const SUBJECT: Format = Format { name: "inkband-subject", version: 1 };
@@ -132,16 +132,6 @@ impl Trashed {
         fs::create_dir_all(storage::parent_of(&self.original)).during("restore", &self.original)?;
         fs::rename(&self.now_at, &self.original).during("restore", &self.original)
     }
-}
-
-fn unused_path(folder: &Path, stem: &str, extension: &str) -> PathBuf {
-    let mut path = folder.join(format!("{stem}{extension}"));
-    let mut copy = 1;
-    while path.exists() {
-        copy += 1;
-        path = folder.join(format!("{stem} ({copy}){extension}"));
-    }
-    path
 }
 
 /// What is visible in a folder, by name; nothing if the folder is missing.

@@ -208,7 +208,7 @@ impl Stream {
     }
 
     /// The samples that a pixel column covering `span` must reach to join its neighbours; `None` in a gap.
-    pub(crate) fn rows_to_draw(&self, span: Span) -> Option<Range<usize>> {
+    pub fn rows_to_draw(&self, span: Span) -> Option<Range<usize>> {
         let rows = self.indices(span);
         let is_joined = rows.start > 0 && self.times_s.get(rows.start).is_some_and(|next_s| next_s - self.times_s[rows.start - 1] <= 1.5 * self.info.period_s());
         Some(rows.start - usize::from(is_joined)..rows.end).filter(|rows| !rows.is_empty())

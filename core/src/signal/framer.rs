@@ -4,12 +4,14 @@
 use std::collections::VecDeque;
 
 use super::linear::{self, Matrix};
-use super::{Activation, Filter, Layout, RMS_WINDOW_S, SensorGroup, Take, resting_rows, sample_count};
+use super::{Activation, Corpus, Filter, Layout, RMS_WINDOW_S, SensorGroup, Take, resting_rows, sample_count};
 use crate::{Frames, stats};
 
 pub(crate) const FRAME_S: f64 = 0.05;
-const WINDOW_S: f64 = 0.16;
 const HIGH_PASS_HZ: f64 = 10.0;
+/// The band never sits at quite the same angle twice, so smaller tilts than this say nothing of a letter.
+const LEAST_GRAVITY_SPREAD_G: f32 = 0.5;
+const GRAVITY_CUTOFF_HZ: f64 = 0.7;
 /// Pairs of channels grow with the square of their number; past this, only each channel's power is used.
 const MOST_PAIRED_CHANNELS: usize = 16;
 
@@ -19,10 +21,12 @@ pub(crate) struct Framing {
     pub layout: Layout,
     /// Signals are measured in this unit, a share of the resting level: about one count on a Myo.
     floor: f32,
+    window_s: f64,
 }
 
 impl Framing {
-    pub(crate) fn fit<'a>(layout: &Layout, takes: impl Iterator<Item = &'a Take> + Clone) -> Self {
+    pub(crate) fn fit(corpus: &Corpus) -> Self {
+        let (layout, takes) = (&corpus.layout, corpus.takes());
         let mut levels = Frames::new(layout.channels);
         for take in takes.clone().step_by(takes.count().div_ceil(200).max(1)) {
             let all = Activation::new(layout, RMS_WINDOW_S).applied_to(&take.emg);
@@ -30,23 +34,26 @@ impl Framing {
             all.rows().step_by(step).skip(1).for_each(|row| levels.push(row));
         }
         let resting = stats::median(resting_rows(&levels, 0.1).column_means().into_iter().filter(|&level| level > 0.0));
-        Self { layout: layout.clone(), floor: if resting > 0.0 { crate::knob("FLOOR", 0.5) * resting } else { 1.0 } }
+        let window_s = (corpus.median_duration_s() / f64::from(crate::knob("WDIV", 8.0))).clamp(crate::knob("WMIN", 0.08).into(), crate::knob("WMAX", 0.16).into());
+        Self { layout: layout.clone(), window_s, floor: if resting > 0.0 { crate::knob("FLOOR", 0.5) * resting } else { 1.0 } }
     }
 
     fn uses_pairs(&self) -> bool {
         !self.layout.envelope && self.layout.channels <= MOST_PAIRED_CHANNELS
     }
 
-    /// The widths of the parts of a frame: muscle, then acceleration and angular rate if present.
-    pub(crate) fn blocks(&self) -> Vec<usize> {
+    /// The parts of a frame: muscle, then gravity, the rest of the acceleration and angular rate if present.
+    /// Each has its width, and the least spread that it should be judged against.
+    pub(crate) fn blocks(&self) -> Vec<(usize, f32)> {
         let channels = self.layout.channels;
         let muscle = if self.uses_pairs() { channels * (channels + 1) / 2 } else { channels };
-        let motion = [SensorGroup::Acceleration, SensorGroup::AngularRate].map(|group| self.layout.imu_columns(group).len());
-        [muscle].into_iter().chain(motion).filter(|&width| width > 0).collect()
+        let [acceleration, rate] = [SensorGroup::Acceleration, SensorGroup::AngularRate].map(|group| self.layout.imu_columns(group).len());
+        let blocks = [(muscle, 0.0), (acceleration, crate::knob("GRAV", LEAST_GRAVITY_SPREAD_G)), (acceleration, 0.0), (rate, 0.0)];
+        blocks.into_iter().filter(|(width, _)| *width > 0).collect()
     }
 
     pub(crate) fn width(&self) -> usize {
-        self.blocks().iter().sum()
+        self.blocks().iter().map(|(width, _)| width).sum()
     }
 
     /// At least one frame, the last of them at the take's end.
@@ -71,8 +78,12 @@ impl Framing {
         })
     }
 
+    pub(crate) fn log_covariance(&self, waveform: &Frames) -> Vec<f32> {
+        self.covariance_features(waveform.values(), crate::knob("OFFD", 0.9), f64::ln)
+    }
+
     /// `function` of the covariance of rows of a waveform, as a vector whose distances are the matrices'.
-    pub(crate) fn covariance_features(&self, rows: &[f32], function: impl Fn(f64) -> f64) -> Vec<f32> {
+    fn covariance_features(&self, rows: &[f32], pairing: f32, function: impl Fn(f64) -> f64) -> Vec<f32> {
         let channels = self.layout.channels;
         let samples = Matrix::from_iterator(channels, rows.len() / channels, rows.iter().map(|&value| value.into()));
         if !self.uses_pairs() {
@@ -81,7 +92,7 @@ impl Framing {
         }
         let mut covariance = linear::scatter(&samples);
         let powers = covariance.diagonal().add_scalar(1.0);
-        covariance *= f64::from(crate::knob("OFFD", 0.9));
+        covariance *= f64::from(pairing);
         covariance.set_diagonal(&powers);
         let mapped = linear::map_eigenvalues(covariance, function);
         let diagonal = (0..channels).map(|channel| mapped[(channel, channel)]);
@@ -98,6 +109,8 @@ pub(crate) struct Framer {
     window: usize,
     high_pass: Option<Filter>,
     motion_columns: Vec<usize>,
+    gravity_filter: Filter,
+    gravity: Vec<f32>,
     emg: VecDeque<f32>,
     motion: VecDeque<f32>,
     row: Vec<f32>,
@@ -109,9 +122,11 @@ impl Framer {
         Self {
             framing: framing.clone(),
             hop: sample_count(FRAME_S, layout.rate_hz),
-            window: sample_count(crate::knob("WIN", WINDOW_S as f32).into(), layout.rate_hz),
+            window: sample_count(framing.window_s, layout.rate_hz),
             high_pass: layout.high_pass(crate::knob("HP", HIGH_PASS_HZ as f32).into()),
             motion_columns: layout.motion_columns(),
+            gravity_filter: Filter::low_pass(crate::knob("GHZ", GRAVITY_CUTOFF_HZ as f32).into(), layout.rate_hz),
+            gravity: vec![0.0; layout.imu_columns(SensorGroup::Acceleration).len()],
             emg: VecDeque::new(),
             motion: VecDeque::new(),
             row: Vec::new(),
@@ -125,7 +140,10 @@ impl Framer {
             filter.run(&mut self.row);
         }
         self.emg.extend(&self.row);
-        self.motion.extend(self.motion_columns.iter().map(|&column| imu.get(column).copied().unwrap_or(0.0)));
+        let motion = self.motion_columns.iter().map(|&column| imu.get(column).copied().unwrap_or(0.0));
+        self.gravity.iter_mut().zip(motion.clone()).for_each(|(gravity, acceleration)| *gravity = acceleration);
+        self.gravity_filter.run(&mut self.gravity);
+        self.motion.extend(motion.zip(self.gravity.iter().chain(std::iter::repeat(&0.0))).map(|(value, gravity)| value - gravity));
         self.emg.drain(..self.emg.len().saturating_sub(self.window * emg.len()));
         self.motion.drain(..self.motion.len().saturating_sub(self.hop * self.motion_columns.len()));
     }
@@ -133,7 +151,8 @@ impl Framer {
     /// The frame that ends with the latest sample.
     pub(crate) fn frame(&mut self) -> Vec<f32> {
         let power = f64::from(crate::knob("POW", 0.25));
-        let mut frame = self.framing.covariance_features(self.emg.make_contiguous(), |value| value.powf(power));
+        let mut frame = self.framing.covariance_features(self.emg.make_contiguous(), crate::knob("FOFFD", 0.3), |value| value.powf(power));
+        frame.extend(&self.gravity);
         let width = self.motion_columns.len();
         frame.extend((0..width).map(|column| stats::mean(self.motion.iter().copied().skip(column).step_by(width))));
         frame

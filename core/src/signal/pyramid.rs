@@ -54,13 +54,6 @@ impl Pyramid {
         }
         include(extremes, finer, rows);
     }
-
-    /// Moves a boundary between runs of about `run` rows to the edge of a stored block. Runs between
-    /// such boundaries still cover every row, and cost a few reads each however long they are.
-    pub fn aligned(row: usize, run: usize) -> usize {
-        let blocks = std::iter::successors(Some(BASE), |block| block.checked_mul(FAN_OUT));
-        blocks.take_while(|&block| block <= run).last().map_or(row, |block| row / block * block)
-    }
 }
 
 fn clear(extremes: &mut [f32]) {

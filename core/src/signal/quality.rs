@@ -5,7 +5,7 @@ use crate::session::Stream;
 use crate::stats;
 
 /// The check needs this much signal.
-pub const SHORTEST_CHECK_S: f64 = 2.0;
+const SHORTEST_CHECK_S: f64 = 2.0;
 const LEVEL_WINDOW_S: f64 = 0.25;
 /// A relaxed arm gives 1 to 4 counts.
 const NOISY_REST_COUNTS: f32 = 8.0;
@@ -65,8 +65,8 @@ pub struct Electrode {
 pub struct SignalCheck {
     pub electrodes: Vec<Electrode>,
     pub passed: bool,
-    /// No electrode has shown a contraction yet.
-    pub needs_contraction: bool,
+    /// Something is wrong, rather than not yet shown.
+    pub is_faulty: bool,
     pub verdict: String,
 }
 
@@ -75,7 +75,7 @@ impl SignalCheck {
     pub fn of(emg: &Stream, loss: f64) -> Self {
         if emg.span().duration_s() < SHORTEST_CHECK_S {
             let verdict = "Relax the arm for a moment.".to_owned();
-            return Self { electrodes: Vec::new(), passed: false, needs_contraction: false, verdict };
+            return Self { electrodes: Vec::new(), passed: false, is_faulty: false, verdict };
         }
         let levels = envelope(emg, LEVEL_WINDOW_S);
         let levels = levels.slice(super::sample_count(LEVEL_WINDOW_S, emg.info().rate_hz).min(levels.len() / 2)..levels.len());
@@ -88,11 +88,11 @@ impl SignalCheck {
             }
         }
         let problem = problem(&electrodes, loss);
-        let passed = problem.is_none() && !needs_contraction;
+        let (passed, is_faulty) = (problem.is_none() && !needs_contraction, problem.is_some());
         let verdict = problem.unwrap_or_else(|| {
             if passed { "The signal is good." } else { "Make a fist for a second, then relax." }.to_owned()
         });
-        Self { electrodes, passed, needs_contraction, verdict }
+        Self { electrodes, passed, is_faulty, verdict }
     }
 }
 

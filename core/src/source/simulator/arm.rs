@@ -32,7 +32,9 @@ struct Muscle {
 pub(super) struct Arm {
     dice: Dice,
     muscles: [Muscle; MUSCLES],
+    /// The logs of how hard this letter is written, and of how tense the whole arm is in this sitting.
     effort: f32,
+    tension: f32,
     /// Where the arm has put the hand.
     anchor: Point,
     fingers: Point,
@@ -66,7 +68,7 @@ impl Arm {
         let coupling = Matrix3x2::new(1.0, 0.5, 0.15, 0.7, -0.7, 0.15).map(|degrees| degrees * anatomy.factor(0.25));
         let coupling_drift = Matrix3x2::from_fn(|_, _| dice.normal(knob("COUP", 0.3)));
         let (fingers, velocity, sway) = (Point::zeros(), Point::zeros(), Vector3::zeros());
-        Self { dice, muscles, effort: 0.0, anchor: position, fingers, velocity, coupling, coupling_drift, sway, lift: 0.0, posture: [sway; 2] }
+        Self { tension: dice.normal(knob("TENSION", 0.2)), dice, muscles, effort: 0.0, anchor: position, fingers, velocity, coupling, coupling_drift, sway, lift: 0.0, posture: [sway; 2] }
     }
 
     /// Puts the hand somewhere else without the effort of getting there.
@@ -85,6 +87,7 @@ impl Arm {
         (self.anchor, self.fingers) = (intent.position - fingers, fingers);
 
         self.dice.wander(&mut self.effort, knob("EFFORT", 0.2), 3.0);
+        self.dice.wander(&mut self.tension, knob("TENSION", 0.2), 300.0);
         let loads = [self.fingers, self.velocity / TYPICAL_SPEED, acceleration / TYPICAL_ACCELERATION];
         let activities = self.muscles.each_mut().map(|muscle| {
             self.dice.wander(&mut muscle.effort, knob("MEFFORT", 0.25), 0.5);
@@ -94,7 +97,7 @@ impl Arm {
             let work = pull.max(0.0) + bracing + muscle.pressing * f32::from(intent.contact) + 2.0 * f32::from(intent.squeezing);
             let goal = muscle.grip * muscle.fatigue.exp() + work * (self.effort + muscle.effort).exp();
             muscle.activity += (goal - muscle.activity) * STEP_S / 0.02;
-            muscle.activity
+            muscle.activity * self.tension.exp()
         });
         (activities, self.move_forearm(intent, carried))
     }
@@ -103,7 +106,7 @@ impl Arm {
         self.sway.iter_mut().for_each(|sway| self.dice.wander(sway, knob("SWAY", 0.5), knob("SWAYS", 1.0)));
         self.coupling_drift.iter_mut().for_each(|drift| self.dice.wander(drift, knob("COUP", 0.3), knob("COUPS", 20.0)));
         self.lift += (f32::from(!intent.contact) - self.lift) * STEP_S / 0.05;
-        let arm = Vector3::new(0.04 * carried.x, 0.5 * self.lift + 0.03 * carried.y, -0.06 * carried.x);
+        let arm = Vector3::new(0.04 * carried.x, knob("LIFT", 0.5) * self.lift + 0.03 * carried.y, -0.06 * carried.x);
         let goal = (self.coupling + self.coupling_drift) * self.fingers + arm + self.sway;
         self.posture[0] += (goal - self.posture[0]) * STEP_S / 0.025;
         self.posture[1] += (self.posture[0] - self.posture[1]) * STEP_S / 0.025;

@@ -11,6 +11,8 @@ use crate::knob;
 const PODS: usize = 8;
 const COUNTS_AT_FIRM_WRITING: f32 = 16.0;
 const NOISE_COUNTS: f32 = 1.3;
+/// Neighbouring pods hear the same muscles, but mostly different motor units of them.
+const SHARED_POWER: f32 = 0.5;
 /// From the elbow, about which the forearm turns.
 const REACH_M: f32 = 0.1;
 pub(super) const STEPS_PER_IMU_SAMPLE: u64 = 4;
@@ -27,9 +29,9 @@ impl Band {
     pub(super) fn new(writer: u64, day: u64, dice: Dice) -> Self {
         let (mut anatomy, mut today) = (Dice::new("muscle places", &[writer]), Dice::new("placement", &[writer, day]));
         let places: [(f32, f32); MUSCLES] = std::array::from_fn(|muscle| (TAU * muscle as f32 / MUSCLES as f32 + anatomy.normal(0.15), anatomy.factor(0.3)));
-        let twist = today.normal(0.2) * TAU / PODS as f32;
+        let twist = today.normal(knob("TWIST", 0.15)) * TAU / PODS as f32;
         let pickup = std::array::from_fn(|pod| {
-            let (angle, contact) = (TAU * pod as f32 / PODS as f32 + twist, today.factor(0.12));
+            let (angle, contact) = (TAU * pod as f32 / PODS as f32 + twist, today.factor(knob("CONTACT", 0.1)));
             places.map(|(place, size)| COUNTS_AT_FIRM_WRITING * contact * size * (knob("FOCUS", 4.0) * ((angle - place).cos() - 1.0)).exp())
         });
         let mounting = UnitQuaternion::from_euler_angles(anatomy.between(0.4, 0.9) + twist, 0.3 + today.normal(0.03), 0.0);
@@ -40,8 +42,10 @@ impl Band {
     pub(super) fn emg(&mut self, activities: [f32; MUSCLES]) -> [i8; PODS] {
         let sources = activities.map(|activity| self.dice.normal(activity));
         self.pickup.map(|weights| {
-            let heard: f32 = weights.iter().zip(sources).map(|(weight, source)| weight * source).sum();
-            (heard + self.dice.normal(NOISE_COUNTS)).round() as i8
+            let shared: f32 = weights.iter().zip(sources).map(|(weight, source)| weight * source).sum();
+            let power: f32 = weights.iter().zip(activities).map(|(weight, activity)| (weight * activity).powi(2)).sum();
+            let own = self.dice.normal(((1.0 - SHARED_POWER) * power + NOISE_COUNTS * NOISE_COUNTS).sqrt());
+            (SHARED_POWER.sqrt() * shared + own).round() as i8
         })
     }
 

@@ -60,7 +60,7 @@ impl Writer {
                 self.follow(&[self.position, points[0]], duration_s, &Intent { letter: letter.clone(), ..Intent::default() });
             }
             let curve = glyph::curve(&points);
-            let duration_s = 0.135 * difficulty(&curve).last().unwrap_or(&0.0).powf(0.8).max(0.4) * tempo * self.dice.factor(knob("PIECE", 0.12));
+            let duration_s = knob("SLOW", 0.135) * difficulty(&curve).last().unwrap_or(&0.0).powf(0.8).max(0.4) * tempo * self.dice.factor(knob("PIECE", 0.12));
             self.follow(&curve, duration_s, &Intent { contact: true, letter: letter.clone(), ..Intent::default() });
         }
         self.travel(next);

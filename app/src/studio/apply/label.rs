@@ -1,0 +1,109 @@
+//! Opening a session, editing it, and the editor's assistance.
+
+use std::path::Path;
+
+use inkband_core::exchange::{self, VideoSync};
+use inkband_core::segment::{self, Concern, Detector, Proposals};
+use inkband_core::session::{Edit, Editor};
+use inkband_core::{Error, Result};
+
+use crate::phrases::count;
+use crate::studio::action::LabelAction as Label;
+use crate::studio::dialogs::{Dialog, LabelsForm};
+use crate::studio::label::LabelStep;
+use crate::studio::shell::Message;
+use crate::studio::{Command, Step, Studio};
+
+impl Studio {
+    pub(super) fn open_session(&mut self, path: &Path, selection: Vec<u64>) {
+        self.load_session(path, selection, true);
+    }
+
+    /// With `is_shown`, the Label step comes up once it has loaded.
+    pub(super) fn load_session(&mut self, path: &Path, selection: Vec<u64>, is_shown: bool) {
+        let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+        if let Some(label) = self.label.as_mut().filter(|label| label.editor.folder() == path && path.exists()) {
+            label.select_and_reveal(selection);
+            return self.go_to(Step::Label);
+        }
+        if !path.exists() {
+            self.shelf.refresh();
+        }
+        self.jobs.start("Opening", move |_| {
+            let mut label = LabelStep::new(Editor::open(&path)?);
+            label.select_and_reveal(selection);
+            Ok(Command::Several(Vec::from_iter(is_shown.then(|| Command::Do(Step::Label.action())).into_iter().chain([Command::Opened(Box::new(label))]))))
+        });
+    }
+
+    pub(super) fn show_opened(&mut self, label: LabelStep) {
+        for open in self.label.iter().chain([&label]) {
+            self.shelf.refresh_session(open.editor.folder());
+        }
+        self.label = Some(label);
+    }
+
+    pub(super) fn edit_with(&mut self, make: impl FnOnce(&mut LabelStep) -> Option<Edit>) -> Result<()> {
+        let Some(label) = &mut self.label else { return Ok(()) };
+        if let Some(edit) = make(label) {
+            label.apply(edit)?;
+            self.message = None;
+        }
+        Ok(())
+    }
+
+    /// One key labels the selection and moves on.
+    pub(super) fn type_label(&mut self, text: &str) -> Result<()> {
+        self.edit_with(|label| label.relabel_selection(text))?;
+        self.label.iter_mut().for_each(LabelStep::advance);
+        Ok(())
+    }
+
+    pub(super) fn act_in_label(&mut self, action: Label) -> Result<()> {
+        let Some(label) = &mut self.label else { return Ok(()) };
+        let (session, path) = (label.editor.session().clone(), label.editor.folder().to_owned());
+        let mut propose = |detector: Detector| {
+            let (session, path) = (session.clone(), path.clone());
+            self.jobs.start("Searching", move |progress| Ok(Command::Proposed(path, segment::propose(&session, detector, progress)?)));
+        };
+        match action {
+            Label::FindSimilar => propose(Detector::Similar),
+            Label::Vote => propose(Detector::Vote),
+            Label::TwoPhase => propose(Detector::TwoPhase),
+            Label::Review => self.jobs.start("Reviewing", move |progress| Ok(Command::Reviewed(path, segment::review(&session, progress)?))),
+            Label::Realign => {
+                let chosen = label.selected().next().map(|segment| segment.label.clone()).unwrap_or_default();
+                self.dialog = Some(Dialog::Realign(segment::realign(&session, &chosen)?));
+            }
+            Label::ImportLabels => self.dialog = Some(Dialog::Labels(LabelsForm::new(Path::new(""), &session))),
+            other => label.act(other)?,
+        }
+        Ok(())
+    }
+
+    pub(super) fn add_labels(&mut self, file: &Path, sync: &VideoSync) -> Result<()> {
+        let label = self.label.as_mut().ok_or_else(|| Error::Invalid("open the session that the labels belong to first".to_owned()))?;
+        let segments = exchange::read_labels(file, sync, label.editor.session())?;
+        let added = count(segments.len(), "segment");
+        label.apply(Edit::Add(segments))?;
+        self.close_dialog();
+        self.say(format!("Added {added}"));
+        Ok(())
+    }
+
+    pub(super) fn take_proposals(&mut self, path: &Path, proposals: Proposals) -> Result<()> {
+        let Some(label) = self.label.as_mut().filter(|label| label.editor.folder() == path) else { return Ok(()) };
+        self.message = Some(match label.show_proposals(proposals)? {
+            0 => Message::note("Nothing new was found. If the hand never rests, mark three of each letter and use Find more like these"),
+            found => Message::note(format!("{}, drawn dashed. Type a label or press Enter to accept one", count(found, "proposal"))).offering(Label::AcceptAll),
+        });
+        Ok(())
+    }
+
+    pub(super) fn take_review(&mut self, path: &Path, concerns: Vec<Concern>) {
+        if let Some(label) = self.label.as_mut().filter(|label| label.editor.folder() == path) {
+            self.message = concerns.is_empty().then(|| Message::note("The review found nothing doubtful"));
+            label.show_concerns(concerns);
+        }
+    }
+}

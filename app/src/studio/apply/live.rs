@@ -1,0 +1,157 @@
+//! The demonstration: its model, its page and its corrections.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use eframe::egui::ViewportCommand;
+use inkband_core::capture::{Marking, Plan, Programme, Request};
+use inkband_core::live::Gate;
+use inkband_core::source::{Control, SourceSpec};
+use inkband_core::{Error, Model, Result, Session, Settings, Simulation};
+
+use crate::studio::action::LiveAction as Live;
+use crate::studio::dialogs::{Dialog, PathKind};
+use crate::studio::record::Sequel;
+use crate::studio::shell::Message;
+use crate::studio::{Command, Step, Studio};
+
+const LEARNING: &str = "Learning the correction";
+
+fn model_ready(model: Model, name: String) -> Command {
+    model.prepare_for_live();
+    Command::UseModel { model: Arc::new(model), name }
+}
+
+fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+impl Studio {
+    pub(super) fn can_in_live(&self, action: Live) -> bool {
+        let is_running = self.live.model.is_some() && self.rig.is_streaming();
+        match action {
+            Live::Space | Live::Backspace | Live::Clear | Live::Copy | Live::SavePage => self.live.page.words().next().is_some(),
+            Live::Present => self.live.model.is_some(),
+            Live::LeavePresentation => self.live.is_presenting,
+            Live::Record => is_running,
+            Live::Refit => is_running && !self.rig.is_recording(),
+            Live::Write => is_running && self.rig.simulation().is_some(),
+            Live::WordMode | Live::LoadWords | Live::OpenModel => true,
+        }
+    }
+
+    pub(super) fn act_in_live(&mut self, action: Live) -> Result<()> {
+        match action {
+            Live::Space => self.live.page.space(),
+            Live::Backspace | Live::Clear => {
+                if action == Live::Clear { self.live.page.clear() } else { self.live.page.backspace() }
+                self.live.last = None;
+            }
+            Live::Copy => self.context.copy_text(self.live.page.text()),
+            Live::SavePage => self.dialog = Some(Dialog::ask_path("Save as .png or .svg", PathKind::NewFile, self.shelf.library.root().join("page.png"), Command::SavePage)),
+            Live::Present => self.set_presenting(!self.live.is_presenting),
+            Live::LeavePresentation => self.set_presenting(false),
+            Live::Record if self.rig.is_recording() => self.rig.send(Request::StopRecording),
+            Live::Record => self.start_recording("demo", Programme::Demonstration, Marking::HandsFree)?,
+            Live::Refit => {
+                let labels = self.live.model.as_ref().map(|model| model.refit_labels()).unwrap_or_default();
+                self.calibrate(Plan { name: "Refit".to_owned(), labels, repetitions: 2, baseline_s: 3.0, ..Plan::default() }, 0, Sequel::Refit)?;
+            }
+            Live::Write => self.rig.send(Request::Source(Control::WriteText(format!(" {}", self.live.sentence)))),
+            Live::WordMode => self.live.toggle_words(),
+            Live::LoadWords => self.dialog = Some(Dialog::ask_path("Load this word list", PathKind::Files, "".into(), Command::LoadWords)),
+            Live::OpenModel => self.dialog = Some(Dialog::ask_path("Open model", PathKind::Files, "".into(), Command::OpenModel)),
+        }
+        Ok(())
+    }
+
+    pub(super) fn set_presenting(&mut self, is_presenting: bool) {
+        if std::mem::replace(&mut self.live.is_presenting, is_presenting) != is_presenting {
+            self.context.send_viewport_cmd(ViewportCommand::Fullscreen(is_presenting));
+        }
+    }
+
+    /// Trains on the virtual writer's alphabet, and has it write a greeting.
+    pub(super) fn start_demo(&mut self) {
+        let (simulation, speed) = (Simulation::new(1), self.rig.starting_speed);
+        self.go_to(Step::Live);
+        self.live.prepare_demo();
+        self.jobs.start("Teaching the virtual writer's alphabet", move |progress| {
+            let sheets = (2..6).map(|sheet| simulation.on_sheet(sheet).letters("abcdefghijklmnopqrstuvwxyz", 6)).collect::<Result<Vec<_>>>()?;
+            let model = model_ready(Model::train(&sheets, &Settings::default(), progress)?, "Demo alphabet".to_owned());
+            let source = Command::Connect(SourceSpec::Simulator { simulation, speed });
+            Ok(Command::Several(vec![model, source, Command::Capture(Request::Source(Control::WriteText("hello world".to_owned())))]))
+        });
+    }
+
+    pub(super) fn open_model(&mut self, path: PathBuf) {
+        self.go_to(Step::Live);
+        self.jobs.start("Opening the model", move |_| Ok(model_ready(Model::open(&path)?, stem(&path))));
+    }
+
+    pub(super) fn use_model(&mut self, model: Arc<Model>, name: String) {
+        if matches!(self.live.gate, Gate::Spotter | Gate::Vote) {
+            self.live.gate = Gate::hands_free_for(model.settings().method);
+        }
+        self.jobs.cancel(LEARNING);
+        self.live.set_model(model, name);
+        self.restart_recognition();
+    }
+
+    pub(super) fn restart_recognition(&mut self) {
+        self.live.problem = None;
+        self.rig.send(Request::Recognise(self.live.model.clone().filter(|_| self.step == Step::Live).map(|model| (model, self.live.gate))));
+    }
+
+    pub(super) fn refit(&mut self, session: PathBuf) {
+        let Some(model) = self.live.model.clone() else { return };
+        let (library, subject) = (self.shelf.library.clone(), self.shelf.chosen.clone().unwrap_or_default());
+        self.go_to(Step::Live);
+        self.jobs.start("Refitting", move |progress| {
+            let refitted = model.refit(&Session::open(session)?, progress)?;
+            let path = library.new_model_path(&subject, "refitted")?;
+            refitted.save_as(&path)?;
+            let report = Message::note(refitted.last_refit().map(crate::phrases::band_fit).unwrap_or_default());
+            Ok(Command::Several(vec![model_ready(refitted, stem(&path)), Command::RefreshLibrary, Command::Say(report)]))
+        });
+    }
+
+    pub(super) fn correct(&mut self, label: &str) {
+        let Some(model) = self.live.model.clone() else { return };
+        if !model.labels().iter().any(|known| known == label) && !self.live.learns_corrections {
+            return self.say(format!("The model has no label \"{label}\"; tick Learn from corrections to teach it one"));
+        }
+        if !self.live.correct(label) || !self.live.learns_corrections {
+            return;
+        }
+        // Each correction starts from the last model that was opened or trained, so none is learnt twice or lost.
+        let (base, lessons) = (self.live.uncorrected.clone().unwrap_or(model), self.live.lessons.clone());
+        let (library, subject) = (&self.shelf.library, base.subject());
+        let file = self.live.corrected_file.clone().map_or_else(|| library.new_model_path(if subject.is_empty() { "Unknown subject" } else { subject }, "corrected"), Ok);
+        let file = match file {
+            Ok(file) => self.live.corrected_file.insert(file).clone(),
+            Err(error) => return self.message = Some(Message::error(error)),
+        };
+        self.jobs.start(LEARNING, move |progress| {
+            let model = base.with_examples(lessons, progress)?;
+            model.save_over(&file)?;
+            model.prepare_for_live();
+            Ok(Command::Several(vec![Command::Corrected { model: Arc::new(model), name: stem(&file) }, Command::RefreshLibrary]))
+        });
+    }
+
+    pub(super) fn take_corrected(&mut self, model: Arc<Model>, name: String) {
+        (self.live.model, self.live.model_name) = (Some(model), name);
+        self.restart_recognition();
+    }
+
+    pub(super) fn save_page(&mut self, path: &Path) -> Result<()> {
+        if path.exists() {
+            return Err(Error::Exists(path.to_owned()));
+        }
+        path.parent().map(std::fs::create_dir_all);
+        self.live.figure().save(path)?;
+        self.say(format!("Saved the page as {}", path.display()));
+        Ok(())
+    }
+}

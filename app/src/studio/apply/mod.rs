@@ -1,0 +1,113 @@
+//! The one place where commands are carried out. Each file here has one area's share.
+
+mod label;
+mod library;
+mod live;
+mod record;
+mod shell;
+mod train;
+
+use inkband_core::Result;
+use inkband_core::capture::Request;
+
+use super::action::LiveAction;
+use super::dialogs::Dialog;
+use super::shell::Message;
+use super::{Action, Command, Step, Studio};
+
+impl Studio {
+    pub(super) fn apply_all(&mut self, commands: Vec<Command>) {
+        for command in commands {
+            self.context.request_repaint();
+            if let Err(error) = self.apply(command) {
+                self.message = Some(Message::error(error));
+            }
+        }
+    }
+
+    pub(super) fn can(&self, action: Action) -> bool {
+        match action {
+            Action::Shell(action) => self.can_in_shell(action),
+            Action::Record(action) => self.can_in_record(action),
+            Action::Label(action) => self.label.as_ref().is_some_and(|label| label.can(action)),
+            Action::Train(action) => self.can_in_train(action),
+            Action::Live(action) => self.can_in_live(action),
+        }
+    }
+
+    fn apply(&mut self, command: Command) -> Result<()> {
+        match command {
+            Command::Do(action) if !self.can(action) => {}
+            Command::Do(Action::Shell(action)) => self.act_in_shell(action)?,
+            Command::Do(Action::Record(action)) => self.act_in_record(action)?,
+            Command::Do(Action::Label(action)) => self.act_in_label(action)?,
+            Command::Do(Action::Train(action)) => self.act_in_train(action)?,
+            Command::Do(Action::Live(action)) => self.act_in_live(action)?,
+            Command::Say(message) => self.message = Some(message),
+            Command::DismissMessage => self.message = None,
+            Command::Show(dialog) => self.dialog = Some(*dialog),
+            Command::CloseDialog => self.close_dialog(),
+            Command::CancelJobs => self.jobs.active().for_each(|job| job.progress.cancel()),
+            Command::Browse(kind) => self.browse(kind),
+            Command::Chosen(paths) => self.dialog.iter_mut().for_each(|dialog| dialog.set_paths(&paths)),
+            Command::Dropped(paths) => self.take_dropped(paths)?,
+            Command::Several(commands) => commands.into_iter().try_for_each(|command| self.apply(command))?,
+            Command::MarkingKey { is_down } if self.step == Step::Label => self.edit_with(|label| label.press_marking_key(is_down))?,
+            Command::MarkingKey { is_down } => self.rig.send(Request::Key { at_s: self.rig.now_s(), is_down }),
+            Command::Typed(text) if self.step == Step::Label => self.type_label(&text)?,
+            Command::Typed(text) if self.step == Step::Live && text == " " => self.act_in_live(LiveAction::Space)?,
+            Command::Typed(text) if self.step == Step::Live => self.correct(&text),
+            Command::Typed(_) => {}
+
+            Command::UseLibrary(folder) => self.use_library(folder),
+            Command::RefreshLibrary => self.shelf.refresh(),
+            Command::SelectSubject(pseudonym) => self.select_subject(pseudonym),
+            Command::SaveSubject(subject) => self.save_subject(subject)?,
+            Command::SavePlan(plan) => self.save_plan(plan)?,
+            Command::Trash(path) => self.trash(&path)?,
+            Command::Import { paths, options } => self.import(paths, *options),
+            Command::Export { sessions, format, out } => self.export(sessions, format, out),
+
+            Command::Connect(spec) => self.connect(spec)?,
+            Command::Replay(path) => self.replay(path),
+            Command::Scanned(scan) => self.dialog.iter_mut().for_each(|dialog| if let Dialog::Armbands(list) = dialog { list.scan = Some(scan.clone()) }),
+            Command::BuzzArmband(address) => self.buzz(address),
+            Command::Capture(request) => self.rig.send(request),
+            Command::Notice(notice) => self.take_notice(notice)?,
+
+            Command::OpenSession(path) => self.open_session(&path, Vec::new()),
+            Command::ShowSegments(path, ids) => self.open_session(&path, ids),
+            Command::Opened(label) => self.show_opened(*label),
+            Command::Edit(edit) => self.edit_with(|_| Some(edit))?,
+            Command::LabelRun(labels) => self.edit_with(|label| label.label_run(labels))?,
+            Command::AddLabels { file, sync } => self.add_labels(&file, &sync)?,
+            Command::Proposed(path, proposals) => self.take_proposals(&path, proposals)?,
+            Command::Reviewed(path, concerns) => self.take_review(&path, concerns),
+
+            Command::Trained(trained) => self.take_trained(*trained)?,
+            Command::Compared(results) => self.train.comparison = results,
+            Command::StrokesScored(report) => self.train.strokes = Some(*report),
+            Command::Analysed(analysis) => self.train.analysis = Some(analysis),
+
+            Command::OpenModel(path) => self.open_model(path),
+            Command::UseModel { model, name } => self.use_model(model, name),
+            Command::Corrected { model, name } => self.take_corrected(model, name),
+            Command::RestartRecognition => self.restart_recognition(),
+            Command::Correct(label) => self.correct(&label),
+            Command::ChooseReading(index) => self.live.page.choose_reading(index),
+            Command::LoadWords(path) => self.jobs.start("Reading words", move |_| inkband_core::live::WordList::open(&path).map(Command::UseWords)),
+            Command::UseWords(list) => self.live.use_words(list),
+            Command::SavePage(path) => self.save_page(&path)?,
+        }
+        Ok(())
+    }
+
+    fn say(&mut self, text: impl ToString) {
+        self.message = Some(Message::note(text));
+    }
+
+    pub(super) fn save_preferences(&mut self) {
+        self.preferences.subject.clone_from(&self.shelf.chosen);
+        self.preferences.save(self.preferences_path.as_deref());
+    }
+}

@@ -1,0 +1,102 @@
+//! Training and its measurements, each as a job.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use inkband_core::capture::Plan;
+use inkband_core::signal::PenTarget;
+use inkband_core::{Error, Method, Model, Progress, Result, Session, Settings, Split, Study};
+
+use crate::studio::action::{ShellAction, TrainAction as Train};
+use crate::studio::shell::Message;
+use crate::studio::train::Trained;
+use crate::studio::{Command, Step, Studio};
+
+const TRAINING: &str = "Training";
+
+impl Studio {
+    pub(super) fn can_in_train(&self, action: Train) -> bool {
+        let trained = self.train.trained.as_ref();
+        match action {
+            Train::Train => !self.train.chosen(&self.shelf).is_empty() && !self.jobs.is_running(TRAINING),
+            Train::Save => trained.is_some_and(|trained| trained.saved_as.is_none()),
+            Train::Compare | Train::Analyse => trained.is_some(),
+            Train::ScoreStrokes => trained.is_some_and(|trained| trained.model.strokes().is_some()),
+            Train::RecordMore => trained.is_some_and(|trained| !trained.needy.is_empty()) && !self.rig.is_recording(),
+        }
+    }
+
+    pub(super) fn act_in_train(&mut self, action: Train) -> Result<()> {
+        let Some(trained) = self.train.trained.as_ref().filter(|_| action != Train::Train) else {
+            let (paths, settings, holds_out) = (self.train.chosen(&self.shelf), self.train.settings.clone(), self.train.holds_out_newest);
+            self.jobs.start(TRAINING, move |progress| Ok(Command::Trained(Box::new(train(paths, &settings, holds_out, progress)?))));
+            return Ok(());
+        };
+        let (study, settings) = (trained.study.clone(), trained.model.settings().clone());
+        match action {
+            Train::Save | Train::Train => self.save_model()?,
+            Train::Compare => self.jobs.start("Comparing methods", move |progress| compare(&study, &settings, progress)),
+            Train::ScoreStrokes => self.jobs.start("Scoring strokes", move |progress| {
+                Ok(Command::StrokesScored(Box::new(study.evaluate_strokes(&settings, &PenTarget::default(), progress)?)))
+            }),
+            Train::Analyse => self.jobs.start("Analysing", move |progress| inkband_core::evaluate::analyse(study.sessions(), progress).map(Command::Analysed)),
+            Train::RecordMore => {
+                let labels = trained.needy.iter().map(|(label, _)| label.clone()).collect();
+                self.record.choose_plan(Plan { name: "More examples".to_owned(), labels, ..Plan::default() });
+                self.go_to(Step::Record);
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn take_trained(&mut self, trained: Trained) -> Result<()> {
+        let saves = std::mem::take(&mut self.train.saves_next_model);
+        self.use_model(Arc::clone(&trained.model), "Just trained".to_owned());
+        self.train.show_result(trained);
+        if saves { self.save_model() } else { Ok(()) }
+    }
+
+    fn save_model(&mut self) -> Result<()> {
+        let Some(trained) = &mut self.train.trained else { return Ok(()) };
+        let subject = self.shelf.chosen.clone().or(Some(trained.model.subject().to_owned())).filter(|subject| !subject.is_empty());
+        let path = self.shelf.library.new_model_path(subject.as_deref().unwrap_or("Unknown subject"), trained.model.settings().method.name())?;
+        trained.model.save_as(&path)?;
+        let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        self.message = Some(Message::note(format!("Saved the model \"{name}\"")).offering(ShellAction::Live));
+        trained.saved_as = Some(name.clone());
+        let model = Arc::clone(&trained.model);
+        self.use_model(model, name);
+        self.shelf.refresh();
+        Ok(())
+    }
+}
+
+fn train(paths: Vec<PathBuf>, settings: &Settings, holds_out_newest: bool, progress: &Progress) -> Result<Trained> {
+    let sessions = paths.iter().map(Session::open).collect::<Result<Vec<_>>>()?;
+    let model = Model::train(&sessions, settings, &progress.step(0, 3))?;
+    model.prepare_for_live();
+    // A held-out session is a fair test only if the others teach every label in it.
+    let can_hold_out = sessions.split_last().is_some_and(|(newest, others)| {
+        newest.examples().all(|example| others.iter().flat_map(Session::examples).any(|other| other.label == example.label))
+    });
+    let study = Study::new(sessions, if holds_out_newest && can_hold_out { Split::TestLastSessions(1) } else { Split::Folds(5) });
+    let evaluation = as_text(study.evaluate(settings, &progress.step(1, 2)))?;
+    Ok(Trained::new(Arc::new(model), study, paths, evaluation))
+}
+
+fn compare(study: &Study, settings: &Settings, progress: &Progress) -> Result<Command> {
+    let run = |(index, &method): (usize, &Method)| {
+        let mut settings = settings.clone();
+        settings.method = method;
+        Ok((method, as_text(study.evaluate(&settings, &progress.step(index, Method::ALL.len())))?))
+    };
+    Method::ALL.iter().enumerate().map(run).collect::<Result<_>>().map(Command::Compared)
+}
+
+/// A test that cannot be run is shown in its place; only Cancel ends the job.
+fn as_text<T>(outcome: Result<T>) -> Result<Result<T, String>> {
+    match outcome {
+        Err(Error::Cancelled) => Err(Error::Cancelled),
+        other => Ok(other.map_err(|error| error.to_string())),
+    }
+}

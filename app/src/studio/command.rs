@@ -1,0 +1,89 @@
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use inkband_core::capture::{Notice, Plan, Request};
+use inkband_core::evaluate::{Analysis, StrokeReport};
+use inkband_core::exchange::VideoSync;
+use inkband_core::live::WordList;
+use inkband_core::segment::{Concern, Proposals};
+use inkband_core::session::{Edit, Subject};
+use inkband_core::source::SourceSpec;
+use inkband_core::source::myo::{Address, Scan};
+use inkband_core::{Evaluation, ExportFormat, ImportOptions, Method, Model};
+
+use super::Action;
+use super::dialogs::{Dialog, PathKind};
+use super::label::LabelStep;
+use super::shell::Message;
+use super::train::Trained;
+
+/// Something that a view, a key or a finished job wants done.
+pub(super) enum Command {
+    Do(Action),
+    Say(Message),
+    DismissMessage,
+    Show(Box<Dialog>),
+    CloseDialog,
+    CancelJobs,
+    /// Opens the system's file dialog; what is chosen goes to the open dialog's field.
+    Browse(PathKind),
+    Chosen(Vec<PathBuf>),
+    Dropped(Vec<PathBuf>),
+    Several(Vec<Command>),
+    /// The marking key went down or up.
+    MarkingKey { is_down: bool },
+    Typed(String),
+
+    UseLibrary(PathBuf),
+    RefreshLibrary,
+    SelectSubject(String),
+    SaveSubject(Subject),
+    SavePlan(Plan),
+    Trash(PathBuf),
+    Import { paths: Vec<PathBuf>, options: Box<ImportOptions> },
+    Export { sessions: Vec<PathBuf>, format: ExportFormat, out: PathBuf },
+
+    Connect(SourceSpec),
+    Replay(PathBuf),
+    Scanned(Scan),
+    BuzzArmband(Address),
+    Capture(Request),
+    Notice(Notice),
+
+    OpenSession(PathBuf),
+    /// Opens a session with these segments selected.
+    ShowSegments(PathBuf, Vec<u64>),
+    Opened(Box<LabelStep>),
+    Edit(Edit),
+    LabelRun(Vec<String>),
+    AddLabels { file: PathBuf, sync: VideoSync },
+    Proposed(PathBuf, Proposals),
+    Reviewed(PathBuf, Vec<Concern>),
+
+    Trained(Box<Trained>),
+    Compared(Vec<(Method, Result<Evaluation, String>)>),
+    StrokesScored(Box<StrokeReport>),
+    Analysed(Analysis),
+
+    OpenModel(PathBuf),
+    UseModel { model: Arc<Model>, name: String },
+    /// The model in use, having learnt from corrections.
+    Corrected { model: Arc<Model>, name: String },
+    /// The gate has changed.
+    RestartRecognition,
+    Correct(String),
+    ChooseReading(usize),
+    LoadWords(PathBuf),
+    UseWords(WordList),
+    SavePage(PathBuf),
+}
+
+impl Command {
+    pub(super) fn show(dialog: Dialog) -> Self {
+        Self::Show(Box::new(dialog))
+    }
+
+    pub(super) fn action(action: impl Into<Action>) -> Self {
+        Self::Do(action.into())
+    }
+}

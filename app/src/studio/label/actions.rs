@@ -1,0 +1,122 @@
+//! The editor's actions on its view, cursor and selection.
+
+use inkband_core::{Result, Span, Status};
+
+use super::{Field, LabelStep};
+use crate::studio::action::LabelAction::{self, *};
+
+/// Of the view's width.
+const CURSOR_STEP: f64 = 0.005;
+
+impl LabelStep {
+    pub(in crate::studio) fn can(&self, action: LabelAction) -> bool {
+        match action {
+            Undo => self.editor.undo_name().is_some(),
+            Redo => self.editor.redo_name().is_some(),
+            Previous | Next | AlsoPrevious | AlsoNext | SelectAll | Sequence => !self.list.rows.is_empty(),
+            AcceptAll | DiscardProposals => self.list.has_proposals,
+            FindSimilar | Review => self.list.has_examples,
+            NextConcern => self.list.has_concerns(),
+            Merge => self.selection.len() > 1,
+            Rename | Accept | Exclude | Delete | Split | StartEarlier | StartLater | EndEarlier | EndLater | MoveEarlier | MoveLater
+            | SnapToActivity | SnapToPrevious | SnapToNext | ZoomSelection | Realign => !self.selection.is_empty(),
+            _ => true,
+        }
+    }
+
+    pub(in crate::studio) fn act(&mut self, action: LabelAction) -> Result<()> {
+        let (width_s, duration_s) = (self.view.duration_s(), self.editor.session().duration_s());
+        match action {
+            Undo | Redo => {
+                let restored = if action == Undo { self.editor.undo()? } else { self.editor.redo()? };
+                self.select_and_reveal(restored);
+                self.relist();
+            }
+            Previous | AlsoPrevious => self.step_selection(-1, action == AlsoPrevious),
+            Next | AlsoNext => self.step_selection(1, action == AlsoNext),
+            NextConcern => {
+                self.list.show_concerns();
+                self.relist();
+                self.step_selection(1, false);
+            }
+            SelectAll => self.select(self.list.rows.iter().map(|&row| self.segments()[row].id).collect()),
+            SelectNone => {
+                self.select(Vec::new());
+                self.stop_playing();
+            }
+            Filter => self.wanted_field = Some(Field::Filter),
+            Rename => self.wanted_field = Some(Field::Label),
+            Sequence => self.wanted_field = Some(Field::Run),
+            NextNudge => self.nudge = (self.nudge + 1) % super::edits::NUDGES.len(),
+            CursorLeft => self.move_cursor_to(self.cursor_s - CURSOR_STEP * width_s),
+            CursorRight => self.move_cursor_to(self.cursor_s + CURSOR_STEP * width_s),
+            PageLeft | PageRight => {
+                self.set_view(self.view.middle_s() + 0.9 * if action == PageLeft { -width_s } else { width_s }, width_s);
+                self.cursor_s = self.view.middle_s();
+            }
+            ToStart => self.move_cursor_to(0.0),
+            ToEnd => self.move_cursor_to(duration_s),
+            ZoomIn | ZoomOut => {
+                let middle_s = if self.view.contains(self.cursor_s) { self.cursor_s } else { self.view.middle_s() };
+                self.set_view(middle_s, width_s * if action == ZoomIn { 0.5 } else { 2.0 });
+            }
+            ZoomAll => self.set_view(0.0, duration_s),
+            ZoomSelection => {
+                let span = self.selected().map(|segment| segment.span).reduce(Span::joined).unwrap_or(self.view);
+                self.set_view(span.middle_s(), 2.0 * span.duration_s());
+            }
+            Envelope => self.plots.show_envelope(self.editor.session(), !self.plots.shows_envelope()),
+            Play => (self.is_playing, self.mark_start_s) = (!self.is_playing, None),
+            SignalKind => {
+                self.editor.set_envelope(!self.editor.session().emg()?.info().envelope)?;
+                self.plots.show_envelope(self.editor.session(), self.plots.shows_envelope());
+            }
+            _ => self.edit(action)?,
+        }
+        Ok(())
+    }
+
+    fn edit(&mut self, action: LabelAction) -> Result<()> {
+        // Found first, since a deleted segment has no place to go on from.
+        let following = matches!(action, Accept | Delete).then(|| self.neighbour(1)).flatten();
+        if let Some(edit) = self.edit_for(action)? {
+            self.apply(edit)?;
+        }
+        if let Some(id) = following.filter(|&id| self.editor.session().segment(id).is_some()) {
+            self.select_and_reveal(vec![id]);
+        }
+        Ok(())
+    }
+
+    fn move_cursor_to(&mut self, time_s: f64) {
+        self.cursor_s = time_s.clamp(0.0, self.editor.session().duration_s());
+        self.reveal(Span::new(self.cursor_s, self.cursor_s));
+    }
+
+    /// The id of the listed segment next to the current one, or with none selected, next to the cursor.
+    fn neighbour(&self, direction: isize) -> Option<u64> {
+        let (rows, segments) = (&self.list.rows, self.segments());
+        let place = match rows.iter().position(|&row| Some(segments[row].id) == self.current) {
+            Some(place) => place.checked_add_signed(direction)?,
+            None if direction > 0 => rows.iter().position(|&row| segments[row].span.end_s > self.cursor_s).unwrap_or(0),
+            None => rows.iter().rposition(|&row| segments[row].span.start_s < self.cursor_s).unwrap_or(0),
+        };
+        rows.get(place).map(|&row| segments[row].id)
+    }
+
+    fn step_selection(&mut self, direction: isize, extends: bool) {
+        if let Some(id) = self.neighbour(direction) {
+            let kept = self.selection.iter().copied().filter(|_| extends);
+            self.select_and_reveal([id].into_iter().chain(kept).collect());
+        }
+    }
+
+    /// Goes on to the next segment after one has been labelled, if that still needs a person.
+    pub(in crate::studio) fn advance(&mut self) {
+        let next = self.neighbour(1).and_then(|id| self.editor.session().segment(id));
+        let is_waiting = next.is_some_and(|next| next.status == Status::Proposed || next.label.is_empty());
+        if self.selection.len() == 1 && !self.is_playing && is_waiting {
+            self.step_selection(1, false);
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! The Live step: ink and letters as the subject writes.
+
+mod controls;
+mod handwriting;
+mod stage;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use eframe::egui::{Button, CentralPanel, Panel, Ui};
+use inkband_core::Model;
+use inkband_core::live::{Gate, Letter, Page, WORD_PAUSE_S, WordList};
+use inkband_core::signal::Take;
+use inkband_core::strokes::Reading;
+
+use super::action::{LiveAction, ShellAction};
+use super::rig::Rig;
+use super::scene::primary_button;
+use super::widgets::pad::Pad;
+use super::{Command, Scene, widgets};
+
+pub(super) struct LastLetter {
+    letter: Letter,
+    /// From the letter's end until it was shown.
+    delay_s: f64,
+    /// The pen's own path, where there was one.
+    truth: Vec<Vec<[f32; 2]>>,
+    corrected_to: Option<String>,
+}
+
+pub(super) struct LiveStep {
+    pub model: Option<Arc<Model>>,
+    pub model_name: String,
+    /// The model before any correction, and the corrected letters that it is to learn.
+    pub uncorrected: Option<Arc<Model>>,
+    pub lessons: Vec<(String, Take)>,
+    pub corrected_file: Option<PathBuf>,
+    pub learns_corrections: bool,
+    /// The height of the model's typical letter, in the pen's unit.
+    letter_height: f32,
+    pub gate: Gate,
+    pub page: Page,
+    pub last: Option<LastLetter>,
+    /// Why the model cannot read this source.
+    pub problem: Option<String>,
+    word_list: WordList,
+    pause_ends_word: bool,
+    shows_truth: bool,
+    shows_pad: bool,
+    pub is_presenting: bool,
+    /// Some of the page came from the simulator.
+    is_simulated: bool,
+    pub sentence: String,
+    pad: Pad,
+}
+
+impl Default for LiveStep {
+    fn default() -> Self {
+        Self {
+            model: None, model_name: String::new(), uncorrected: None, lessons: Vec::new(), corrected_file: None, learns_corrections: false, letter_height: 1.0,
+            gate: Gate::Spotter, page: Page::default(), last: None, problem: None, word_list: WordList::common_english(), pause_ends_word: true,
+            shows_truth: false, shows_pad: false, is_presenting: false, is_simulated: false, sentence: String::new(), pad: Pad::default(),
+        }
+    }
+}
+
+impl LiveStep {
+    pub(super) fn set_model(&mut self, model: Arc<Model>, name: String) {
+        self.letter_height = handwriting::typical_height(&model);
+        let is_writable = |text: &str| text.chars().all(|c| c == ' ' || model.labels().contains(&c.to_string()));
+        if self.sentence.is_empty() || !is_writable(&self.sentence) {
+            let example = Some("the quick brown fox").filter(|text| is_writable(text)).map(String::from);
+            self.sentence = example.unwrap_or_else(|| model.labels().iter().filter(|label| label.chars().count() == 1).take(12).cloned().collect());
+        }
+        (self.uncorrected, self.model, self.model_name) = (Some(Arc::clone(&model)), Some(model), name);
+        (self.lessons, self.corrected_file, self.last) = (Vec::new(), None, None);
+    }
+
+    pub(super) fn prepare_demo(&mut self) {
+        self.gate = Gate::Pen;
+        self.page.clear();
+        self.page.set_word_list(Some(self.word_list.clone()));
+    }
+
+    pub(super) fn use_words(&mut self, list: WordList) {
+        self.word_list = list.clone();
+        self.page.set_word_list(Some(list));
+    }
+
+    pub(super) fn toggle_words(&mut self) {
+        self.page.set_word_list(self.page.word_list().is_none().then(|| self.word_list.clone()));
+    }
+
+    fn word_pause_s(&self) -> f64 {
+        if self.pause_ends_word { WORD_PAUSE_S } else { f64::INFINITY }
+    }
+
+    pub(super) fn take_letter(&mut self, letter: Letter, rig: &Rig) {
+        self.is_simulated = rig.is_simulated() || (self.is_simulated && self.page.words().next().is_some());
+        if !letter.recognition.rejected {
+            self.page.write(&letter, self.word_pause_s());
+        }
+        let delay_s = (rig.now_s().min(letter.decided_s + rig.speed()) - letter.span.end_s).max(0.0);
+        self.last = Some(LastLetter { truth: stage::true_strokes(rig, letter.span), delay_s, letter, corrected_to: None });
+    }
+
+    /// Returns whether there was a letter to correct.
+    pub(super) fn correct(&mut self, label: &str) -> bool {
+        let word_pause_s = self.word_pause_s();
+        let Some((last, model)) = self.last.as_mut().zip(self.model.as_ref()) else { return false };
+        if last.letter.recognition.rejected && last.corrected_to.is_none() {
+            self.page.write(&last.letter, word_pause_s);
+        }
+        last.letter.ink = model.strokes().map(|strokes| strokes.path(&last.letter.take, Some(label), Reading::Settled)).unwrap_or_default();
+        last.corrected_to = Some(label.to_owned());
+        self.page.correct_last(label, last.letter.ink.clone());
+        self.lessons.retain(|(_, take)| *take != last.letter.take);
+        self.lessons.extend(self.learns_corrections.then(|| (label.to_owned(), last.letter.take.clone())));
+        true
+    }
+
+    pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut Scene) {
+        if self.model.is_some() && !self.is_presenting {
+            Panel::right("live controls").exact_size(236.0).resizable(false).show(ui, |ui| self.show_controls(ui, scene));
+        }
+        CentralPanel::default().show(ui, |ui| match (&self.model, &self.problem) {
+            (None, _) => no_model(ui, scene),
+            (_, Some(problem)) => widgets::empty_state(ui, "This model cannot read this source", &crate::phrases::sentence(problem), |ui| {
+                scene.add(ui, ShellAction::Train, primary_button("Go to Train"));
+            }),
+            _ if scene.rig.spec().is_none() => no_source(ui, scene),
+            _ => self.show_stage(ui, scene),
+        });
+    }
+}
+
+fn no_model(ui: &mut Ui, scene: &mut Scene) {
+    widgets::empty_state(ui, "No model yet", "Train one from a subject's letters, or see how it looks with a simulated writer.", |ui| {
+        if let Some(newest) = scene.shelf.subject().and_then(|entry| entry.models.last()) {
+            if ui.add(primary_button(&format!("Use {}", newest.file_stem().unwrap_or_default().to_string_lossy()))).clicked() {
+                scene.send(Command::OpenModel(newest.clone()));
+            }
+            scene.button(ui, ShellAction::StartDemo);
+        } else {
+            scene.primary(ui, ShellAction::StartDemo);
+        }
+        scene.add(ui, ShellAction::Train, Button::new("Go to Train"));
+        scene.button(ui, LiveAction::OpenModel);
+    });
+}
+
+fn no_source(ui: &mut Ui, scene: &mut Scene) {
+    widgets::empty_state(ui, "No source", "Connect the armband, use the simulator, or replay a session.", |ui| {
+        scene.primary(ui, if scene.can(ShellAction::Reconnect) { ShellAction::Reconnect } else { ShellAction::FindArmband });
+        scene.button(ui, ShellAction::UseSimulator);
+        for summary in scene.shelf.sessions().rev().take(4) {
+            if ui.button(format!("Replay {}", summary.name)).clicked() {
+                scene.send(Command::Replay(summary.path.clone()));
+            }
+        }
+    });
+}

@@ -1,0 +1,81 @@
+use eframe::egui::{Align, Layout, ProgressBar, RichText, Ui};
+use inkband_core::capture::{LinkState, Request};
+use inkband_core::source::myo::LOW_BATTERY_PERCENT;
+use inkband_core::source::{Control, SourceSpec};
+
+use crate::phrases::{clock, count, percent};
+use crate::studio::jobs::Jobs;
+use crate::studio::{Command, Scene, widgets};
+
+pub(in crate::studio) fn status_bar(ui: &mut Ui, jobs: &Jobs, scene: &mut Scene) {
+    if let Some(SourceSpec::Replay { session, .. }) = scene.rig.spec() {
+        ui.add_space(3.0);
+        ui.horizontal(|ui| replay_controls(ui, session.duration_s(), scene));
+    }
+    ui.horizontal(|ui| {
+        source(ui, scene);
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            match &scene.rig.monitor.recording {
+                Some(recording) => ui.label(RichText::new(format!("Recording {}", clock(recording.elapsed_s))).color(ui.visuals().error_fg_color)),
+                None => ui.weak(if scene.rig.is_recording() { "Saving…" } else { "Not recording" }),
+            };
+            if let Some(job) = jobs.active().last() {
+                ui.separator();
+                if ui.button("Cancel").accessible_name("Cancel the running work").clicked() {
+                    scene.send(Command::CancelJobs);
+                }
+                ui.add(ProgressBar::new(job.progress.fraction()).desired_width(110.0).desired_height(10.0)).accessible_name("Progress");
+                ui.label(format!("{}…", job.title));
+            }
+        });
+    });
+}
+
+fn source(ui: &mut Ui, scene: &Scene) {
+    let monitor = &scene.rig.monitor;
+    let Some(source) = &monitor.source else {
+        ui.weak(if scene.rig.spec().is_some() && monitor.link == LinkState::Connecting { "Connecting…" } else { "No source" });
+        return;
+    };
+    if source.simulated {
+        widgets::simulated_badge(ui);
+    }
+    ui.label(&source.description);
+    let mut field = |text: String, is_bad: bool| {
+        ui.separator();
+        ui.colored_label(if is_bad { ui.visuals().error_fg_color } else { ui.visuals().text_color() }, text);
+    };
+    match (scene.rig.delivery, &monitor.link) {
+        (Some((rate_hz, loss)), LinkState::Streaming) => field(format!("{rate_hz:.1} Hz, {} lost", percent(loss)), loss > 0.05),
+        (_, LinkState::Streaming) => field("Measuring the rate…".to_owned(), false),
+        (_, link) => field("No signal".to_owned(), *link != LinkState::Ended),
+    }
+    if let Some(device) = &source.device {
+        field(format!("Firmware {}, {} EMG", device.firmware, device.emg_mode), false);
+    }
+    if let Some(percent) = monitor.battery_percent {
+        field(format!("Battery {percent} %"), percent <= LOW_BATTERY_PERCENT);
+    }
+    if monitor.odd_packets > 0 {
+        field(format!("{} ignored", count(monitor.odd_packets, "odd packet")), false);
+    }
+}
+
+fn replay_controls(ui: &mut Ui, duration_s: f64, scene: &mut Scene) {
+    let (mut speed, mut at_s) = (scene.rig.speed(), scene.rig.monitor.replay_position_s);
+    let mut controls = Vec::new();
+    if ui.button(if speed == 0.0 { "Play replay" } else { "Pause replay" }).clicked() {
+        controls.push(Control::Speed(if speed == 0.0 { 1.0 } else { 0.0 }));
+    }
+    let speeds = [0.0, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0].map(|speed| (speed, if speed == 0.0 { "Paused".to_owned() } else { format!("{speed} × speed") }));
+    if widgets::choice(ui, "Replay speed", &mut speed, speeds).changed() {
+        controls.push(Control::Speed(speed));
+    }
+    ui.label(format!("{} of {}", clock(at_s), clock(duration_s)));
+    ui.spacing_mut().slider_width = ui.available_width() - 16.0;
+    let slider = ui.add(eframe::egui::Slider::new(&mut at_s, 0.0..=duration_s).show_value(false).trailing_fill(true)).accessible_name("Replay position");
+    if slider.changed() && (slider.has_focus() || ui.input(|input| input.pointer.any_pressed() || input.pointer.delta().x != 0.0)) {
+        controls.push(Control::Seek { to_s: at_s });
+    }
+    scene.commands.extend(controls.into_iter().map(|control| Command::Capture(Request::Source(control))));
+}
