@@ -19,7 +19,8 @@ pub(crate) struct Preferences {
 
 impl Preferences {
     pub(crate) fn default_path() -> Option<PathBuf> {
-        directories::ProjectDirs::from("", "", "Inkband").map(|folders| folders.config_dir().join("preferences.json"))
+        directories::ProjectDirs::from("", "", "Inkband")
+            .map(|folders| folders.config_dir().join("preferences.json"))
     }
 
     /// Nothing here is worth refusing to start over, so an unreadable file gives the defaults.
@@ -30,7 +31,8 @@ impl Preferences {
     pub(crate) fn save(&self, path: Option<&Path>) {
         if let Some((path, folder)) = path.zip(path.and_then(Path::parent)) {
             std::fs::create_dir_all(folder).ok();
-            inkband_core::storage::replace_file(path, |out| Ok(serde_json::to_writer_pretty(out, self)?)).ok();
+            inkband_core::storage::replace_file(path, |out| Ok(serde_json::to_writer_pretty(out, self)?))
+                .ok();
         }
     }
 

@@ -1,47 +1,83 @@
-//! x
+//! Sessions, recognisers and stroke filters for handwriting research with a Myo armband.
+//!
+//! Get a [`Session`] from [`Session::open`], [`import`] or a [`Simulation`]. Train a [`Model`] on it, or
+//! measure a method with a [`Study`]. [`export`] writes sessions in other formats.
+//!
+//! ```
+//! use inkband_core::{Model, Progress, Settings, Simulation, Split, Study};
+//!
+//! let calibration = Simulation::new(1).letters("ELOR", 8)?;
+//! let later = Simulation::new(1).text("ROLE")?;
+//! let (settings, progress) = (Settings::default(), Progress::default());
+//!
+//! let model = Model::train(&[calibration.clone()], &settings, &progress)?;
+//! for segment in later.segments() {
+//!     let recognition = model.recognise(&later, segment.span)?;
+//!     println!("{} was read as {}", segment.label, recognition.best_guess());
+//! }
+//!
+//! let study = Study::new(vec![calibration, later], Split::TestLastSessions(1));
+//! assert_eq!(study.evaluate(&settings, &progress)?.trials.len(), 4);
+//! # Ok::<(), inkband_core::Error>(())
+//! ```
+//!
+//! # Stability
+//!
+//! What this documentation shows keeps working in every later release. Items hidden from it are public
+//! only so that the studio can reach them, and may change at any time.
+
+mod error;
+mod frames;
+mod limits;
+mod model;
+mod progress;
+#[cfg(test)]
+mod reference;
+mod stats;
+mod text;
+
 #[doc(hidden)]
 pub mod capture;
 #[doc(hidden)]
 pub mod dtw;
-mod error;
 #[doc(hidden)]
 pub mod evaluate;
 #[doc(hidden)]
+pub mod exchange;
+#[doc(hidden)]
 pub mod live;
-mod model;
 #[doc(hidden)]
 pub mod recognise;
 #[doc(hidden)]
 pub mod segment;
 #[doc(hidden)]
-pub mod source;
-#[doc(hidden)]
-pub mod strokes;
-#[doc(hidden)]
-pub mod exchange;
-mod frames;
-mod limits;
-mod progress;
-#[cfg(test)]
-mod reference;
-#[doc(hidden)]
 pub mod session;
 #[doc(hidden)]
 pub mod signal;
-mod stats;
+#[doc(hidden)]
+pub mod source;
 #[doc(hidden)]
 pub mod storage;
-mod text;
+#[doc(hidden)]
+pub mod strokes;
 
 pub use error::{Error, Result};
-pub use frames::Frames;
-pub use progress::Progress;
+#[doc(inline)]
 pub use evaluate::{Evaluation, Split, Study, Trial};
+#[doc(inline)]
 pub use exchange::{ExportFormat, ImportOptions, Role, TimeUnit, export, import};
+pub use frames::Frames;
 pub use model::Model;
+pub use progress::Progress;
+#[doc(inline)]
 pub use recognise::{Candidate, Method, Recognition, Settings};
-pub use session::{Channel, DeviceInfo, Gap, GapCause, Metadata, Origin, Segment, Session, Span, Status, Stream, StreamInfo};
+#[doc(inline)]
+pub use session::{
+    Channel, DeviceInfo, Gap, GapCause, Metadata, Origin, Segment, Session, Span, Status, Stream, StreamInfo,
+};
+#[doc(inline)]
 pub use signal::SensorGroup;
+#[doc(inline)]
 pub use source::Simulation;
 
 /// Property tests draw the same cases on every run.
@@ -49,9 +85,4 @@ pub use source::Simulation;
 fn seeded() -> proptest::test_runner::Config {
     let rng_seed = proptest::test_runner::RngSeed::Fixed(2026);
     proptest::test_runner::Config { cases: 64, rng_seed, failure_persistence: None, ..Default::default() }
-}
-
-pub(crate) fn knob(name: &str, default: f32) -> f32 {
-    static K: std::sync::LazyLock<Vec<(String, f32)>> = std::sync::LazyLock::new(|| std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?))).collect());
-    K.iter().find(|k| k.0 == name).map_or(default, |k| k.1)
 }

@@ -45,7 +45,11 @@ pub struct Model {
 
 impl std::fmt::Debug for Model {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        formatter.debug_struct("Model").field("settings", self.settings()).field("labels", &self.labels()).finish_non_exhaustive()
+        formatter
+            .debug_struct("Model")
+            .field("settings", self.settings())
+            .field("labels", &self.labels())
+            .finish_non_exhaustive()
     }
 }
 
@@ -59,7 +63,9 @@ impl Model {
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let recipe: Recipe = FORMAT.read(path)?;
-        if !recipe.corpus.is_consistent() || recipe.stroke_settings.is_some_and(|settings| !settings.is_plausible()) {
+        if !recipe.corpus.is_consistent()
+            || recipe.stroke_settings.is_some_and(|settings| !settings.is_plausible())
+        {
             return Err(Error::file(path, "the model's examples or settings are damaged; train it again"));
         }
         Self::build(recipe, &Progress::default()).map_err(|error| Error::file(path, error))
@@ -96,7 +102,9 @@ impl Model {
     /// Reconstructs the pen's path during `span`, causally, as x and y from its start every 20 ms. With a
     /// `label` it uses that label's filter, and otherwise the filter for all labels.
     pub fn pen_path(&self, session: &Session, span: Span, label: Option<&str>) -> Result<Vec<[f32; 2]>> {
-        let strokes = self.strokes().ok_or_else(|| Error::invalid("this model has no stroke filters; train it on sessions with a pen stream"))?;
+        let strokes = self.strokes().ok_or_else(|| {
+            Error::invalid("this model has no stroke filters; train it on sessions with a pen stream")
+        })?;
         Ok(strokes.path(&self.take(session, span)?, label, Reading::Kalman))
     }
 
@@ -110,7 +118,7 @@ impl Model {
         for take in examples.iter_mut().map(|example| &mut example.take).chain(pauses.iter_mut()) {
             *take = fit.applied_to(layout, take);
         }
-        if crate::knob("ADD", 0.0) > 0.0 { examples.extend(fresh.examples); }
+        examples.extend(fresh.examples);
         pauses.extend(fresh.pauses);
         recipe.refits.push(fit);
         recipe.sessions.push(today.name().to_owned());
@@ -121,7 +129,12 @@ impl Model {
 
 #[doc(hidden)]
 impl Model {
-    pub(crate) fn from_corpus(sessions: &[Session], corpus: Corpus, settings: &Settings, progress: &Progress) -> Result<Self> {
+    pub(crate) fn from_corpus(
+        sessions: &[Session],
+        corpus: Corpus,
+        settings: &Settings,
+        progress: &Progress,
+    ) -> Result<Self> {
         let recipe = Recipe {
             subject: sessions.first().map(|session| session.metadata().subject.clone()).unwrap_or_default(),
             created: timestamp_now(),
@@ -157,7 +170,12 @@ impl Model {
             return Err(Error::invalid("that letter was recognised with another model; write it again"));
         }
         let mut recipe = self.recipe.clone();
-        recipe.corpus.examples.extend(takes.into_iter().map(|(label, take)| Example { label, take, pen: None, pick: None }));
+        recipe.corpus.examples.extend(takes.into_iter().map(|(label, take)| Example {
+            label,
+            take,
+            pen: None,
+            pick: None,
+        }));
         Self::build(recipe, progress)
     }
 
@@ -165,10 +183,17 @@ impl Model {
     pub fn refit_labels(&self) -> Vec<String> {
         let templates = &self.spotter().templates;
         let means: Vec<Vec<f32>> = templates.whitened.iter().map(crate::Frames::column_means).collect();
-        let strength = |label: usize| templates.plain[label].column_means()[..self.corpus().layout.channels].iter().sum::<f32>();
+        let strength = |label: usize| {
+            templates.plain[label].column_means()[..self.corpus().layout.channels].iter().sum::<f32>()
+        };
         let mut chosen = Vec::from_iter(crate::stats::argmin((0..means.len()).map(|label| -strength(label))));
         while chosen.len() < means.len().min(3) {
-            let nearest = |mean: &Vec<f32>| chosen.iter().map(|&c| crate::stats::squared_distance(mean, &means[c])).fold(f32::MAX, f32::min);
+            let nearest = |mean: &Vec<f32>| {
+                chosen
+                    .iter()
+                    .map(|&c| crate::stats::squared_distance(mean, &means[c]))
+                    .fold(f32::MAX, f32::min)
+            };
             chosen.extend(crate::stats::argmin(means.iter().map(|mean| -nearest(mean))));
         }
         chosen.into_iter().map(|label| templates.labels[label].clone()).collect()
@@ -176,7 +201,14 @@ impl Model {
 
     fn take(&self, session: &Session, span: Span) -> Result<Take> {
         let take = Cutter::for_session(&self.corpus().layout, session)?.cut(span);
-        take.ok_or_else(|| Error::invalid(format!("{} has no samples from {:.2} to {:.2} s", session.name(), span.start_s, span.end_s)))
+        take.ok_or_else(|| {
+            Error::invalid(format!(
+                "{} has no samples from {:.2} to {:.2} s",
+                session.name(),
+                span.start_s,
+                span.end_s
+            ))
+        })
     }
 
     pub fn subject(&self) -> &str {

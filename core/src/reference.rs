@@ -15,6 +15,9 @@ pub(crate) fn frames(name: &str, width: usize) -> Frames {
 pub(crate) fn assert_close(found: &[f32], expected: &[f32]) {
     assert_eq!(found.len(), expected.len());
     for (index, (found, expected)) in found.iter().zip(expected).enumerate() {
-        assert!((found - expected).abs() <= 1e-4 * (1.0 + expected.abs()), "at {index}: {found}, not {expected}");
+        assert!(
+            (found - expected).abs() <= 1e-4 * (1.0 + expected.abs()),
+            "at {index}: {found}, not {expected}"
+        );
     }
 }

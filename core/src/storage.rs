@@ -63,7 +63,10 @@ impl Format {
 }
 
 /// Writes beside `path` and renames, so that a crash leaves the old file or the new one.
-pub fn replace_file(path: &Path, write: impl FnOnce(&mut BufWriter<&File>) -> std::io::Result<()>) -> Result<()> {
+pub fn replace_file(
+    path: &Path,
+    write: impl FnOnce(&mut BufWriter<&File>) -> std::io::Result<()>,
+) -> Result<()> {
     let attempt = || {
         let draft = draft_builder(0o666).tempfile_in(parent_of(path))?;
         let mut out = BufWriter::new(draft.as_file());
@@ -142,7 +145,10 @@ pub(crate) fn open_limited(path: &Path, limit_bytes: u64) -> Result<(File, u64)>
         return Err(Error::file(path, "this is not an ordinary file"));
     }
     if metadata.len() > limit_bytes {
-        return Err(Error::file(path, format!("larger than the limit of {} GiB; split it", limit_bytes >> 30)));
+        return Err(Error::file(
+            path,
+            format!("larger than the limit of {} GiB; split it", limit_bytes >> 30),
+        ));
     }
     Ok((File::open(path).during("read", path)?, metadata.len()))
 }

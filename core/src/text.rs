@@ -102,8 +102,9 @@ impl LineReader {
 }
 
 fn named_encoding(name: &str) -> Result<&'static Encoding> {
-    Encoding::for_label(name.as_bytes())
-        .ok_or_else(|| Error::invalid(format!("unknown encoding {name:?}; use a name such as windows-1251 or shift_jis")))
+    Encoding::for_label(name.as_bytes()).ok_or_else(|| {
+        Error::invalid(format!("unknown encoding {name:?}; use a name such as windows-1251 or shift_jis"))
+    })
 }
 
 fn detect_unicode(file: &mut File) -> std::io::Result<Option<&'static Encoding>> {
@@ -146,7 +147,8 @@ mod tests {
 
     #[test]
     fn every_encoding_gives_the_same_lines() {
-        let utf16 = |order: fn(u16) -> [u8; 2], text: &str| text.encode_utf16().flat_map(order).collect::<Vec<_>>();
+        let utf16 =
+            |order: fn(u16) -> [u8; 2], text: &str| text.encode_utf16().flat_map(order).collect::<Vec<_>>();
         let files = [
             "é,1\n\nb,2".into(),
             "\u{feff}é,1\r\n\r\nb,2\r\n".into(),

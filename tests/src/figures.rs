@@ -37,21 +37,31 @@ pub fn continuous(study: &Study, settings: &Settings, gate: Gate) -> ContinuousS
 }
 
 pub fn movement_error_rate(studies: &[Study], settings: &Settings) -> f64 {
-    mean(studies.iter().map(|study| continuous(study, settings, Gate::hands_free_for(settings.method)).movements.rate()))
+    mean(
+        studies
+            .iter()
+            .map(|study| continuous(study, settings, Gate::hands_free_for(settings.method)).movements.rate()),
+    )
 }
 
 /// Per person, NinaPro's first four movements with two glove channels as the pen.
 pub fn glove_strokes(studies: Vec<Study>) -> Vec<StrokeFits> {
     let fit = |study: Study| {
         let study = study.only_labels(["1", "2", "3", "4"].map(String::from).into());
-        study.evaluate_strokes(&Settings::default(), &"glove:5,8".parse().unwrap(), &Progress::default()).unwrap().overall
+        study
+            .evaluate_strokes(&Settings::default(), &"glove:5,8".parse().unwrap(), &Progress::default())
+            .unwrap()
+            .overall
     };
     studies.into_iter().map(fit).collect()
 }
 
 /// Thirty of each letter on one day, and running text on the next.
 pub fn simulated_text(writer: u64) -> Study {
-    let sessions = vec![Simulation::new(writer).letters(ALPHABET, 30).unwrap(), Simulation::new(writer).on_day(2).text(TEXT).unwrap()];
+    let sessions = vec![
+        Simulation::new(writer).letters(ALPHABET, 30).unwrap(),
+        Simulation::new(writer).on_day(2).text(TEXT).unwrap(),
+    ];
     Study::new(sessions, Split::TestLastSessions(1))
 }
 
@@ -59,9 +69,14 @@ pub fn simulated_text(writer: u64) -> Study {
 /// label and half their span, and the share of the proposals that are right.
 pub fn find_similar(session: &Session) -> [f64; 2] {
     let is_given = |segment: &Segment| segment.repetition <= Some(3);
-    let proposals = segment::propose(&only(session, is_given), Detector::Similar, &Progress::default()).unwrap().segments;
+    let proposals =
+        segment::propose(&only(session, is_given), Detector::Similar, &Progress::default()).unwrap().segments;
     let hidden = only(session, |segment| !is_given(segment));
-    let is_found = |truth: &&Segment| proposals.iter().any(|found| found.label == truth.label && found.span.overlap_over_union(truth.span) >= 0.5);
+    let is_found = |truth: &&Segment| {
+        proposals
+            .iter()
+            .any(|found| found.label == truth.label && found.span.overlap_over_union(truth.span) >= 0.5)
+    };
     let found = hidden.segments().iter().filter(is_found).count() as f64;
     [found / hidden.segments().len() as f64, found / proposals.len().max(1) as f64]
 }
@@ -69,27 +84,36 @@ pub fn find_similar(session: &Session) -> [f64; 2] {
 /// Accuracy on the second session: as it is, with its channels turned by three pods, and turned but
 /// after a refit on the first take of three labels. Those three takes are never tested on.
 pub fn refit(first: &Session, second: &Session) -> [f64; 3] {
-    let model = Model::train(std::slice::from_ref(first), &Settings::default(), &Progress::default()).unwrap();
-    let first_of = |label: &String| second.segments().iter().find(|segment| segment.label == *label).unwrap().id;
+    let model =
+        Model::train(std::slice::from_ref(first), &Settings::default(), &Progress::default()).unwrap();
+    let first_of =
+        |label: &String| second.segments().iter().find(|segment| segment.label == *label).unwrap().id;
     let used: Vec<u64> = model.refit_labels().iter().map(first_of).collect();
     let turned = second.with_band_turned(3);
-    let refitted = model.refit(&only(&turned, |segment| used.contains(&segment.id)), &Progress::default()).unwrap();
+    let refitted =
+        model.refit(&only(&turned, |segment| used.contains(&segment.id)), &Progress::default()).unwrap();
     [(&model, second), (&model, &turned), (&refitted, &turned)].map(|(model, session)| {
         let tested = session.segments().iter().filter(|segment| !used.contains(&segment.id));
-        mean(tested.map(|segment| f64::from(model.recognise(session, segment.span).unwrap().best_guess() == segment.label)))
+        mean(tested.map(|segment| {
+            f64::from(model.recognise(session, segment.span).unwrap().best_guess() == segment.label)
+        }))
     })
 }
 
 /// Leaves each third of the labels out of training in turn. Gives the share of their takes refused by the
 /// threshold that keeps 95 % of known takes; then the shares refused and kept by the model's own.
-pub fn open_set(session: &Session, is_training: impl Fn(&Segment) -> bool) -> [f64; 3] {
+pub fn open_set(session: &Session, settings: &Settings, is_training: impl Fn(&Segment) -> bool) -> [f64; 3] {
     let labels: Vec<String> = session.label_counts().into_keys().collect();
     let rounds = (0..3).map(|round| {
-        let is_taught = |segment: &Segment| labels.iter().position(|label| *label == segment.label).unwrap() % 3 != round;
+        let is_taught =
+            |segment: &Segment| labels.iter().position(|label| *label == segment.label).unwrap() % 3 != round;
         let training = only(session, |segment| is_taught(segment) && is_training(segment));
-        let model = Model::train(&[training], &Settings::default(), &Progress::default()).unwrap();
+        let model = Model::train(&[training], settings, &Progress::default()).unwrap();
         let [known, unknown] = [true, false].map(|taught| {
-            let tested = session.segments().iter().filter(|segment| is_taught(segment) == taught && !is_training(segment));
+            let tested = session
+                .segments()
+                .iter()
+                .filter(|segment| is_taught(segment) == taught && !is_training(segment));
             Vec::from_iter(tested.map(|segment| model.recognise(session, segment.span).unwrap()))
         });
         let mut strangeness: Vec<f32> = known.iter().map(|recognition| recognition.strangeness).collect();
@@ -108,9 +132,16 @@ pub fn open_set(session: &Session, is_training: impl Fn(&Segment) -> bool) -> [f
 /// share that were right.
 pub fn reliability(evaluations: &[Evaluation]) -> [(usize, f64, f64); 3] {
     [0.0..0.6, 0.6..0.9, 0.9..1.1].map(|range| {
-        let trials = evaluations.iter().flat_map(|evaluation| &evaluation.trials).map(|trial| (trial.recognition.candidates[0].confidence, trial.is_correct()));
+        let trials = evaluations
+            .iter()
+            .flat_map(|evaluation| &evaluation.trials)
+            .map(|trial| (trial.recognition.candidates[0].confidence, trial.is_correct()));
         let inside: Vec<(f32, bool)> = trials.filter(|(confidence, _)| range.contains(confidence)).collect();
-        (inside.len(), mean(inside.iter().map(|trial| trial.0.into())), mean(inside.iter().map(|trial| trial.1.into())))
+        (
+            inside.len(),
+            mean(inside.iter().map(|trial| trial.0.into())),
+            mean(inside.iter().map(|trial| trial.1.into())),
+        )
     })
 }
 
@@ -119,7 +150,13 @@ pub fn simulator_difficulty(writers: impl Iterator<Item = u64>) -> [f64; 8] {
     column_means(writers.map(|writer| {
         let sheets = [1, 2].map(|sheet| Simulation::new(writer).on_sheet(sheet).letters("ELOR", 10).unwrap());
         let groups = inkband_core::evaluate::analyse(&sheets, &Progress::default()).unwrap().groups;
-        std::array::from_fn(|index| f64::from(if index < 4 { groups[index].correlation } else { groups[index - 4].neighbour_accuracy[0] }))
+        std::array::from_fn(|index| {
+            f64::from(if index < 4 {
+                groups[index].correlation
+            } else {
+                groups[index - 4].neighbour_accuracy[0]
+            })
+        })
     }))
 }
 

@@ -16,9 +16,12 @@ pub(super) struct Arguments {
 impl Arguments {
     pub(super) fn run(self, out: &Output) -> Result<()> {
         let sessions = super::open_sessions(&self.sessions)?;
-        let analysis = output::with_progress(|progress| inkband_core::evaluate::analyse(&sessions, progress))?;
+        let analysis =
+            output::with_progress(|progress| inkband_core::evaluate::analyse(&sessions, progress))?;
         let table = phrases::analysis_table(&analysis);
-        let lines = table.iter().map(|row| format!("{:<44}", row[0]) + &row[1..].iter().map(|cell| format!("{cell:>14}")).collect::<String>());
+        let lines = table.iter().map(|row| {
+            format!("{:<44}", row[0]) + &row[1..].iter().map(|cell| format!("{cell:>14}")).collect::<String>()
+        });
         out.report(&json!(analysis), lines)
     }
 }

@@ -18,7 +18,10 @@ impl Arguments {
     pub(super) fn run(self, out: &Output) -> Result<()> {
         let stop = output::interruptible();
         if let Some(source) = self.buzz {
-            myo::buzz(&Address::parse(&source).context("name the armband as `inkband devices` lists it")?, &stop)?;
+            myo::buzz(
+                &Address::parse(&source).context("name the armband as `inkband devices` lists it")?,
+                &stop,
+            )?;
             return out.report(&json!({ "buzzed": source }), [format!("Buzzed {source}")]);
         }
         let scan = myo::scan(self.port.as_deref(), &stop)?;
@@ -28,7 +31,13 @@ impl Arguments {
             let signal = band.signal_dbm.map_or("not heard".to_owned(), |dbm| format!("{dbm} dBm"));
             format!("{:<12} {signal:>9}  --source {}", band.name, band.address)
         });
-        let advice = scan.armbands.is_empty().then(|| "No armband found. Move it to wake it, or use --source sim.".to_owned());
-        out.report(&json!({ "devices": Vec::from_iter(devices), "problems": scan.problems }), lines.chain(advice))
+        let advice = scan
+            .armbands
+            .is_empty()
+            .then(|| "No armband found. Move it to wake it, or use --source sim.".to_owned());
+        out.report(
+            &json!({ "devices": Vec::from_iter(devices), "problems": scan.problems }),
+            lines.chain(advice),
+        )
     }
 }

@@ -70,7 +70,12 @@ impl Arguments {
             accuracy(&study, &settings)?
         };
         output::warn_of(&warnings);
-        for (key, value) in [("simulated", json!(study.is_simulated())), ("method", json!(settings.method.name())), ("protocol", json!(study.protocol())), ("warnings", json!(warnings))] {
+        for (key, value) in [
+            ("simulated", json!(study.is_simulated())),
+            ("method", json!(settings.method.name())),
+            ("protocol", json!(study.protocol())),
+            ("warnings", json!(warnings)),
+        ] {
             json[key] = value;
         }
         lines.insert(0, format!("{}; {}", settings.method.name(), study.protocol()));
@@ -102,11 +107,19 @@ fn accuracy(study: &Study, settings: &Settings) -> Result<Report> {
         "accuracy": evaluation.accuracy(), "tested": evaluation.trials.len(), "correct": evaluation.correct(),
         "rejected": evaluation.rejected(), "interval": evaluation.interval(), "confusion": confusion,
     });
-    let mistakes = confusion.iter().flat_map(|(truth, guesses)| guesses.iter().map(move |(guess, &count)| (count, truth, guess)));
-    let mut mistakes: Vec<_> = mistakes.filter(|(count, truth, guess)| *count > 0 && truth != guess).collect();
+    let mistakes = confusion
+        .iter()
+        .flat_map(|(truth, guesses)| guesses.iter().map(move |(guess, &count)| (count, truth, guess)));
+    let mut mistakes: Vec<_> =
+        mistakes.filter(|(count, truth, guess)| *count > 0 && truth != guess).collect();
     mistakes.sort_by_key(|mistake| std::cmp::Reverse(mistake.0));
-    let mut lines = vec![format!("Accuracy: {}", phrases::accuracy(&evaluation)), format!("Rejected: {}", evaluation.rejected())];
-    lines.extend(mistakes.iter().take(10).map(|(count, truth, guess)| format!("  {truth} taken for {guess}: {count}")));
+    let mut lines = vec![
+        format!("Accuracy: {}", phrases::accuracy(&evaluation)),
+        format!("Rejected: {}", evaluation.rejected()),
+    ];
+    lines.extend(
+        mistakes.iter().take(10).map(|(count, truth, guess)| format!("  {truth} taken for {guess}: {count}")),
+    );
     Ok((json, lines, evaluation.warnings.clone()))
 }
 
@@ -127,7 +140,11 @@ fn continuous(study: &Study, settings: &Settings, running: &ContinuousArguments)
     if word_list.is_some() {
         let [without, with] = [score.words, score.words_with_list].map(|words| (1.0 - words.rate()).max(0.0));
         (json["word_accuracy"], json["word_accuracy_with_list"]) = (json!(without), json!(with));
-        lines.push(format!("Word accuracy: {} as written, {} with the list", percent(without), percent(with)));
+        lines.push(format!(
+            "Word accuracy: {} as written, {} with the list",
+            percent(without),
+            percent(with)
+        ));
     }
     Ok((json, lines, score.warnings))
 }
@@ -136,7 +153,12 @@ fn strokes(study: &Study, settings: &Settings, target: &PenTarget) -> Result<Rep
     let report = output::with_progress(|progress| study.evaluate_strokes(settings, target, progress))?;
     let mut json = json!(report.overall);
     (json["by_label"], json["tested"]) = (json!(report.by_label), json!(report.trials.len()));
-    let row = |(name, fit): (&str, inkband_core::strokes::Fit)| format!("{name:<32}{:>7.2}{:>7.2}{:>13.2}{:>7.2}", fit.r2_x, fit.r2_y, fit.explained_x, fit.explained_y);
+    let row = |(name, fit): (&str, inkband_core::strokes::Fit)| {
+        format!(
+            "{name:<32}{:>7.2}{:>7.2}{:>13.2}{:>7.2}",
+            fit.r2_x, fit.r2_y, fit.explained_x, fit.explained_y
+        )
+    };
     let mut lines = vec![format!("{:<32}{:>7}{:>7}{:>13}{:>7}", "", "R2 x", "y", "1-SSE/SST x", "y")];
     lines.extend(report.overall.named().map(row));
     lines.push("Kalman with the true label's filter, by label:".to_owned());

@@ -21,7 +21,9 @@ pub(super) struct Arguments {
 impl Arguments {
     pub(super) fn run(self, out: &Output) -> Result<()> {
         let sessions = super::open_sessions(&self.sessions)?;
-        let warnings = output::with_progress(|progress| inkband_core::export(&sessions, self.format, &self.out, progress))?;
+        let warnings = output::with_progress(|progress| {
+            inkband_core::export(&sessions, self.format, &self.out, progress)
+        })?;
         output::warn_of(&warnings);
         let simulated = sessions.iter().any(|session| session.metadata().simulated);
         let report = json!({ "simulated": simulated, "sessions": sessions.len(), "path": self.out.to_string_lossy(), "warnings": warnings });

@@ -81,7 +81,9 @@ struct Labels {
 }
 
 fn parse_role(text: &str) -> Result<(String, Role), &'static str> {
-    let parsed = text.rsplit_once('=').and_then(|(column, name)| Some((column.to_owned(), Role::ALL.into_iter().find(|role| role.name() == name)?)));
+    let parsed = text.rsplit_once('=').and_then(|(column, name)| {
+        Some((column.to_owned(), Role::ALL.into_iter().find(|role| role.name() == name)?))
+    });
     parsed.ok_or("write it as 9=label or time=ignore")
 }
 
@@ -95,7 +97,9 @@ fn parse_separator(text: &str) -> Result<char, std::char::ParseCharError> {
 
 impl Arguments {
     pub(super) fn run(self, out: &Output) -> Result<()> {
-        let are_labels_for = |target: &&PathBuf| is_session(target) && self.paths.iter().all(|path| exchange::is_label_file(path));
+        let are_labels_for = |target: &&PathBuf| {
+            is_session(target) && self.paths.iter().all(|path| exchange::is_label_file(path))
+        };
         if let Some(session) = self.labels.onto.as_ref().or(self.out.as_ref().filter(are_labels_for)) {
             return self.labels.add(&self.paths, session, out);
         }
@@ -110,17 +114,25 @@ impl Arguments {
             return info::describe(only, out);
         }
         sessions.iter().for_each(|session| output::warn_of(&session.metadata().warnings));
-        let described = sessions.iter().zip(&folders).map(|(session, folder)| json!({ "path": folder.to_string_lossy(), "info": info::as_json(session) }));
-        let lines = sessions.iter().zip(&folders).map(|(session, folder)| format!("{}: {} segments", folder.display(), session.segments().len()));
+        let described = sessions.iter().zip(&folders).map(
+            |(session, folder)| json!({ "path": folder.to_string_lossy(), "info": info::as_json(session) }),
+        );
+        let lines = sessions
+            .iter()
+            .zip(&folders)
+            .map(|(session, folder)| format!("{}: {} segments", folder.display(), session.segments().len()));
         out.report(&json!({ "sessions": Vec::from_iter(described) }), lines)
     }
 
     fn options(self) -> ImportOptions {
-        let Corrections { roles, separator, decimal, header, time_unit, encoding, envelope } = self.corrections;
+        let Corrections { roles, separator, decimal, header, time_unit, encoding, envelope } =
+            self.corrections;
         let mut options = ImportOptions::default();
         (options.rate_hz, options.subject, options.pattern) = (self.rate, self.subject, self.pattern);
-        (options.label_column, options.rest_label, options.roles) = (self.label_column, self.rest_label, roles);
-        (options.separator, options.decimal_comma, options.header) = (separator, decimal.map(|mark| mark == "comma"), header);
+        (options.label_column, options.rest_label, options.roles) =
+            (self.label_column, self.rest_label, roles);
+        (options.separator, options.decimal_comma, options.header) =
+            (separator, decimal.map(|mark| mark == "comma"), header);
         (options.time_unit, options.encoding, options.envelope) = (time_unit, encoding, envelope);
         options
     }
@@ -131,11 +143,20 @@ impl Labels {
         let mut editor = Editor::open(session)?;
         let jolt_s = match self.jolt.as_deref() {
             None => 0.0,
-            Some("auto") => inkband_core::segment::find_jolt(editor.session()).inspect(|jolt_s| output::note(format!("The jolt is at {jolt_s:.3} s."))) ?,
+            Some("auto") => inkband_core::segment::find_jolt(editor.session())
+                .inspect(|jolt_s| output::note(format!("The jolt is at {jolt_s:.3} s.")))?,
             Some(seconds) => seconds.parse().ok().context("--jolt takes auto, or a time in seconds")?,
         };
-        let sync = VideoSync { jolt_s, jolt_in_video: self.jolt_in_video, frame_times: self.frame_times.clone(), frames_per_s: self.fps };
-        let segments = files.iter().map(|file| exchange::read_labels(file, &sync, editor.session())).collect::<Result<Vec<_>, _>>()?;
+        let sync = VideoSync {
+            jolt_s,
+            jolt_in_video: self.jolt_in_video,
+            frame_times: self.frame_times.clone(),
+            frames_per_s: self.fps,
+        };
+        let segments = files
+            .iter()
+            .map(|file| exchange::read_labels(file, &sync, editor.session()))
+            .collect::<Result<Vec<_>, _>>()?;
         editor.apply(Edit::Add(segments.concat()))?;
         info::describe(editor.session(), out)
     }

@@ -62,10 +62,21 @@ pub(super) fn lines(session: &Session) -> Vec<String> {
     }));
     lines.extend(session.streams().iter().map(|stream| {
         let (info, kind) = (stream.info(), if stream.info().envelope { ", an envelope" } else { "" });
-        format!("{}: {} at {:.2} Hz, {}{kind}", info.name, count(info.channels.len(), "channel"), info.rate_hz, count(stream.len(), "sample"))
+        format!(
+            "{}: {} at {:.2} Hz, {}{kind}",
+            info.name,
+            count(info.channels.len(), "channel"),
+            info.rate_hz,
+            count(stream.len(), "sample")
+        )
     }));
-    lines.push(format!("{}, {}", count(session.segments().len(), "segment"), count(session.gaps().len(), "gap")));
-    let labels: Vec<String> = session.label_counts().iter().map(|(label, count)| format!("{label} ({count})")).collect();
+    lines.push(format!(
+        "{}, {}",
+        count(session.segments().len(), "segment"),
+        count(session.gaps().len(), "gap")
+    ));
+    let labels: Vec<String> =
+        session.label_counts().iter().map(|(label, count)| format!("{label} ({count})")).collect();
     lines.extend((!labels.is_empty()).then(|| format!("Labels: {}", labels.join(", "))));
     lines
 }

@@ -112,12 +112,19 @@ fn open_sessions(paths: &[PathBuf]) -> Result<Vec<Session>> {
 }
 
 /// Accepts the name of one of `all`, and lists them in the help.
-fn one_of<T: Copy + Send + Sync + 'static>(all: &'static [T], name: fn(T) -> &'static str) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(all.iter().map(|&value| name(value))).try_map(move |given| all.iter().copied().find(|&value| name(value) == given).ok_or("unknown name"))
+fn one_of<T: Copy + Send + Sync + 'static>(
+    all: &'static [T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(all.iter().map(|&value| name(value)))
+        .try_map(move |given| all.iter().copied().find(|&value| name(value) == given).ok_or("unknown name"))
 }
 
 fn positive(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|value: &f64| value.is_finite() && *value > 0.0).ok_or("give a number above zero")
+    text.parse()
+        .ok()
+        .filter(|value: &f64| value.is_finite() && *value > 0.0)
+        .ok_or("give a number above zero")
 }
 
 #[cfg(test)]

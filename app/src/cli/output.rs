@@ -13,9 +13,17 @@ pub(super) struct Output {
 
 impl Output {
     /// `lines` are for people, who are told first if the data is simulated.
-    pub(super) fn report(&self, json: &serde_json::Value, lines: impl IntoIterator<Item = String>) -> Result<()> {
+    pub(super) fn report(
+        &self,
+        json: &serde_json::Value,
+        lines: impl IntoIterator<Item = String>,
+    ) -> Result<()> {
         let marker = (json["simulated"] == true).then(|| "Simulated data".to_owned());
-        let text = if self.json { format!("{json:#}") } else { Vec::from_iter(marker.into_iter().chain(lines)).join("\n") };
+        let text = if self.json {
+            format!("{json:#}")
+        } else {
+            Vec::from_iter(marker.into_iter().chain(lines)).join("\n")
+        };
         match writeln!(std::io::stdout(), "{text}") {
             Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(error.into()),
             _ => Ok(()),
@@ -35,7 +43,8 @@ pub(super) fn warn_of(warnings: &[String]) {
 pub(super) fn interruptible() -> Progress {
     let progress = Progress::default();
     let interrupted = progress.clone();
-    let handler = move || if interrupted.is_cancelled() { std::process::exit(130) } else { interrupted.cancel() };
+    let handler =
+        move || if interrupted.is_cancelled() { std::process::exit(130) } else { interrupted.cancel() };
     // Without a handler Ctrl-C still works, only less tidily.
     ctrlc::set_handler(handler).ok();
     progress

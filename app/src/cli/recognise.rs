@@ -24,7 +24,9 @@ pub(super) struct ContinuousArguments {
 
 impl ContinuousArguments {
     pub(super) fn word_list(&self) -> Result<Option<WordList>> {
-        let open = |file: &Option<PathBuf>| file.as_deref().map_or_else(|| Ok(WordList::common_english()), WordList::open);
+        let open = |file: &Option<PathBuf>| {
+            file.as_deref().map_or_else(|| Ok(WordList::common_english()), WordList::open)
+        };
         Ok(self.words.as_ref().map(open).transpose()?)
     }
 }
@@ -45,8 +47,11 @@ impl Arguments {
             self.read_running_signal(&session, &model)?
         } else {
             let segments = session.segments().iter().filter(|segment| segment.status != Status::Excluded);
-            let letters = segments.filter(|segment| session.emg().is_ok_and(|emg| !emg.indices(segment.span).is_empty()));
-            let letters = letters.map(|segment| Ok((segment.span, model.recognise(&session, segment.span)?))).collect::<Result<Vec<_>>>()?;
+            let letters = segments
+                .filter(|segment| session.emg().is_ok_and(|emg| !emg.indices(segment.span).is_empty()));
+            let letters = letters
+                .map(|segment| Ok((segment.span, model.recognise(&session, segment.span)?)))
+                .collect::<Result<Vec<_>>>()?;
             let text = letters.iter().map(|(_, recognition)| recognition.best_guess()).collect();
             (letters, text)
         };
@@ -59,18 +64,32 @@ impl Arguments {
         let lines = letters.iter().map(|(span, recognition)| {
             let confidence = recognition.candidates.first().map_or(0.0, |first| 100.0 * first.confidence);
             let verdict = if recognition.rejected { "\tnot recognised" } else { "" };
-            format!("{:.3}\t{:.3}\t{}\t{confidence:.0} %{verdict}", span.start_s, span.end_s, recognition.best_guess())
+            format!(
+                "{:.3}\t{:.3}\t{}\t{confidence:.0} %{verdict}",
+                span.start_s,
+                span.end_s,
+                recognition.best_guess()
+            )
         });
         let report = json!({ "simulated": session.metadata().simulated || model.is_simulated(), "segments": Vec::from_iter(listed), "text": text });
         out.report(&report, lines.chain([format!("Text: {text}")]))
     }
 
-    fn read_running_signal(&self, session: &Session, model: &Arc<Model>) -> Result<(Vec<(Span, Recognition)>, String)> {
+    fn read_running_signal(
+        &self,
+        session: &Session,
+        model: &Arc<Model>,
+    ) -> Result<(Vec<(Span, Recognition)>, String)> {
         let gate = self.running.gate.unwrap_or(Gate::hands_free_for(model.settings().method));
-        let letters = output::with_progress(|progress| live::replay(model, session, Span::new(0.0, session.duration_s()), gate, progress))?;
+        let letters = output::with_progress(|progress| {
+            live::replay(model, session, Span::new(0.0, session.duration_s()), gate, progress)
+        })?;
         let mut page = Page::unbounded();
         page.set_word_list(self.running.word_list()?);
-        letters.iter().filter(|letter| !letter.recognition.rejected).for_each(|letter| page.write(letter, WORD_PAUSE_S));
+        letters
+            .iter()
+            .filter(|letter| !letter.recognition.rejected)
+            .for_each(|letter| page.write(letter, WORD_PAUSE_S));
         Ok((letters.into_iter().map(|letter| (letter.span, letter.recognition)).collect(), page.text()))
     }
 }

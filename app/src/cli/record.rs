@@ -2,7 +2,9 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use inkband_core::capture::{Capture, LinkState, Marking, Monitor, Notice, Phase, Plan, Programme, RecordingSetup, Request};
+use inkband_core::capture::{
+    Capture, LinkState, Marking, Monitor, Notice, Phase, Plan, Programme, RecordingSetup, Request,
+};
 use inkband_core::source::SourceSpec;
 use inkband_core::source::myo::{Address, EmgMode};
 use inkband_core::{Session, Simulation};
@@ -47,11 +49,25 @@ impl Arguments {
         let (spec, usual_subject) = self.source()?;
         let is_simulator = matches!(spec, SourceSpec::Simulator { .. });
         let (programme, marking) = match &self.plan {
-            Some(name) => (Programme::Calibration { plan: find_plan(name)?, first_prompt: 0 }, Marking::HandsFree),
-            None => (Programme::Free { labels: if is_simulator { phrases::split_labels(&self.letters) } else { Vec::new() } }, Marking::Pen),
+            Some(name) => {
+                (Programme::Calibration { plan: find_plan(name)?, first_prompt: 0 }, Marking::HandsFree)
+            }
+            None => (
+                Programme::Free {
+                    labels: if is_simulator { phrases::split_labels(&self.letters) } else { Vec::new() },
+                },
+                Marking::Pen,
+            ),
         };
         let subject = self.subject.unwrap_or(usual_subject);
-        let setup = RecordingSetup { path: self.out.clone(), subject, programme, marking, virtual_writer: true, limit_s: self.seconds };
+        let setup = RecordingSetup {
+            path: self.out.clone(),
+            subject,
+            programme,
+            marking,
+            virtual_writer: true,
+            limit_s: self.seconds,
+        };
         record(spec, setup)?;
         super::info::describe(&Session::open(&self.out)?, out)
     }
@@ -64,7 +80,10 @@ impl Arguments {
             let simulation = Simulation::new(self.writer);
             Ok((SourceSpec::Simulator { simulation, speed: self.speed }, simulation.subject()))
         } else if let Some(address) = Address::parse(&source) {
-            Ok((SourceSpec::Myo { address, mode: if self.raw { EmgMode::Raw } else { EmgMode::Filtered } }, String::new()))
+            Ok((
+                SourceSpec::Myo { address, mode: if self.raw { EmgMode::Raw } else { EmgMode::Filtered } },
+                String::new(),
+            ))
         } else if Path::new(&source).exists() {
             let session = Box::new(Session::open(&source)?);
             let subject = session.metadata().subject.clone();
@@ -80,7 +99,10 @@ fn find_plan(name: &str) -> Result<Plan> {
     match plans.iter().find(|plan| plan.name.eq_ignore_ascii_case(name)) {
         Some(plan) => Ok(plan.clone()),
         None if Path::new(name).exists() => Ok(Plan::open(Path::new(name))?),
-        None => bail!("there is no plan {name:?}; give a file, or one of {:?}", Vec::from_iter(plans.iter().map(|plan| &plan.name))),
+        None => bail!(
+            "there is no plan {name:?}; give a file, or one of {:?}",
+            Vec::from_iter(plans.iter().map(|plan| &plan.name))
+        ),
     }
 }
 
@@ -94,7 +116,8 @@ fn record(spec: SourceSpec, setup: RecordingSetup) -> Result<()> {
         let mut monitor = capture.monitor();
         let (news, notice) = (news(&monitor), monitor.notices.pop_front());
         let is_idle = monitor.recording.is_none() && monitor.saving == 0 && monitor.notices.is_empty();
-        let (link, armband) = (monitor.link.clone(), monitor.source.as_ref().and_then(|source| source.address.clone()));
+        let (link, armband) =
+            (monitor.link.clone(), monitor.source.as_ref().and_then(|source| source.address.clone()));
         drop(monitor);
         news.iter().filter(|line| !said.contains(*line)).for_each(output::note);
         said = news;
@@ -107,7 +130,9 @@ fn record(spec: SourceSpec, setup: RecordingSetup) -> Result<()> {
             (_, LinkState::Failed(reason)) if is_idle => bail!(reason),
             (_, LinkState::Failed(reason)) => failure = Some(reason),
             (_, LinkState::Ended) if is_idle => bail!("the session has no samples to replay"),
-            (_, LinkState::Connecting) if stop.is_cancelled() => bail!("cancelled before the source had connected"),
+            (_, LinkState::Connecting) if stop.is_cancelled() => {
+                bail!("cancelled before the source had connected")
+            }
             _ if stop.is_cancelled() => capture.send(Request::StopRecording),
             _ => {}
         }
@@ -116,23 +141,34 @@ fn record(spec: SourceSpec, setup: RecordingSetup) -> Result<()> {
 
 /// What is worth saying at present; each line is printed when it first appears.
 fn news(monitor: &Monitor) -> Vec<String> {
-    let Some((recording, source)) = monitor.recording.as_ref().zip(monitor.source.as_ref()) else { return Vec::new() };
+    let Some((recording, source)) = monitor.recording.as_ref().zip(monitor.source.as_ref()) else {
+        return Vec::new();
+    };
     let link = match &monitor.link {
-        LinkState::Reconnecting(reason) => format!("warning: {reason}. Reconnecting; the gap will be marked."),
+        LinkState::Reconnecting(reason) => {
+            format!("warning: {reason}. Reconnecting; the gap will be marked.")
+        }
         _ => format!("Recording from {}. Ctrl-C finishes the session.", source.description),
     };
     let prompt = recording.prompt.as_ref().and_then(|status| match (status.phase, &status.current) {
         (Phase::Resting, _) => Some("Rest the arm.".to_owned()),
         (Phase::Break, _) => Some("Take a break.".to_owned()),
-        (Phase::Writing, Some(prompt)) => Some(format!("Write {}  (repetition {} of {})", prompt.label, prompt.repetition, status.repetitions)),
+        (Phase::Writing, Some(prompt)) => Some(format!(
+            "Write {}  (repetition {} of {})",
+            prompt.label, prompt.repetition, status.repetitions
+        )),
         _ => None,
     });
     let battery = phrases::low_battery(monitor.battery_percent).map(|warning| format!("warning: {warning}"));
-    let alarm = recording.alarm.as_ref().map(|alarm| format!("\x07ALARM: {alarm}. New samples wait in memory until there is room."));
+    let alarm = recording
+        .alarm
+        .as_ref()
+        .map(|alarm| format!("\x07ALARM: {alarm}. New samples wait in memory until there is room."));
     [battery, Some(link), prompt, alarm].into_iter().flatten().collect()
 }
 
 fn remember(armband: &Address) {
     let path = Preferences::default_path();
-    Preferences { armband: Some(armband.to_string()), ..Preferences::load(path.as_deref()) }.save(path.as_deref());
+    Preferences { armband: Some(armband.to_string()), ..Preferences::load(path.as_deref()) }
+        .save(path.as_deref());
 }

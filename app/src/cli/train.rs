@@ -25,6 +25,9 @@ pub(super) struct MethodArguments {
     /// Give wavelet the signed coefficients, not their energies
     #[arg(long)]
     signed: bool,
+    /// Make fused reject whatever is stranger than 95 % of its examples
+    #[arg(long)]
+    strict: bool,
     /// A Sakoe-Chiba band for the DTW methods
     #[arg(long, value_name = "SECONDS")]
     band: Option<f64>,
@@ -33,8 +36,10 @@ pub(super) struct MethodArguments {
 impl MethodArguments {
     pub(super) fn settings(&self) -> Settings {
         let mut settings = Settings::from(self.method);
-        (settings.emg_only, settings.neighbours, settings.sensors) = (self.emg_only, self.neighbours, self.sensors);
-        (settings.signed_coefficients, settings.band_s) = (self.signed, self.band);
+        (settings.emg_only, settings.neighbours, settings.sensors) =
+            (self.emg_only, self.neighbours, self.sensors);
+        (settings.signed_coefficients, settings.strict, settings.band_s) =
+            (self.signed, self.strict, self.band);
         settings
     }
 }
@@ -53,7 +58,11 @@ impl Arguments {
     pub(super) fn run(self, out: &Output) -> Result<()> {
         refuse_to_overwrite(&self.out)?;
         let sessions = super::open_sessions(&self.sessions)?;
-        save(&output::with_progress(|progress| Model::train(&sessions, &self.method.settings(), progress))?, &self.out, out)
+        save(
+            &output::with_progress(|progress| Model::train(&sessions, &self.method.settings(), progress))?,
+            &self.out,
+            out,
+        )
     }
 }
 
@@ -83,12 +92,18 @@ fn refuse_to_overwrite(path: &Path) -> Result<(), Error> {
 fn save(model: &Model, path: &Path, out: &Output) -> Result<()> {
     model.save_as(path)?;
     let (method, examples) = (model.settings().method.name(), model.corpus().examples.len());
-    let refit = model.last_refit().map(|fit| json!({ "rotation": fit.rotation, "flipped": fit.flipped, "gains": fit.gains }));
+    let refit = model
+        .last_refit()
+        .map(|fit| json!({ "rotation": fit.rotation, "flipped": fit.flipped, "gains": fit.gains }));
     let report = json!({
         "simulated": model.is_simulated(), "method": method, "labels": model.labels(), "examples": examples,
         "strokes": model.strokes().is_some(), "refit": refit,
     });
     let strokes = if model.strokes().is_some() { ", with stroke filters" } else { "" };
-    let summary = format!("Trained {method} on {} of {}{strokes}", count(examples, "example"), count(model.labels().len(), "label"));
+    let summary = format!(
+        "Trained {method} on {} of {}{strokes}",
+        count(examples, "example"),
+        count(model.labels().len(), "label")
+    );
     out.report(&report, model.last_refit().map(phrases::band_fit).into_iter().chain([summary]))
 }

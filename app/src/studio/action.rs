@@ -14,7 +14,9 @@ impl Step {
     pub(super) const ALL: [Self; 4] = [Self::Record, Self::Label, Self::Train, Self::Live];
 
     pub(super) fn action(self) -> Action {
-        Action::Shell([ShellAction::Record, ShellAction::Label, ShellAction::Train, ShellAction::Live][self as usize])
+        Action::Shell(
+            [ShellAction::Record, ShellAction::Label, ShellAction::Train, ShellAction::Live][self as usize],
+        )
     }
 }
 
@@ -86,13 +88,13 @@ actions! {
         Quit: "Quit" = CTRL + Q,
         FindArmband: "Connect an armband…" = CTRL + D,
         Reconnect: "Reconnect the last armband",
-        UseSimulator: "Use the simulator",
+        UseSimulator: "Use the simulator" = CTRL_SHIFT + S,
         ChooseSimulator: "Choose the virtual writer…",
         Disconnect: "Disconnect",
         Buzz: "Buzz the armband",
         PowerOff: "Switch the armband off…",
         StopRecording: "Stop recording",
-        StartDemo: "Try the simulated demo",
+        StartDemo: "Try the simulated demo" = CTRL_SHIFT + D,
         ToggleLibrary: "Show or hide the library" = CTRL + B,
         ToggleTheme: "Light or dark" = CTRL_SHIFT + T,
         Shortcuts: "Keyboard shortcuts" = PLAIN + F1,
@@ -191,7 +193,10 @@ mod tests {
     fn no_two_actions_that_apply_together_share_a_shortcut() {
         for (a, b) in Action::all().flat_map(|a| Action::all().map(move |b| (a, b))).filter(|(a, b)| a != b) {
             let apply_together = a.step().zip(b.step()).is_none_or(|(a, b)| a == b);
-            assert!(!apply_together || a.shortcut().is_none() || a.shortcut() != b.shortcut(), "{a:?} and {b:?}");
+            assert!(
+                !apply_together || a.shortcut().is_none() || a.shortcut() != b.shortcut(),
+                "{a:?} and {b:?}"
+            );
         }
     }
 }

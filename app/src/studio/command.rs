@@ -31,7 +31,9 @@ pub(super) enum Command {
     Dropped(Vec<PathBuf>),
     Several(Vec<Command>),
     /// The marking key went down or up.
-    MarkingKey { is_down: bool },
+    MarkingKey {
+        is_down: bool,
+    },
     Typed(String),
 
     UseLibrary(PathBuf),
@@ -40,8 +42,15 @@ pub(super) enum Command {
     SaveSubject(Subject),
     SavePlan(Plan),
     Trash(PathBuf),
-    Import { paths: Vec<PathBuf>, options: Box<ImportOptions> },
-    Export { sessions: Vec<PathBuf>, format: ExportFormat, out: PathBuf },
+    Import {
+        paths: Vec<PathBuf>,
+        options: Box<ImportOptions>,
+    },
+    Export {
+        sessions: Vec<PathBuf>,
+        format: ExportFormat,
+        out: PathBuf,
+    },
 
     Connect(SourceSpec),
     Replay(PathBuf),
@@ -56,7 +65,10 @@ pub(super) enum Command {
     Opened(Box<LabelStep>),
     Edit(Edit),
     LabelRun(Vec<String>),
-    AddLabels { file: PathBuf, sync: VideoSync },
+    AddLabels {
+        file: PathBuf,
+        sync: VideoSync,
+    },
     Proposed(PathBuf, Proposals),
     Reviewed(PathBuf, Vec<Concern>),
 
@@ -66,9 +78,15 @@ pub(super) enum Command {
     Analysed(Analysis),
 
     OpenModel(PathBuf),
-    UseModel { model: Arc<Model>, name: String },
+    UseModel {
+        model: Arc<Model>,
+        name: String,
+    },
     /// The model in use, having learnt from corrections.
-    Corrected { model: Arc<Model>, name: String },
+    Corrected {
+        model: Arc<Model>,
+        name: String,
+    },
     /// The gate has changed.
     RestartRecognition,
     Correct(String),

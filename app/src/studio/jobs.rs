@@ -25,7 +25,11 @@ impl Jobs {
     }
 
     /// A job replaces any other of the same title, whose result would be out of date.
-    pub(super) fn start(&mut self, title: &'static str, work: impl FnOnce(&Progress) -> inkband_core::Result<Command> + Send + 'static) {
+    pub(super) fn start(
+        &mut self,
+        title: &'static str,
+        work: impl FnOnce(&Progress) -> inkband_core::Result<Command> + Send + 'static,
+    ) {
         self.cancel(title);
         let progress = Progress::default();
         let own = progress.clone();
@@ -49,12 +53,18 @@ impl Jobs {
         if !self.running.is_empty() {
             self.context.request_repaint_after_secs(0.05);
         }
-        let ended = self.running.extract_if(.., |job| job.thread.is_finished()).filter(|job| !job.progress.is_cancelled());
+        let ended = self
+            .running
+            .extract_if(.., |job| job.thread.is_finished())
+            .filter(|job| !job.progress.is_cancelled());
         let outcome = |job: Job| match job.thread.join() {
             Ok(Ok(command)) => Some(command),
             Ok(Err(Error::Cancelled)) => None,
             Ok(Err(error)) => Some(Command::Say(Message::error(error))),
-            Err(_) => Some(Command::Say(Message::error(format!("{} failed because of a fault in Inkband; nothing was changed", job.title)))),
+            Err(_) => Some(Command::Say(Message::error(format!(
+                "{} failed because of a fault in Inkband; nothing was changed",
+                job.title
+            )))),
         };
         ended.filter_map(outcome).collect()
     }
@@ -65,7 +75,8 @@ impl Drop for Jobs {
     fn drop(&mut self) {
         self.running.iter().for_each(|job| job.progress.cancel());
         let deadline = std::time::Instant::now() + std::time::Duration::from_secs(2);
-        while self.running.iter().any(|job| !job.thread.is_finished()) && std::time::Instant::now() < deadline {
+        while self.running.iter().any(|job| !job.thread.is_finished()) && std::time::Instant::now() < deadline
+        {
             std::thread::sleep(std::time::Duration::from_millis(10));
         }
     }

@@ -69,7 +69,10 @@ impl Studio {
         theme::install(context, preferences.dark);
         let mut studio = Self {
             context: context.clone(),
-            shelf: shelf::Shelf::open(launch.library.unwrap_or_else(|| preferences.library_folder()), preferences.subject.clone()),
+            shelf: shelf::Shelf::open(
+                launch.library.unwrap_or_else(|| preferences.library_folder()),
+                preferences.subject.clone(),
+            ),
             rig: rig::Rig::new(launch.speed.unwrap_or(1.0)),
             preferences,
             preferences_path: launch.preferences,
@@ -93,14 +96,21 @@ impl Studio {
         let mut scene = Scene { shelf: &self.shelf, rig: &self.rig, enabled, commands: Vec::new() };
         let is_presenting = self.live.is_presenting && self.step == Step::Live;
         if !is_presenting {
-            egui::Panel::top("top bar").show(ui, |ui| shell::top_bar(ui, self.step, self.label.as_ref(), &mut scene));
+            egui::Panel::top("top bar")
+                .show(ui, |ui| shell::top_bar(ui, self.step, self.label.as_ref(), &mut scene));
             egui::Panel::bottom("status bar").show(ui, |ui| shell::status_bar(ui, &self.jobs, &mut scene));
         }
         shell::banners(ui, self.message.as_ref(), &mut scene);
         // A subject who is following prompts should see nothing else.
-        if self.is_library_shown && !is_presenting && !(self.step == Step::Record && self.rig.prompt().is_some()) {
+        if self.is_library_shown
+            && !is_presenting
+            && !(self.step == Step::Record && self.rig.prompt().is_some())
+        {
             let open = self.label.as_ref().map(|label| label.editor.folder());
-            egui::Panel::left("library").default_size(220.0).size_range(170.0..=360.0).show(ui, |ui| shell::library(ui, open, &mut scene));
+            egui::Panel::left("library")
+                .default_size(236.0)
+                .size_range(170.0..=360.0)
+                .show(ui, |ui| shell::library(ui, open, &mut scene));
         }
         match (self.step, &mut self.label) {
             (Step::Record, _) => self.record.show(ui, &mut scene),
@@ -110,7 +120,12 @@ impl Studio {
             (Step::Live, _) => self.live.show(ui, &mut scene),
         }
         if let Some(dialog) = &mut self.dialog {
-            dialog.show(ui.ctx(), self.message.as_ref(), self.jobs.active().last().map(|job| job.progress.fraction()), &mut scene);
+            dialog.show(
+                ui.ctx(),
+                self.message.as_ref(),
+                self.jobs.active().last().map(|job| job.progress.fraction()),
+                &mut scene,
+            );
         }
         scene.commands
     }
@@ -132,9 +147,12 @@ impl eframe::App for Studio {
         self.apply_all(typed);
         let drawn = self.draw(ui);
         self.apply_all(drawn);
-        let (size, is_fullscreen) = ui.input(|input| (input.viewport().inner_rect.map(|rect| rect.size()), input.viewport().fullscreen));
+        let (size, is_fullscreen) = ui.input(|input| {
+            (input.viewport().inner_rect.map(|rect| rect.size()), input.viewport().fullscreen)
+        });
         if is_fullscreen != Some(true) && !self.live.is_presenting {
-            self.preferences.window_size = size.map(|size| (size * ui.ctx().zoom_factor()).into()).or(self.preferences.window_size);
+            self.preferences.window_size =
+                size.map(|size| (size * ui.ctx().zoom_factor()).into()).or(self.preferences.window_size);
         }
     }
 }

@@ -22,7 +22,14 @@ pub(super) struct Rig {
 
 impl Rig {
     pub(super) fn new(starting_speed: f64) -> Self {
-        Self { running: None, monitor: Monitor::default(), delivery: None, measured: Instant::now(), starting_speed, retiring: Vec::new() }
+        Self {
+            running: None,
+            monitor: Monitor::default(),
+            delivery: None,
+            measured: Instant::now(),
+            starting_speed,
+            retiring: Vec::new(),
+        }
     }
 
     pub(super) fn connect(&mut self, spec: SourceSpec, context: &Context) {
@@ -33,7 +40,8 @@ impl Rig {
             self.retiring.drain(..).for_each(|thread| thread.join().unwrap_or(()));
         }
         let context = context.clone();
-        self.running = Some((spec.clone(), Capture::start(spec, Vec::new(), move || context.request_repaint())));
+        self.running =
+            Some((spec.clone(), Capture::start(spec, Vec::new(), move || context.request_repaint())));
     }
 
     pub(super) fn disconnect(&mut self) {
@@ -49,7 +57,8 @@ impl Rig {
         self.monitor.clone_from(&monitor);
         drop(monitor);
         if self.measured.elapsed().as_secs_f32() > MEASURING_INTERVAL_S {
-            (self.measured, self.delivery) = (Instant::now(), self.monitor.delivery().filter(|_| self.is_streaming()));
+            (self.measured, self.delivery) =
+                (Instant::now(), self.monitor.delivery().filter(|_| self.is_streaming()));
         }
         notices.into()
     }
@@ -96,7 +105,11 @@ impl Rig {
     }
 
     pub(super) fn simulation(&self) -> Option<Simulation> {
-        if let Some(SourceSpec::Simulator { simulation, .. }) = self.spec() { Some(*simulation) } else { None }
+        if let Some(SourceSpec::Simulator { simulation, .. }) = self.spec() {
+            Some(*simulation)
+        } else {
+            None
+        }
     }
 
     pub(super) fn prompt(&self) -> Option<&PromptStatus> {

@@ -67,5 +67,7 @@ pub(super) fn primary_button(label: &str) -> Button<'static> {
 }
 
 pub(super) fn shortcut_text(ui: &Ui, action: Action) -> Option<String> {
-    action.shortcut().map(|shortcut| shortcut.format(&eframe::egui::ModifierNames::NAMES, ui.ctx().os().is_mac()))
+    action
+        .shortcut()
+        .map(|shortcut| shortcut.format(&eframe::egui::ModifierNames::NAMES, ui.ctx().os().is_mac()))
 }

@@ -19,8 +19,13 @@ pub(super) struct Shelf {
 impl Shelf {
     pub(super) fn open(folder: PathBuf, chosen: Option<String>) -> Self {
         let mut shelf = Self {
-            library: Library::at(folder), subjects: Vec::new(), chosen, outside: Vec::new(), plans: Vec::new(),
-            plan_problems: Vec::new(), trashed: Vec::new(),
+            library: Library::at(folder),
+            subjects: Vec::new(),
+            chosen,
+            outside: Vec::new(),
+            plans: Vec::new(),
+            plan_problems: Vec::new(),
+            trashed: Vec::new(),
         };
         shelf.refresh();
         shelf
@@ -47,7 +52,8 @@ impl Shelf {
     /// Lists one session again, or for the first time.
     pub(super) fn refresh_session(&mut self, path: &Path) {
         let Ok(summary) = Summary::read(path) else { return };
-        let mut listed = self.subjects.iter_mut().flat_map(|entry| &mut entry.sessions).chain(&mut self.outside);
+        let mut listed =
+            self.subjects.iter_mut().flat_map(|entry| &mut entry.sessions).chain(&mut self.outside);
         match listed.find(|listed| listed.path == path) {
             Some(listed) => *listed = summary,
             None => self.outside.push(summary),
@@ -65,7 +71,14 @@ impl Shelf {
 
     /// The subject's latest calibration, if it stopped early: its plan, and the prompts already done.
     pub(super) fn interrupted(&self) -> Option<(Plan, usize)> {
-        let record = self.subject()?.sessions.iter().rev().find_map(|session| session.metadata.calibration.as_ref())?;
-        (1..record.prompts_total).contains(&record.prompts_done).then(|| Some((Plan::of_record(record).ok()?, record.prompts_done)))?
+        let record = self
+            .subject()?
+            .sessions
+            .iter()
+            .rev()
+            .find_map(|session| session.metadata.calibration.as_ref())?;
+        (1..record.prompts_total)
+            .contains(&record.prompts_done)
+            .then(|| Some((Plan::of_record(record).ok()?, record.prompts_done)))?
     }
 }

@@ -11,18 +11,29 @@ pub(super) fn install(context: &Context, dark: Option<bool>) {
         style.spacing.interact_size.y = 24.0;
         style.spacing.scroll = eframe::egui::style::ScrollStyle::solid();
         style.interaction.selectable_labels = false;
-        for (kind, size) in [(TextStyle::Body, 14.0), (TextStyle::Button, 14.0), (TextStyle::Small, 12.0), (TextStyle::Heading, 20.0)] {
+        for (kind, size) in [
+            (TextStyle::Body, 14.0),
+            (TextStyle::Button, 14.0),
+            (TextStyle::Small, 12.0),
+            (TextStyle::Heading, 20.0),
+        ] {
             style.text_styles.insert(kind, FontId::proportional(size));
         }
         let visuals = &mut style.visuals;
         // A blinking caret would keep an idle window drawing.
         visuals.text_cursor.blink = false;
         visuals.weak_text_alpha = 0.75;
-        let (text, panel, canvas) = if visuals.dark_mode { (222, [30, 33, 39], [18, 20, 24]) } else { (28, [243, 244, 247], [255; 3]) };
+        let (text, panel, canvas) = if visuals.dark_mode {
+            (222, [30, 33, 39], [18, 20, 24])
+        } else {
+            (28, [243, 244, 247], [255; 3])
+        };
         visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(text);
         visuals.widgets.inactive.fg_stroke.color = Color32::from_gray(text);
-        (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) = (rgb(panel), rgb(panel), rgb(canvas));
-        visuals.widgets.inactive.weak_bg_fill = rgb(if visuals.dark_mode { [56, 61, 71] } else { [221, 224, 231] });
+        (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) =
+            (rgb(panel), rgb(panel), rgb(canvas));
+        visuals.widgets.inactive.weak_bg_fill =
+            rgb(if visuals.dark_mode { [56, 61, 71] } else { [221, 224, 231] });
         visuals.warn_fg_color = rgb(if visuals.dark_mode { [240, 180, 70] } else { [158, 88, 0] });
         visuals.error_fg_color = if visuals.dark_mode { rgb([255, 120, 110]) } else { ALARM };
     });

@@ -31,9 +31,17 @@ pub enum Request {
     StartRecording(Box<RecordingSetup>),
     StopRecording,
     /// The marking key, at this time on the capture's clock.
-    Key { at_s: f64, is_down: bool },
+    Key {
+        at_s: f64,
+        is_down: bool,
+    },
     /// A pointer event on the pad, in x-heights with y upwards.
-    Pen { at_s: f64, position: [f32; 2], contact: bool, pressure: Option<f32> },
+    Pen {
+        at_s: f64,
+        position: [f32; 2],
+        contact: bool,
+        pressure: Option<f32>,
+    },
     PausePrompts(bool),
     SkipPrompt,
     /// Excludes the last mark and asks for it again.
@@ -57,7 +65,8 @@ impl Capture {
         let (clock, monitor) = (Clock::default(), Arc::<Mutex<Monitor>>::default());
         first.into_iter().try_for_each(|request| inputs.send(Input::Request(request))).ok();
         let events = inputs.clone();
-        let source = Source::start(spec, clock.clone(), move |event| events.send(Input::Source(event)).unwrap_or(()));
+        let source =
+            Source::start(spec, clock.clone(), move |event| events.send(Input::Source(event)).unwrap_or(()));
         let pump = Pump::new(source, clock.clone(), Arc::clone(&monitor), inputs.clone(), Box::new(wake));
         Self { inputs, clock, monitor, pump: Some(std::thread::spawn(move || pump.run(&received))) }
     }

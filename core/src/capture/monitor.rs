@@ -28,7 +28,11 @@ pub enum LinkState {
 pub enum Notice {
     Letter(Box<Letter>),
     /// `is_complete` if it is a calibration that ran to its end.
-    Saved { path: PathBuf, examples: usize, is_complete: bool },
+    Saved {
+        path: PathBuf,
+        examples: usize,
+        is_complete: bool,
+    },
     RecordingFailed(String),
     /// The model does not fit the source.
     CannotRecognise(String),

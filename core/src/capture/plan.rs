@@ -94,7 +94,10 @@ impl Plan {
         let known = plan.document();
         let given: serde_json::Map<String, serde_json::Value> = FORMAT.parse(path, json)?;
         if let Some(key) = given.keys().find(|key| known.get(key).is_none()) {
-            return Err(Error::file(path, format!("a plan has no setting called {key:?}; check its spelling in the manual")));
+            return Err(Error::file(
+                path,
+                format!("a plan has no setting called {key:?}; check its spelling in the manual"),
+            ));
         }
         plan.check().map_err(|problem| Error::file(path, problem))?;
         Ok(plan)
@@ -116,9 +119,13 @@ impl Plan {
             "list the labels to ask for, none of them empty"
         } else if distinct < self.labels.len() {
             "a label is listed twice; raise the repetitions instead"
-        } else if self.repetitions == 0 || self.labels.len().saturating_mul(self.repetitions as usize) > MOST_PROMPTS {
+        } else if self.repetitions == 0
+            || self.labels.len().saturating_mul(self.repetitions as usize) > MOST_PROMPTS
+        {
             "use at least one repetition, and at most 100,000 prompts in all"
-        } else if ![self.baseline_s, self.pause_s, self.break_s].iter().all(is_time) || !(0.5..=RECENT_S - 1.0).contains(&self.window_s) {
+        } else if ![self.baseline_s, self.pause_s, self.break_s].iter().all(is_time)
+            || !(0.5..=RECENT_S - 1.0).contains(&self.window_s)
+        {
             "rests must last from 0 to 3600 s, and the window from 0.5 to 11 s"
         } else {
             return Ok(());
@@ -129,7 +136,11 @@ impl Plan {
     pub fn prompts(&self) -> Vec<Prompt> {
         let prompt = |label: &String, repetition| Prompt { label: label.clone(), repetition };
         if self.order == Order::Blocked {
-            return self.labels.iter().flat_map(|label| (1..=self.repetitions).map(move |repetition| prompt(label, repetition))).collect();
+            return self
+                .labels
+                .iter()
+                .flat_map(|label| (1..=self.repetitions).map(move |repetition| prompt(label, repetition)))
+                .collect();
         }
         let mut random = rand::rngs::ChaCha8Rng::seed_from_u64(self.seed);
         let round = |repetition: u32| {
@@ -176,15 +187,26 @@ mod tests {
 
     #[test]
     fn every_built_in_plan_loads() {
-        assert_eq!(Vec::from_iter(Plan::built_in().iter().map(Plan::prompt_count)), [20, 40, 130, 780, 100, 30]);
+        assert_eq!(
+            Vec::from_iter(Plan::built_in().iter().map(Plan::prompt_count)),
+            [20, 40, 130, 780, 100, 30]
+        );
     }
 
     /// A resumed calibration relies on the shuffle staying the same from release to release.
     #[test]
     fn the_orders_are_fixed() {
         let order = |order: Order| {
-            let plan = Plan { labels: ["a", "b", "c"].map(String::from).into(), repetitions: 2, order, ..Plan::default() };
-            plan.prompts().iter().map(|prompt| format!("{}{} ", prompt.label, prompt.repetition)).collect::<String>()
+            let plan = Plan {
+                labels: ["a", "b", "c"].map(String::from).into(),
+                repetitions: 2,
+                order,
+                ..Plan::default()
+            };
+            plan.prompts()
+                .iter()
+                .map(|prompt| format!("{}{} ", prompt.label, prompt.repetition))
+                .collect::<String>()
         };
         assert_eq!(order(Order::Blocked), "a1 a2 b1 b2 c1 c2 ");
         assert_eq!(order(Order::Shuffled), "b1 a1 c1 a2 b2 c2 ");

@@ -54,7 +54,17 @@ pub(super) struct Prompter {
 impl Prompter {
     pub(super) fn new(plan: Plan, first: usize, is_timed: bool, now_s: f64) -> Self {
         let (prompts, prompt_s) = (plan.prompts(), plan.window_s + plan.pause_s);
-        Self { plan, prompts, index: first, phase: Phase::Resting, since_s: now_s, is_timed, has_baseline: false, is_retry: false, prompt_s }
+        Self {
+            plan,
+            prompts,
+            index: first,
+            phase: Phase::Resting,
+            since_s: now_s,
+            is_timed,
+            has_baseline: false,
+            is_retry: false,
+            prompt_s,
+        }
     }
 
     pub(super) fn phase(&self) -> Phase {
@@ -94,7 +104,9 @@ impl Prompter {
                 self.enter(Phase::Waiting, now_s);
                 self.has_baseline = true;
                 // The first moments go to settling down.
-                (phase == Phase::Resting).then(|| Cue::BaselineOver(Span::new(elapsed.start_s + elapsed.duration_s() / 5.0, now_s)))
+                (phase == Phase::Resting).then(|| {
+                    Cue::BaselineOver(Span::new(elapsed.start_s + elapsed.duration_s() / 5.0, now_s))
+                })
             }
         }
     }
@@ -104,7 +116,8 @@ impl Prompter {
             self.prompt_s += 0.1 * ((now_s - self.since_s).min(30.0) + self.plan.pause_s - self.prompt_s);
         }
         (self.index, self.is_retry) = ((self.index + 1).min(self.prompts.len()), false);
-        let is_break = self.index < self.prompts.len() && self.index.checked_rem(self.plan.break_every) == Some(0);
+        let is_break =
+            self.index < self.prompts.len() && self.index.checked_rem(self.plan.break_every) == Some(0);
         self.enter(if is_break { Phase::Break } else { Phase::Waiting }, now_s);
     }
 
@@ -142,8 +155,11 @@ impl Prompter {
     }
 
     pub(super) fn status(&self, now_s: f64) -> PromptStatus {
-        let countdown_s = self.phase_length_s().map(|length_s| ((self.since_s + length_s - now_s).max(0.0), length_s));
-        let resting_s = countdown_s.filter(|_| matches!(self.phase, Phase::Resting | Phase::Break)).map_or(0.0, |(left_s, _)| left_s);
+        let countdown_s =
+            self.phase_length_s().map(|length_s| ((self.since_s + length_s - now_s).max(0.0), length_s));
+        let resting_s = countdown_s
+            .filter(|_| matches!(self.phase, Phase::Resting | Phase::Break))
+            .map_or(0.0, |(left_s, _)| left_s);
         PromptStatus {
             phase: self.phase,
             current: self.prompts.get(self.index).cloned(),
@@ -166,7 +182,14 @@ mod tests {
     #[test]
     fn a_plan_runs_through_rest_prompts_a_break_and_a_redo() {
         let labels = ["a", "b"].map(String::from).into();
-        let plan = Plan { labels, repetitions: 2, order: Order::Blocked, break_every: 2, break_s: 3.0, ..Plan::default() };
+        let plan = Plan {
+            labels,
+            repetitions: 2,
+            order: Order::Blocked,
+            break_every: 2,
+            break_s: 3.0,
+            ..Plan::default()
+        };
         let mut prompter = Prompter::new(plan, 0, true, 0.0);
         let (mut story, mut has_redone) = (String::new(), false);
         for now_s in (0..60).map(|step| f64::from(step) / 2.0) {

@@ -45,10 +45,26 @@ pub(super) struct Pump {
 }
 
 impl Pump {
-    pub(super) fn new(source: Source, clock: Clock, monitor: Arc<Mutex<Monitor>>, inputs: Sender<Input>, wake: Box<dyn Fn() + Send>) -> Self {
+    pub(super) fn new(
+        source: Source,
+        clock: Clock,
+        monitor: Arc<Mutex<Monitor>>,
+        inputs: Sender<Input>,
+        wake: Box<dyn Fn() + Send>,
+    ) -> Self {
         Self {
-            source, clock, monitor, inputs, wake, info: None, emg_stream: None, pen_stream: None, awaited_recording: None,
-            recording: None, wanted_recognition: None, recogniser: None,
+            source,
+            clock,
+            monitor,
+            inputs,
+            wake,
+            info: None,
+            emg_stream: None,
+            pen_stream: None,
+            awaited_recording: None,
+            recording: None,
+            wanted_recognition: None,
+            recogniser: None,
         }
     }
 
@@ -82,7 +98,11 @@ impl Pump {
             SourceEvent::Interrupted { cause, reason } => {
                 self.with_recording(|recording| recording.interrupt(cause));
                 self.finish_letters();
-                self.set_link(if cause == GapCause::Seam { LinkState::Streaming } else { LinkState::Reconnecting(reason) });
+                self.set_link(if cause == GapCause::Seam {
+                    LinkState::Streaming
+                } else {
+                    LinkState::Reconnecting(reason)
+                });
             }
             SourceEvent::Battery(percent) => lock(&self.monitor).battery_percent = Some(percent),
             SourceEvent::OddPacket => lock(&self.monitor).odd_packets += 1,
@@ -114,7 +134,9 @@ impl Pump {
                     self.take_sample(&Sample { stream, time_s: at_s, arrival: None, values });
                 }
             }
-            Request::PausePrompts(is_paused) => self.with_recording(|recording| recording.steer(|prompter, now_s| prompter.set_paused(is_paused, now_s))),
+            Request::PausePrompts(is_paused) => self.with_recording(|recording| {
+                recording.steer(|prompter, now_s| prompter.set_paused(is_paused, now_s))
+            }),
             Request::SkipPrompt => self.with_recording(|recording| {
                 recording.abandon_open_mark();
                 recording.steer(Prompter::skip);
@@ -179,7 +201,9 @@ impl Pump {
 
     fn start_recogniser(&mut self) {
         let wanted = self.wanted_recognition.clone().zip(self.info.as_ref());
-        let started = wanted.map(|((model, gate), info)| LiveRecogniser::new(model, &info.streams, gate, &info.description)).transpose();
+        let started = wanted
+            .map(|((model, gate), info)| LiveRecogniser::new(model, &info.streams, gate, &info.description))
+            .transpose();
         self.recogniser = started.unwrap_or_else(|error| {
             self.notify(Notice::CannotRecognise(error.to_string()));
             None
@@ -201,15 +225,24 @@ impl Pump {
 
     fn start_recording(&mut self, setup: RecordingSetup, origin_s: f64) {
         let Some(info) = &self.info else { return };
-        let mut metadata = Metadata { simulated: info.simulated, device: info.device.clone(), ..Metadata::now(&setup.subject, &info.description) };
-        metadata.device.iter_mut().for_each(|device| device.battery_percent = lock(&self.monitor).battery_percent);
+        let mut metadata = Metadata {
+            simulated: info.simulated,
+            device: info.device.clone(),
+            ..Metadata::now(&setup.subject, &info.description)
+        };
+        metadata
+            .device
+            .iter_mut()
+            .for_each(|device| device.battery_percent = lock(&self.monitor).battery_percent);
         if let Programme::Calibration { plan, first_prompt } = &setup.programme {
             metadata.calibration = Some(plan.record(*first_prompt));
         }
         match Journal::create(&setup.path, metadata, &info.streams) {
             Ok(journal) => {
                 let (inputs, path) = (self.inputs.clone(), setup.path.clone());
-                let recorder = Recorder::start(journal, move |outcome| inputs.send(Input::Finished { path, outcome: Box::new(outcome) }).unwrap_or(()));
+                let recorder = Recorder::start(journal, move |outcome| {
+                    inputs.send(Input::Finished { path, outcome: Box::new(outcome) }).unwrap_or(())
+                });
                 lock(&self.monitor).recent_marks.clear();
                 self.recording = Some(Recording::new(setup, recorder, origin_s));
             }
@@ -236,10 +269,16 @@ impl Pump {
         lock(&self.monitor).saving -= 1;
         self.notify(match outcome {
             Ok(session) => {
-                let is_complete = session.metadata().calibration.as_ref().is_some_and(|record| record.prompts_done >= record.prompts_total);
+                let is_complete = session
+                    .metadata()
+                    .calibration
+                    .as_ref()
+                    .is_some_and(|record| record.prompts_done >= record.prompts_total);
                 Notice::Saved { path, examples: session.examples().count(), is_complete }
             }
-            Err(error) => Notice::RecordingFailed(format!("{error}. Whatever reached the disk is kept, and opens as usual.")),
+            Err(error) => Notice::RecordingFailed(format!(
+                "{error}. Whatever reached the disk is kept, and opens as usual."
+            )),
         });
     }
 
@@ -264,7 +303,10 @@ impl Pump {
         let mut monitor = lock(&self.monitor);
         monitor.recording = self.recording.as_ref().map(Recording::status);
         monitor.marking_since_s = self.recording.as_ref().and_then(Recording::marking_since_s);
-        monitor.underway = self.recogniser.as_ref().and_then(|recogniser| Some((recogniser.underway_since_s()?, recogniser.ink())));
+        monitor.underway = self
+            .recogniser
+            .as_ref()
+            .and_then(|recogniser| Some((recogniser.underway_since_s()?, recogniser.ink())));
     }
 
     fn set_link(&self, state: LinkState) {

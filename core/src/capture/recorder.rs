@@ -22,7 +22,10 @@ pub(super) struct Recorder {
 }
 
 impl Recorder {
-    pub(super) fn start(mut journal: Journal, when_finished: impl FnOnce(Result<Session>) + Send + 'static) -> Self {
+    pub(super) fn start(
+        mut journal: Journal,
+        when_finished: impl FnOnce(Result<Session>) + Send + 'static,
+    ) -> Self {
         let (records, received) = mpsc::channel();
         let alarm = Arc::<Mutex<Option<String>>>::default();
         let raised = Arc::clone(&alarm);

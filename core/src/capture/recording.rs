@@ -25,8 +25,13 @@ pub enum Marking {
 #[derive(Clone, Debug)]
 pub enum Programme {
     /// Marks take these labels in turn, over and over; none leaves them unlabelled.
-    Free { labels: Vec<String> },
-    Calibration { plan: Plan, first_prompt: usize },
+    Free {
+        labels: Vec<String>,
+    },
+    Calibration {
+        plan: Plan,
+        first_prompt: usize,
+    },
     /// Nothing is marked, but what the live recogniser finds is kept as proposals.
     Demonstration,
 }
@@ -68,12 +73,25 @@ pub(super) struct Recording {
 impl Recording {
     pub(super) fn new(setup: RecordingSetup, recorder: Recorder, origin_s: f64) -> Self {
         let prompter = match &setup.programme {
-            Programme::Calibration { plan, first_prompt } => Some(Prompter::new(plan.clone(), *first_prompt, setup.marking == Marking::HandsFree, origin_s)),
+            Programme::Calibration { plan, first_prompt } => Some(Prompter::new(
+                plan.clone(),
+                *first_prompt,
+                setup.marking == Marking::HandsFree,
+                origin_s,
+            )),
             _ => None,
         };
         let marker = Marker::new(if setup.marking == Marking::Pen { PEN_GRACE_S } else { 0.0 });
         let mut recording = Self {
-            setup, recorder, origin_s, now_s: origin_s, marker, prompter, marks: Vec::new(), last_id: 0, is_interrupted: false,
+            setup,
+            recorder,
+            origin_s,
+            now_s: origin_s,
+            marker,
+            prompter,
+            marks: Vec::new(),
+            last_id: 0,
+            is_interrupted: false,
             effects: Effects::default(),
         };
         recording.cue_free_writing();
@@ -86,7 +104,8 @@ impl Recording {
     }
 
     pub(super) fn add_sample(&self, sample: &Sample) {
-        let arrival = sample.arrival.map(|arrival| Arrival { time_s: arrival.time_s - self.origin_s, ..arrival });
+        let arrival =
+            sample.arrival.map(|arrival| Arrival { time_s: arrival.time_s - self.origin_s, ..arrival });
         self.recorder.add_sample(Sample { time_s: sample.time_s - self.origin_s, arrival, ..sample.clone() });
     }
 
@@ -198,8 +217,12 @@ impl Recording {
     fn due(&self) -> Option<(usize, String, Option<u32>)> {
         let turn = self.marks.len();
         match (&self.prompter, &self.setup.programme) {
-            (Some(prompter), _) => prompter.open_prompt().map(|prompt| (prompter.index, prompt.label.clone(), Some(prompt.repetition))),
-            (None, Programme::Free { labels }) if !labels.is_empty() => Some((turn, labels[turn % labels.len()].clone(), None)),
+            (Some(prompter), _) => prompter
+                .open_prompt()
+                .map(|prompt| (prompter.index, prompt.label.clone(), Some(prompt.repetition))),
+            (None, Programme::Free { labels }) if !labels.is_empty() => {
+                Some((turn, labels[turn % labels.len()].clone(), None))
+            }
             _ => Some((turn, String::new(), None)),
         }
     }
@@ -212,7 +235,9 @@ impl Recording {
 
     fn handle(&mut self, mark: Option<Mark>) {
         match (mark, self.due()) {
-            (Some(Mark::Opened { .. }), Some((_, label, _))) if self.is_keyed() => self.ask_virtual_writer(label, 0.0),
+            (Some(Mark::Opened { .. }), Some((_, label, _))) if self.is_keyed() => {
+                self.ask_virtual_writer(label, 0.0)
+            }
             (Some(Mark::Closed(span)), _) => self.add_mark(span, self.mark_origin()),
             _ => {}
         }
@@ -220,7 +245,9 @@ impl Recording {
 
     /// A mark made when no letter was asked for is kept without a label.
     fn add_mark(&mut self, span: Span, origin: Origin) {
-        let Some((turn, label, repetition)) = self.due() else { return drop(self.journal(Segment::new(span, "", origin))) };
+        let Some((turn, label, repetition)) = self.due() else {
+            return drop(self.journal(Segment::new(span, "", origin)));
+        };
         let segment = self.journal(Segment { repetition, ..Segment::new(span, label, origin) });
         self.marks.push((turn, segment));
         self.steer(Prompter::advance);
@@ -230,14 +257,17 @@ impl Recording {
     fn journal(&mut self, mut segment: Segment) -> Segment {
         self.last_id += 1;
         segment.id = self.last_id;
-        let span = Span::new(segment.span.start_s.max(self.origin_s), segment.span.end_s).shifted(-self.origin_s);
+        let span =
+            Span::new(segment.span.start_s.max(self.origin_s), segment.span.end_s).shifted(-self.origin_s);
         self.recorder.add(Entry::Segment(Segment { span, ..segment.clone() }));
         self.effects.marks.push(segment.clone());
         segment
     }
 
     fn cue_free_writing(&mut self) {
-        if let Some((_, label, _)) = self.due().filter(|_| self.prompter.is_none() && self.setup.marking == Marking::Pen) {
+        if let Some((_, label, _)) =
+            self.due().filter(|_| self.prompter.is_none() && self.setup.marking == Marking::Pen)
+        {
             self.ask_virtual_writer(label, REACTION_S);
         }
     }

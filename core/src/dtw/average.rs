@@ -39,7 +39,8 @@ pub(crate) fn two_phase_template(dtw: Dtw, examples: &[&Frames]) -> Frames {
         let next = mean_of(examples.iter().map(|example| warped(dtw, example, &template)));
         let change = stats::squared_distance(next.values(), template.values());
         template = next;
-        if change <= SETTLED_CHANGE.powi(2) * template.values().iter().map(|value| value * value).sum::<f32>() {
+        if change <= SETTLED_CHANGE.powi(2) * template.values().iter().map(|value| value * value).sum::<f32>()
+        {
             break;
         }
     }
@@ -52,7 +53,9 @@ pub(crate) fn warped(dtw: Dtw, example: &Frames, reference: &Frames) -> Frames {
     let path = dtw.path(reference, example);
     for (row, matches) in aligned.rows_mut().zip(path.chunk_by(|a, b| a.0 == b.0)) {
         for &(_, index) in matches {
-            row.iter_mut().zip(example.row(index)).for_each(|(sum, value)| *sum += value / matches.len() as f32);
+            row.iter_mut()
+                .zip(example.row(index))
+                .for_each(|(sum, value)| *sum += value / matches.len() as f32);
         }
     }
     aligned
@@ -75,7 +78,9 @@ mod tests {
 
     #[test]
     fn warping_keeps_a_peak_that_linear_averaging_flattens() {
-        let peak_at = |at: usize| Frames::from_values(1, (0..9).map(|index| if index == at { 6.0 } else { 0.0 }).collect());
+        let peak_at = |at: usize| {
+            Frames::from_values(1, (0..9).map(|index| if index == at { 6.0 } else { 0.0 }).collect())
+        };
         let examples = [&peak_at(2), &peak_at(4), &peak_at(6)];
         let height = |template: Frames| template.column(0).fold(0.0, f32::max);
         assert_eq!(height(linear_template(&examples)), 2.0);

@@ -76,7 +76,8 @@ impl Bank {
 
     pub fn with_kernel(dtw: Dtw, series: &[Frames], kernel: Kernel) -> Self {
         let width = series.first().map_or(1, Frames::width);
-        let mut order: Vec<usize> = (0..series.len()).filter(|&i| !series[i].is_empty() && series[i].width() == width).collect();
+        let mut order: Vec<usize> =
+            (0..series.len()).filter(|&i| !series[i].is_empty() && series[i].width() == width).collect();
         order.sort_by_key(|&index| series[index].len());
         let groups = order.chunks(kernel.lanes()).map(|members| Group::pack(series, members, kernel.lanes()));
         Self { dtw, kernel, width, len: series.len(), groups: groups.collect() }
@@ -100,13 +101,18 @@ impl Bank {
         class_of: &[usize],
         weight: impl Fn(usize) -> f32,
     ) -> Vec<Option<(usize, f32)>> {
-        let mut best: Vec<Option<(usize, f32)>> = vec![None; class_of.iter().max().map_or(0, |last| last + 1)];
-        let bounded = self.groups_for(query).map(|group| (group, self.kernel.0.dispatch(Bound { dtw: self.dtw, query, group })));
+        let mut best: Vec<Option<(usize, f32)>> =
+            vec![None; class_of.iter().max().map_or(0, |last| last + 1)];
+        let bounded = self
+            .groups_for(query)
+            .map(|group| (group, self.kernel.0.dispatch(Bound { dtw: self.dtw, query, group })));
         let mut bounded: Vec<_> = bounded.collect();
         let least = |bounds: &[f32]| bounds.iter().copied().fold(f32::INFINITY, f32::min);
         bounded.sort_by(|a, b| least(&a.1).total_cmp(&least(&b.1)));
         for (group, bounds) in bounded {
-            let limit = |&(index, len): &(usize, usize)| best[class_of[index]].map_or(f32::INFINITY, |b| b.1 / weight(len) / BOUND_MARGIN);
+            let limit = |&(index, len): &(usize, usize)| {
+                best[class_of[index]].map_or(f32::INFINITY, |b| b.1 / weight(len) / BOUND_MARGIN)
+            };
             let mut limits: Vec<f32> = group.members.iter().map(limit).collect();
             if bounds.iter().zip(&limits).all(|(bound, limit)| bound > limit) {
                 continue;
@@ -134,13 +140,19 @@ impl Group {
         let in_lane = |lane: usize| &series[members[lane.min(members.len() - 1)]];
         let (columns, width) = (in_lane(lanes).len(), in_lane(0).width());
         let cells = || (0..width).flat_map(|channel| (0..lanes).map(move |lane| (channel, in_lane(lane))));
-        let frame = |column: usize| cells().map(move |(channel, series)| series.row(column.min(series.len() - 1))[channel]);
+        let frame = |column: usize| {
+            cells().map(move |(channel, series)| series.row(column.min(series.len() - 1))[channel])
+        };
         Self {
             members: members.iter().map(|&index| (index, series[index].len())).collect(),
             columns,
             values: (0..columns.next_multiple_of(BLOCK)).flat_map(frame).collect(),
-            lowest: cells().map(|(channel, series)| series.column(channel).fold(f32::INFINITY, f32::min)).collect(),
-            highest: cells().map(|(channel, series)| series.column(channel).fold(f32::NEG_INFINITY, f32::max)).collect(),
+            lowest: cells()
+                .map(|(channel, series)| series.column(channel).fold(f32::INFINITY, f32::min))
+                .collect(),
+            highest: cells()
+                .map(|(channel, series)| series.column(channel).fold(f32::NEG_INFINITY, f32::max))
+                .collect(),
         }
     }
 }
@@ -162,7 +174,8 @@ impl WithSimd for Bound<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Vec<f32> {
-        let (lowest, highest) = (S::as_simd_f32s(&self.group.lowest).0, S::as_simd_f32s(&self.group.highest).0);
+        let (lowest, highest) =
+            (S::as_simd_f32s(&self.group.lowest).0, S::as_simd_f32s(&self.group.highest).0);
         let mut total = simd.splat_f32s(0.0);
         for frame in self.query.rows() {
             let mut squared = simd.splat_f32s(0.0);
@@ -223,14 +236,27 @@ impl WithSimd for Warp<'_> {
             }
         }
         let totals: &[f32] = pulp::bytemuck::cast_slice(&totals);
-        group.members.iter().enumerate().map(|(lane, &(_, len))| totals[(len - 1) * S::F32_LANES + lane]).collect()
+        group
+            .members
+            .iter()
+            .enumerate()
+            .map(|(lane, &(_, len))| totals[(len - 1) * S::F32_LANES + lane])
+            .collect()
     }
 }
 
 #[inline(always)]
-fn fill_costs<S: Simd>(simd: S, cost: Cost, frame: &[f32], group: &Group, window: std::ops::Range<usize>, costs: &mut [S::f32s]) {
+fn fill_costs<S: Simd>(
+    simd: S,
+    cost: Cost,
+    frame: &[f32],
+    group: &Group,
+    window: std::ops::Range<usize>,
+    costs: &mut [S::f32s],
+) {
     let width = frame.len();
-    let blocks = S::as_simd_f32s(&group.values).0.chunks_exact(BLOCK * width).zip(costs.chunks_exact_mut(BLOCK));
+    let blocks =
+        S::as_simd_f32s(&group.values).0.chunks_exact(BLOCK * width).zip(costs.chunks_exact_mut(BLOCK));
     for (block, costs) in blocks.take(window.end.div_ceil(BLOCK)).skip(window.start / BLOCK) {
         let (first, second) = block.split_at(2 * width);
         let ((a, b), (c, d)) = (first.split_at(width), second.split_at(width));
@@ -256,11 +282,14 @@ mod tests {
 
     /// Few distinct values, so that ties happen.
     fn series() -> impl Strategy<Value = Frames> {
-        prop::collection::vec(-3..4i8, 3..70).prop_map(|values| Frames::from_values(3, values.into_iter().map(|v| f32::from(v) * 0.37).collect()))
+        prop::collection::vec(-3..4i8, 3..70).prop_map(|values| {
+            Frames::from_values(3, values.into_iter().map(|v| f32::from(v) * 0.37).collect())
+        })
     }
 
     fn settings() -> impl Strategy<Value = Dtw> {
-        (prop_oneof![Just(Cost::Euclidean), Just(Cost::Squared)], prop::option::of(0..5usize)).prop_map(|(cost, band)| Dtw { cost, band })
+        (prop_oneof![Just(Cost::Euclidean), Just(Cost::Squared)], prop::option::of(0..5usize))
+            .prop_map(|(cost, band)| Dtw { cost, band })
     }
 
     proptest! {

@@ -62,7 +62,14 @@ impl Decoder {
             states - len..states
         });
         let templates = ranges.collect();
-        Self { penalties, templates, tokens: vec![UNREACHED; states], background: Token { cost: 0.0, ..UNREACHED }, patience, frame: 0 }
+        Self {
+            penalties,
+            templates,
+            tokens: vec![UNREACHED; states],
+            background: Token { cost: 0.0, ..UNREACHED },
+            patience,
+            frame: 0,
+        }
     }
 
     /// Takes the new frame's cost against each template frame, in order, and against the background.
@@ -91,7 +98,8 @@ impl Decoder {
                 *token = UNREACHED;
             }
         }
-        self.all_tokens().for_each(|token| token.completed = token.completed.filter(|other| other.first > confirmed.last));
+        self.all_tokens()
+            .for_each(|token| token.completed = token.completed.filter(|other| other.first > confirmed.last));
         Some(confirmed)
     }
 
@@ -103,15 +111,20 @@ impl Decoder {
     /// The first frame of the template that is the best explanation right now, if one is.
     pub(crate) fn underway(&self) -> Option<u64> {
         let best = self.tokens.iter().fold(UNREACHED, |best, &token| best.or_cheaper(token));
-        if best.cost < self.background.cost { Some(best.entered) } else { self.background.completed.map(|found| found.first) }
+        if best.cost < self.background.cost {
+            Some(best.entered)
+        } else {
+            self.background.completed.map(|found| found.first)
+        }
     }
 
     /// The best way to have completed at least the share `done` of a template with the latest frame.
     fn leaving(&self, done: f32) -> Token {
         let endings = self.templates.iter().enumerate().flat_map(|(template, states)| {
             let from = ((states.len() as f32 * done) as usize).min(states.len().saturating_sub(1));
-            self.tokens[states.clone()][from..].iter().map(move |token| {
-                Token { completed: Some(Match { template, first: token.entered, last: self.frame.saturating_sub(1) }), ..*token }
+            self.tokens[states.clone()][from..].iter().map(move |token| Token {
+                completed: Some(Match { template, first: token.entered, last: self.frame.saturating_sub(1) }),
+                ..*token
             })
         });
         endings.fold(UNREACHED, Token::or_cheaper)
@@ -137,7 +150,9 @@ mod tests {
         let mut decoder = Decoder::new([4, 3], Penalties { entry: 1.0, warp: 0.1 }, 2);
         let mut found = Vec::new();
         for value in series.map(|value: u8| f32::from(value)) {
-            found.extend(decoder.push(&templates.map(|expected| (expected - value).abs().min(3.0)), value.min(3.0)));
+            found.extend(
+                decoder.push(&templates.map(|expected| (expected - value).abs().min(3.0)), value.min(3.0)),
+            );
         }
         found.extend(decoder.finish());
         let spans: Vec<_> = found.iter().map(|found| (found.template, found.first, found.last)).collect();

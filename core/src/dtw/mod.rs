@@ -56,7 +56,9 @@ impl Dtw {
             (0, 0) => None,
             (0, j) => Some((0, j - 1)),
             (i, 0) => Some((i - 1, 0)),
-            (i, j) => [(i - 1, j - 1), (i - 1, j), (i, j - 1)].into_iter().min_by(|&x, &y| total(x).total_cmp(&total(y))),
+            (i, j) => [(i - 1, j - 1), (i - 1, j), (i, j - 1)]
+                .into_iter()
+                .min_by(|&x, &y| total(x).total_cmp(&total(y))),
         })
         .collect();
         path.reverse();
@@ -82,7 +84,8 @@ impl Dtw {
         for (i, (frame, row)) in a.rows().zip(totals.chunks_exact_mut(b.len())).enumerate() {
             columns.squared_distances(frame, &mut costs);
             let window = self.window(i, a.len(), b.len());
-            let mut diagonal = if i == 0 { 0.0 } else { window.start.checked_sub(1).map_or(f32::INFINITY, |j| above[j]) };
+            let mut diagonal =
+                if i == 0 { 0.0 } else { window.start.checked_sub(1).map_or(f32::INFINITY, |j| above[j]) };
             let mut left = f32::INFINITY;
             for j in window {
                 let cost = if self.cost == Cost::Euclidean { costs[j].sqrt() } else { costs[j] };
@@ -109,7 +112,10 @@ pub(crate) struct Transposed {
 
 impl Transposed {
     pub(crate) fn new(frames: &Frames) -> Self {
-        Self { len: frames.len(), values: (0..frames.width()).flat_map(|channel| frames.column(channel)).collect() }
+        Self {
+            len: frames.len(),
+            values: (0..frames.width()).flat_map(|channel| frames.column(channel)).collect(),
+        }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -119,7 +125,10 @@ impl Transposed {
     pub(crate) fn squared_distances(&self, frame: &[f32], distances: &mut [f32]) {
         distances.fill(0.0);
         for (&value, channel) in frame.iter().zip(self.values.chunks_exact(self.len.max(1))) {
-            distances.iter_mut().zip(channel).for_each(|(sum, other)| *sum += (value - other) * (value - other));
+            distances
+                .iter_mut()
+                .zip(channel)
+                .for_each(|(sum, other)| *sum += (value - other) * (value - other));
         }
     }
 }
@@ -133,15 +142,23 @@ mod tests {
     fn distances_and_the_path_match_dtaidistance() {
         let (a, b) = (frames("series_a", 3), frames("series_b", 3));
         let squared = |band| Dtw { cost: Cost::Squared, band };
-        let found = [squared(None).distance(&a, &b).sqrt(), squared(Some(1)).distance(&a, &b).sqrt(), Dtw::default().distance(&a, &b)];
+        let found = [
+            squared(None).distance(&a, &b).sqrt(),
+            squared(Some(1)).distance(&a, &b).sqrt(),
+            Dtw::default().distance(&a, &b),
+        ];
         assert_close(&found, &numbers("dtw_squared_banded_euclidean"));
-        let path: Vec<f32> = squared(None).path(&a, &b).into_iter().flat_map(|(i, j)| [i as f32, j as f32]).collect();
+        let path: Vec<f32> =
+            squared(None).path(&a, &b).into_iter().flat_map(|(i, j)| [i as f32, j as f32]).collect();
         assert_eq!(path, numbers("dtw_path"));
     }
 
     #[test]
     fn a_slower_copy_is_at_distance_zero() {
         let series = |values: &[f32]| Frames::from_values(1, values.to_vec());
-        assert_eq!(Dtw::default().distance(&series(&[1.0, 5.0, 2.0]), &series(&[1.0, 1.0, 5.0, 5.0, 2.0])), 0.0);
+        assert_eq!(
+            Dtw::default().distance(&series(&[1.0, 5.0, 2.0]), &series(&[1.0, 1.0, 5.0, 5.0, 2.0])),
+            0.0
+        );
     }
 }

@@ -3,7 +3,11 @@ use rayon::prelude::*;
 use super::{Dtw, average, capped};
 use crate::signal::linear::Whitener;
 use crate::signal::{Corpus, Framing};
-use crate::{Frames, knob, stats};
+use crate::{Frames, stats};
+
+const SHRINKAGE: f64 = 0.2;
+/// The IMU has few columns, and far less noise in each than the muscles have.
+const MOTION_WEIGHT: f32 = 3.0;
 
 /// One template per label, in a space where the examples' scatter about them is round.
 #[derive(Clone, Debug)]
@@ -23,12 +27,15 @@ impl Templates {
     }
 
     pub(crate) fn fit_with(framing: Framing, corpus: &Corpus) -> (Self, Vec<Frames>) {
-        let series: Vec<Frames> = corpus.examples.par_iter().map(|example| capped(framing.frames(&example.take))).collect();
+        let series: Vec<Frames> =
+            corpus.examples.par_iter().map(|example| capped(framing.frames(&example.take))).collect();
         let labels = corpus.labels();
         let scales = block_scales(&framing, &series);
         let rescaled = |frames: &Frames, power: i32| {
             let mut frames = frames.clone();
-            frames.rows_mut().for_each(|row| row.iter_mut().zip(&scales).for_each(|(value, scale)| *value *= scale.powi(power)));
+            frames.rows_mut().for_each(|row| {
+                row.iter_mut().zip(&scales).for_each(|(value, scale)| *value *= scale.powi(power))
+            });
             frames
         };
         let fit_label = |label: &String| {
@@ -40,7 +47,7 @@ impl Templates {
         };
         let (plain, residuals): (Vec<Frames>, Vec<Frames>) = labels.par_iter().map(fit_label).unzip();
         let pooled = Frames::from_rows(framing.width(), residuals.iter().flat_map(Frames::rows));
-        let whitener = Whitener::of_scaled_residuals(&pooled, &scales, knob("SHRINK", 0.3).into());
+        let whitener = Whitener::of_scaled_residuals(&pooled, &scales, SHRINKAGE);
         let whitened = plain.iter().map(|template| whitener.apply(template)).collect();
         let series = series.iter().map(|frames| whitener.apply(frames)).collect();
         (Self { framing, whitener, labels, whitened, plain }, series)
@@ -51,11 +58,12 @@ impl Templates {
 fn block_scales(framing: &Framing, series: &[Frames]) -> Vec<f32> {
     let mut scales = Vec::new();
     for (width, least_spread) in framing.blocks() {
-        let variance = |column: usize| stats::mean_sd(series.iter().flat_map(move |frames| frames.column(column))).1.powi(2);
+        let variance = |column: usize| {
+            stats::mean_sd(series.iter().flat_map(move |frames| frames.column(column))).1.powi(2)
+        };
         let spread = stats::mean((scales.len()..scales.len() + width).map(variance)).sqrt().max(least_spread);
-        let weight = if scales.is_empty() { 1.0 } else { knob("IMUW", 1.0) };
+        let weight = if scales.is_empty() { 1.0 } else { MOTION_WEIGHT };
         scales.extend(std::iter::repeat_n(if spread > 1e-9 { spread / weight } else { 1.0 }, width));
     }
     scales
 }
-

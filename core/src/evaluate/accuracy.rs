@@ -46,10 +46,16 @@ impl Study {
         let run = |(index, fold): (usize, &Fold)| -> Result<(Vec<Trial>, Caveats)> {
             let (train, test) = self.corpora(fold, settings.emg_only, &PenTarget::default())?;
             let recogniser = Recogniser::train(&train, settings, &progress.step(index, folds.len()))?;
-            let trials = test.examples.par_iter().filter(|_| !progress.is_cancelled()).filter_map(|example| {
-                let (pick, recognition) = (example.pick?, recogniser.recognise(&example.take));
-                Some(Trial { session: pick.session, segment: pick.of(&self.sessions).id, label: example.label.clone(), recognition })
-            });
+            let trials =
+                test.examples.par_iter().filter(|_| !progress.is_cancelled()).filter_map(|example| {
+                    let (pick, recognition) = (example.pick?, recogniser.recognise(&example.take));
+                    Some(Trial {
+                        session: pick.session,
+                        segment: pick.of(&self.sessions).id,
+                        label: example.label.clone(),
+                        recognition,
+                    })
+                });
             Ok((trials.collect(), Caveats::of(&train, &test)))
         };
         let (trials, caveats): (Vec<_>, Vec<_>) = folds.iter().enumerate().map(run).collect::<Result<_>>()?;
@@ -58,7 +64,9 @@ impl Study {
         trials.sort_by_key(|trial| (trial.session, trial.segment));
         let mut warnings = Caveats::warnings(&caveats);
         let empty = folds.iter().map(|fold| fold.test.len()).sum::<usize>() - trials.len();
-        warnings.extend((empty > 0).then(|| format!("{empty} of the test segments have no samples and were left out")));
+        warnings.extend(
+            (empty > 0).then(|| format!("{empty} of the test segments have no samples and were left out")),
+        );
         Ok(Evaluation { trials, warnings })
     }
 }
@@ -86,11 +94,17 @@ impl Evaluation {
 
     /// For each true label, how often each label was guessed, zeros included.
     pub fn confusion(&self) -> BTreeMap<String, BTreeMap<String, usize>> {
-        let labels: BTreeSet<&str> = self.trials.iter().flat_map(|trial| [&trial.label, trial.recognition.best_guess()]).collect();
+        let labels: BTreeSet<&str> =
+            self.trials.iter().flat_map(|trial| [&trial.label, trial.recognition.best_guess()]).collect();
         let zeros: BTreeMap<String, usize> = labels.iter().map(|&label| (label.to_owned(), 0)).collect();
-        let mut table: BTreeMap<_, _> = labels.iter().map(|&label| (label.to_owned(), zeros.clone())).collect();
+        let mut table: BTreeMap<_, _> =
+            labels.iter().map(|&label| (label.to_owned(), zeros.clone())).collect();
         for trial in &self.trials {
-            *table.entry(trial.label.clone()).or_default().entry(trial.recognition.best_guess().to_owned()).or_default() += 1;
+            *table
+                .entry(trial.label.clone())
+                .or_default()
+                .entry(trial.recognition.best_guess().to_owned())
+                .or_default() += 1;
         }
         table
     }
@@ -102,14 +116,19 @@ impl Evaluation {
         let mut kept: BTreeSet<&str> = self.trials.iter().map(|trial| trial.label.as_str()).collect();
         let share_right = |kept: &BTreeSet<&str>, among: &dyn Fn(&str) -> bool| {
             let right = self.trials.iter().filter(|trial| among(&trial.label)).map(|trial| {
-                let guess = trial.recognition.candidates.iter().find(|candidate| kept.contains(candidate.label.as_str()));
+                let guess = trial
+                    .recognition
+                    .candidates
+                    .iter()
+                    .find(|candidate| kept.contains(candidate.label.as_str()));
                 f32::from(guess.is_some_and(|guess| guess.label == trial.label))
             });
             crate::stats::mean(right)
         };
         let mut steps = Vec::new();
         while kept.len() > 2 && share_right(&kept, &|label| kept.contains(label)) < 1.0 {
-            let worst = crate::stats::argmin(kept.iter().map(|own| share_right(&kept, &|label| label == *own)));
+            let worst =
+                crate::stats::argmin(kept.iter().map(|own| share_right(&kept, &|label| label == *own)));
             let Some(&dropped) = worst.and_then(|worst| kept.iter().nth(worst)) else { break };
             kept.remove(dropped);
             steps.push((dropped.to_owned(), share_right(&kept, &|label| kept.contains(label)).into()));
@@ -131,6 +150,9 @@ mod tests {
     #[test]
     fn the_interval_matches_scipy() {
         let (low, high) = super::wilson_interval(81, 263);
-        crate::reference::assert_close(&[low as f32, high as f32], &crate::reference::numbers("wilson_81_of_263"));
+        crate::reference::assert_close(
+            &[low as f32, high as f32],
+            &crate::reference::numbers("wilson_81_of_263"),
+        );
     }
 }

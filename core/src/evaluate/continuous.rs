@@ -58,8 +58,10 @@ impl ContinuousScore {
         self.movements.add(with_rests(&true_labels), with_rests(&found_labels));
         self.characters.add(true_labels, found_labels);
 
-        let true_words = truth.chunk_by(|a, b| b.span.start_s - a.span.end_s < WORD_PAUSE_S && a.label.chars().count() == 1);
-        let true_words: Vec<String> = true_words.map(|word| word.iter().map(|segment| segment.label.as_str()).collect()).collect();
+        let true_words = truth
+            .chunk_by(|a, b| b.span.start_s - a.span.end_s < WORD_PAUSE_S && a.label.chars().count() == 1);
+        let true_words: Vec<String> =
+            true_words.map(|word| word.iter().map(|segment| segment.label.as_str()).collect()).collect();
         let mut page = Page::unbounded();
         let (mut plain, mut mended) = (Vec::new(), Vec::new());
         for word in kept.chunk_by(|a, b| b.span.start_s - a.span.end_s < WORD_PAUSE_S) {
@@ -84,7 +86,13 @@ fn with_rests<'a>(labels: &[&'a str]) -> Vec<Option<&'a str>> {
 #[doc(hidden)]
 impl Study {
     /// Runs the live recogniser over the test data. A rejected letter writes nothing, as on the screen.
-    pub fn evaluate_continuous(&self, settings: &Settings, gate: Gate, word_list: &WordList, progress: &Progress) -> Result<ContinuousScore> {
+    pub fn evaluate_continuous(
+        &self,
+        settings: &Settings,
+        gate: Gate,
+        word_list: &WordList,
+        progress: &Progress,
+    ) -> Result<ContinuousScore> {
         let folds = self.folds()?;
         let (mut score, mut caveats) = (ContinuousScore::default(), Vec::new());
         for (index, fold) in folds.iter().enumerate() {
@@ -96,11 +104,27 @@ impl Study {
             model.prepare_for_live();
             let regions = self.test_regions(fold)?;
             let run = |(turn, &(session, span)): (usize, &(usize, Span))| {
-                live::replay(&model, &self.sessions[session], span, gate, &progress.step(1, 2).step(turn, regions.len()))
+                live::replay(
+                    &model,
+                    &self.sessions[session],
+                    span,
+                    gate,
+                    &progress.step(1, 2).step(turn, regions.len()),
+                )
             };
-            for (&(session, span), letters) in regions.iter().zip(regions.par_iter().enumerate().map(run).collect::<Result<Vec<_>>>()?) {
-                let tested = fold.test.iter().filter(|pick| pick.session == session).map(|pick| pick.of(&self.sessions));
-                score.add(&Vec::from_iter(tested.filter(|segment| span.contains(segment.span.middle_s()))), &letters, word_list);
+            for (&(session, span), letters) in
+                regions.iter().zip(regions.par_iter().enumerate().map(run).collect::<Result<Vec<_>>>()?)
+            {
+                let tested = fold
+                    .test
+                    .iter()
+                    .filter(|pick| pick.session == session)
+                    .map(|pick| pick.of(&self.sessions));
+                score.add(
+                    &Vec::from_iter(tested.filter(|segment| span.contains(segment.span.middle_s()))),
+                    &letters,
+                    word_list,
+                );
             }
         }
         score.warnings = Caveats::warnings(&caveats);
@@ -112,10 +136,17 @@ impl Study {
         let mut regions = Vec::new();
         for (index, session) in self.sessions.iter().enumerate() {
             let emg = session.emg()?;
-            let is_tested = |segment: usize| fold.test.binary_search(&crate::signal::Pick { session: index, segment }).is_ok();
+            let is_tested = |segment: usize| {
+                fold.test.binary_search(&crate::signal::Pick { session: index, segment }).is_ok()
+            };
             for stretch in emg.stretches().into_iter().map(|stretch| emg.span_of(stretch)) {
-                let inside = session.segments().iter().enumerate().filter(|(_, segment)| stretch.contains(segment.span.middle_s()));
-                let inside: Vec<(bool, Span)> = inside.map(|(segment, s)| (is_tested(segment), s.span)).collect();
+                let inside = session
+                    .segments()
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, segment)| stretch.contains(segment.span.middle_s()));
+                let inside: Vec<(bool, Span)> =
+                    inside.map(|(segment, s)| (is_tested(segment), s.span)).collect();
                 if inside.is_empty() && self.is_test_session(index) {
                     regions.push((index, stretch));
                 }
@@ -126,7 +157,11 @@ impl Study {
                 };
                 let mut first = 0;
                 for run in inside.chunk_by(|a, b| a.0 == b.0) {
-                    regions.extend(run[0].0.then(|| (index, Span::new(boundary_s(first), boundary_s(first + run.len())))));
+                    regions.extend(
+                        run[0]
+                            .0
+                            .then(|| (index, Span::new(boundary_s(first), boundary_s(first + run.len())))),
+                    );
                     first += run.len();
                 }
             }

@@ -41,55 +41,103 @@ pub struct GroupAnalysis {
 pub fn analyse(sessions: &[Session], progress: &Progress) -> Result<Analysis> {
     let corpus = Corpus::of_sessions(sessions, false)?;
     if corpus.examples.len() <= corpus.labels().len() {
-        return Err(Error::invalid("the analysis compares repetitions; label at least two examples of a letter"));
+        return Err(Error::invalid(
+            "the analysis compares repetitions; label at least two examples of a letter",
+        ));
     }
     let groups = SensorGroup::ALL.into_iter().filter(|&group| has_group(&corpus.layout, group)).enumerate();
-    let groups = groups.map(|(index, group)| progress.report(index as f32 / 4.0).map(|()| analyse_group(&corpus, group)));
-    Ok(Analysis { simulated: sessions.iter().any(|session| session.metadata().simulated), groups: groups.collect::<Result<_>>()? })
+    let groups = groups
+        .map(|(index, group)| progress.report(index as f32 / 4.0).map(|()| analyse_group(&corpus, group)));
+    Ok(Analysis {
+        simulated: sessions.iter().any(|session| session.metadata().simulated),
+        groups: groups.collect::<Result<_>>()?,
+    })
 }
 
 fn analyse_group(corpus: &Corpus, sensors: SensorGroup) -> GroupAnalysis {
-    let series: Vec<Frames> = corpus.examples.par_iter().map(|example| group_series(&corpus.layout, &example.take, sensors)).collect();
-    let set_of: Vec<usize> = corpus.examples.iter().map(|example| example.pick.map_or(0, |pick| pick.session)).collect();
+    let series: Vec<Frames> = corpus
+        .examples
+        .par_iter()
+        .map(|example| group_series(&corpus.layout, &example.take, sensors))
+        .collect();
+    let set_of: Vec<usize> =
+        corpus.examples.iter().map(|example| example.pick.map_or(0, |pick| pick.session)).collect();
     let (labels, classes) = (corpus.labels(), classes(corpus));
     let gather = |key: &dyn Fn(usize) -> (usize, usize)| {
         let mut groups = BTreeMap::<_, Vec<&Frames>>::new();
-        series.iter().enumerate().for_each(|(index, frames)| groups.entry(key(index)).or_default().push(frames));
+        series
+            .iter()
+            .enumerate()
+            .for_each(|(index, frames)| groups.entry(key(index)).or_default().push(frames));
         groups.retain(|_, repetitions| repetitions.len() > 1);
         groups
     };
-    let (within, across) = (gather(&|index| (classes[index], set_of[index])), gather(&|index| (classes[index], 0)));
-    let correlations = Frames::from_rows(series[0].width(), within.values().map(|repetitions| channel_correlations(repetitions)));
-    let of_label = |class: usize| stats::mean(within.keys().zip(correlations.rows()).filter(|(key, _)| key.0 == class).flat_map(|(_, row)| row).copied());
+    let (within, across) =
+        (gather(&|index| (classes[index], set_of[index])), gather(&|index| (classes[index], 0)));
+    let correlations = Frames::from_rows(
+        series[0].width(),
+        within.values().map(|repetitions| channel_correlations(repetitions)),
+    );
+    let of_label = |class: usize| {
+        stats::mean(
+            within
+                .keys()
+                .zip(correlations.rows())
+                .filter(|(key, _)| key.0 == class)
+                .flat_map(|(_, row)| row)
+                .copied(),
+        )
+    };
     let singular = |groups: &BTreeMap<_, Vec<&Frames>>| {
-        let shares: Vec<Vec<f32>> = groups.values().map(|repetitions| singular_shares(&points(repetitions))).collect();
+        let shares: Vec<Vec<f32>> =
+            groups.values().map(|repetitions| singular_shares(&points(repetitions))).collect();
         [1, 10].map(|count| stats::mean(shares.iter().map(|shares| shares.iter().take(count).sum())))
     };
     let stride = series.len().div_ceil(MOST_POINTS);
-    let (component_shares, projected) = principal_components(&points(&Vec::from_iter(series.iter().step_by(stride))));
+    let (component_shares, projected) =
+        principal_components(&points(&Vec::from_iter(series.iter().step_by(stride))));
     GroupAnalysis {
         sensors,
         correlation_by_channel: correlations.column_means(),
-        correlation_by_label: labels.iter().enumerate().map(|(class, label)| (label.clone(), of_label(class))).collect(),
+        correlation_by_label: labels
+            .iter()
+            .enumerate()
+            .map(|(class, label)| (label.clone(), of_label(class)))
+            .collect(),
         correlation: stats::mean(correlations.values().iter().copied()),
         singular_within_sets: singular(&within),
         singular_across_sets: singular(&across),
         neighbour_accuracy: neighbour_accuracy(&series, &classes, &set_of),
         is_across_sets: set_of.first() != set_of.last(),
         component_shares,
-        components: corpus.examples.iter().step_by(stride).map(|example| example.label.clone()).zip(projected).collect(),
+        components: corpus
+            .examples
+            .iter()
+            .step_by(stride)
+            .map(|example| example.label.clone())
+            .zip(projected)
+            .collect(),
     }
 }
 
 /// One row per example, with all of its channels.
 fn points(series: &[&Frames]) -> Frames {
-    Frames::from_rows(series.first().map_or(1, |first| first.values().len()), series.iter().map(|frames| frames.values()))
+    Frames::from_rows(
+        series.first().map_or(1, |first| first.values().len()),
+        series.iter().map(|frames| frames.values()),
+    )
 }
 
 fn channel_correlations(repetitions: &[&Frames]) -> Vec<f32> {
     let mean = Frames::from_values(repetitions[0].width(), points(repetitions).column_means());
     let column = |frames: &Frames, channel: usize| Vec::from_iter(frames.column(channel));
-    let of_channel = |channel| stats::mean(repetitions.iter().map(|frames| stats::correlation(&column(frames, channel), &column(&mean, channel))));
+    let of_channel = |channel| {
+        stats::mean(
+            repetitions
+                .iter()
+                .map(|frames| stats::correlation(&column(frames, channel), &column(&mean, channel))),
+        )
+    };
     (0..mean.width()).map(of_channel).collect()
 }
 
@@ -97,13 +145,15 @@ fn channel_correlations(repetitions: &[&Frames]) -> Vec<f32> {
 fn gram_spectrum(columns: &Matrix) -> Vec<(f64, Vec<f64>)> {
     let Some(parts) = linear::eigen(columns.transpose() * columns) else { return Vec::new() };
     let pairs = parts.eigenvalues.iter().zip(parts.eigenvectors.column_iter());
-    let mut pairs: Vec<_> = pairs.map(|(value, vector)| (value.max(0.0), vector.iter().copied().collect())).collect();
+    let mut pairs: Vec<_> =
+        pairs.map(|(value, vector)| (value.max(0.0), vector.iter().copied().collect())).collect();
     pairs.sort_by(|a, b| b.0.total_cmp(&a.0));
     pairs
 }
 
 fn singular_shares(points: &Frames) -> Vec<f32> {
-    let values: Vec<f64> = gram_spectrum(&linear::columns_of(points)).iter().map(|(square, _)| square.sqrt()).collect();
+    let values: Vec<f64> =
+        gram_spectrum(&linear::columns_of(points)).iter().map(|(square, _)| square.sqrt()).collect();
     let total = values.iter().sum::<f64>().max(f64::MIN_POSITIVE);
     values.iter().map(|value| (value / total) as f32).collect()
 }
@@ -114,16 +164,27 @@ fn principal_components(points: &Frames) -> ([f32; 2], Vec<[f32; 2]>) {
     columns.column_iter_mut().for_each(|mut column| column -= &mean);
     let spectrum = gram_spectrum(&columns);
     let total = spectrum.iter().map(|(variance, _)| variance).sum::<f64>().max(f64::MIN_POSITIVE);
-    let projected = |point: usize| [0, 1].map(|axis| spectrum.get(axis).map_or(0.0, |(variance, vector)| (variance.sqrt() * vector[point]) as f32));
-    ([0, 1].map(|axis| spectrum.get(axis).map_or(0.0, |(variance, _)| (variance / total) as f32)), (0..points.len()).map(projected).collect())
+    let projected = |point: usize| {
+        [0, 1].map(|axis| {
+            spectrum.get(axis).map_or(0.0, |(variance, vector)| (variance.sqrt() * vector[point]) as f32)
+        })
+    };
+    (
+        [0, 1].map(|axis| spectrum.get(axis).map_or(0.0, |(variance, _)| (variance / total) as f32)),
+        (0..points.len()).map(projected).collect(),
+    )
 }
 
 fn neighbour_accuracy(series: &[Frames], classes: &[usize], set_of: &[usize]) -> [f32; 3] {
     let sets = std::collections::BTreeSet::from_iter(set_of.iter().copied());
     let outcomes = |test: usize| -> Vec<[f32; 3]> {
-        let distances: Vec<f32> = series.iter().map(|other| stats::squared_distance(other.values(), series[test].values())).collect();
+        let distances: Vec<f32> = series
+            .iter()
+            .map(|other| stats::squared_distance(other.values(), series[test].values()))
+            .collect();
         let from_set = |&set: &usize| {
-            let known: Vec<usize> = (0..series.len()).filter(|&index| set_of[index] == set && index != test).collect();
+            let known: Vec<usize> =
+                (0..series.len()).filter(|&index| set_of[index] == set && index != test).collect();
             let known_classes: Vec<usize> = known.iter().map(|&index| classes[index]).collect();
             [1, 3, 5].map(|voters| {
                 let costs = vote(known.iter().map(|&index| distances[index]), &known_classes, voters);
@@ -148,7 +209,8 @@ mod tests {
 
     #[test]
     fn points_on_a_line_have_one_component() {
-        let (shares, projected) = principal_components(&Frames::from_values(2, vec![0.0, 0.0, 3.0, 4.0, 6.0, 8.0]));
+        let (shares, projected) =
+            principal_components(&Frames::from_values(2, vec![0.0, 0.0, 3.0, 4.0, 6.0, 8.0]));
         assert_close(&[shares[0], projected[0][0].abs(), projected[1][0]], &[1.0, 5.0, 0.0]);
     }
 }

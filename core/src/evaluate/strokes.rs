@@ -78,17 +78,32 @@ pub struct StrokeReport {
 
 #[doc(hidden)]
 impl Study {
-    pub fn evaluate_strokes(&self, settings: &Settings, target: &PenTarget, progress: &Progress) -> Result<StrokeReport> {
-        let no_pen = || Error::invalid("the examples have no pen path; record with the pad, or name two channels with --target STREAM:CHANNEL,CHANNEL");
+    pub fn evaluate_strokes(
+        &self,
+        settings: &Settings,
+        target: &PenTarget,
+        progress: &Progress,
+    ) -> Result<StrokeReport> {
+        let no_pen = || {
+            Error::invalid(
+                "the examples have no pen path; record with the pad, or name two channels with --target STREAM:CHANNEL,CHANNEL",
+            )
+        };
         let folds = self.folds()?;
         let (mut trials, mut chosen, mut caveats) = (Vec::new(), Vec::new(), Vec::new());
         for (index, fold) in folds.iter().enumerate() {
             let progress = progress.step(index, folds.len());
             let (train, test) = self.corpora(fold, settings.emg_only, target)?;
             let strokes = Strokes::fit(&train, None).ok_or_else(no_pen)?;
-            let recogniser = (train.labels().len() > 1).then(|| Recogniser::train(&train, settings, &progress)).transpose()?;
+            let recogniser = (train.labels().len() > 1)
+                .then(|| Recogniser::train(&train, settings, &progress))
+                .transpose()?;
             progress.report(1.0)?;
-            trials.par_extend(test.examples.par_iter().filter_map(|example| trial(example, &train, &strokes, recogniser.as_ref())));
+            trials.par_extend(
+                test.examples
+                    .par_iter()
+                    .filter_map(|example| trial(example, &train, &strokes, recogniser.as_ref())),
+            );
             chosen.push(strokes.settings);
             caveats.push(Caveats::of(&train, &test));
         }
@@ -98,16 +113,29 @@ impl Study {
         let of_label = |label: &String| StrokeFits::mean(trials.iter().filter(|trial| trial.label == *label));
         let labels = std::collections::BTreeSet::from_iter(trials.iter().map(|trial| &trial.label));
         let by_label = labels.into_iter().map(|label| (label.clone(), of_label(label))).collect();
-        Ok(StrokeReport { overall: StrokeFits::mean(trials.iter()), by_label, trials, settings: chosen, warnings: Caveats::warnings(&caveats) })
+        Ok(StrokeReport {
+            overall: StrokeFits::mean(trials.iter()),
+            by_label,
+            trials,
+            settings: chosen,
+            warnings: Caveats::warnings(&caveats),
+        })
     }
 }
 
-fn trial(example: &Example, train: &Corpus, strokes: &Strokes, recogniser: Option<&Recogniser>) -> Option<StrokeTrial> {
+fn trial(
+    example: &Example,
+    train: &Corpus,
+    strokes: &Strokes,
+    recogniser: Option<&Recogniser>,
+) -> Option<StrokeTrial> {
     let Example { label, take, .. } = example;
     let truth = true_path(example.pen.as_ref()?, &train.layout);
-    let recognised = recogniser.map_or(label.clone(), |recogniser| recogniser.recognise(take).best_guess().to_owned());
+    let recognised =
+        recogniser.map_or(label.clone(), |recogniser| recogniser.recognise(take).best_guess().to_owned());
     let fit = |path: &Path| Fit::of(path, &truth);
-    let [kalman, wiener] = [Reading::Kalman, Reading::Wiener].map(|reading| strokes.path(take, Some(label), reading));
+    let [kalman, wiener] =
+        [Reading::Kalman, Reading::Wiener].map(|reading| strokes.path(take, Some(label), reading));
     let settled = strokes.path(take, Some(&recognised), Reading::Settled);
     let fits = StrokeFits {
         kalman: fit(&strokes.path(take, None, Reading::Kalman)),
@@ -122,8 +150,13 @@ fn trial(example: &Example, train: &Corpus, strokes: &Strokes, recogniser: Optio
 }
 
 fn mean_trace(train: &Corpus, label: &str, len: usize) -> Path {
-    let pens = train.examples.iter().filter(|example| example.label == label).filter_map(|example| example.pen.as_ref());
-    let paths: Vec<Frames> = pens.map(|pen| Frames::from_rows(2, true_path(pen, &train.layout)).stretched(len)).collect();
+    let pens = train
+        .examples
+        .iter()
+        .filter(|example| example.label == label)
+        .filter_map(|example| example.pen.as_ref());
+    let paths: Vec<Frames> =
+        pens.map(|pen| Frames::from_rows(2, true_path(pen, &train.layout)).stretched(len)).collect();
     if paths.is_empty() {
         return vec![[0.0; 2]; len];
     }

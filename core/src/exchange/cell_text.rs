@@ -17,11 +17,18 @@ pub(super) fn restore(cell: &str) -> &str {
 
 /// For tab-separated files whose readers know no quoting.
 pub(super) fn protect_unquoted(text: &str) -> String {
-    protect(text).replace('\\', r"\\").replace('\t', r"\t").replace('\n', r"\n").replace('\r', r"\r").replace('"', r#"\""#)
+    protect(text)
+        .replace('\\', r"\\")
+        .replace('\t', r"\t")
+        .replace('\n', r"\n")
+        .replace('\r', r"\r")
+        .replace('"', r#"\""#)
 }
 
 pub(super) fn restore_unquoted(cell: &str) -> String {
-    let unescape = |piece: &str| piece.replace(r"\t", "\t").replace(r"\n", "\n").replace(r"\r", "\r").replace(r#"\""#, "\"");
+    let unescape = |piece: &str| {
+        piece.replace(r"\t", "\t").replace(r"\n", "\n").replace(r"\r", "\r").replace(r#"\""#, "\"")
+    };
     restore(&cell.split(r"\\").map(unescape).collect::<Vec<_>>().join("\\")).to_owned()
 }
 

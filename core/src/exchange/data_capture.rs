@@ -10,7 +10,8 @@ use crate::session::{Channel, IMU, Stream, children};
 use crate::storage::file_name;
 use crate::{Error, Frames, Progress, Result};
 
-const MOTION_FILES: [(&str, &str, &str); 3] = [("accelerometer", "acc", "g"), ("gyro", "gyro", "deg/s"), ("orientation", "quat", "")];
+const MOTION_FILES: [(&str, &str, &str); 3] =
+    [("accelerometer", "acc", "g"), ("gyro", "gyro", "deg/s"), ("orientation", "quat", "")];
 
 /// The `T` of a file called `emg-T.csv`.
 pub(super) fn set_of(path: &Path) -> Option<String> {
@@ -24,7 +25,8 @@ pub(super) fn is_folder(folder: &Path) -> bool {
 }
 
 pub(super) fn read(folder: &Path, options: &ImportOptions, progress: &Progress) -> Result<Part> {
-    let sets: Vec<(PathBuf, String)> = children(folder).into_iter().filter_map(|path| set_of(&path).map(|time| (path, time))).collect();
+    let sets: Vec<(PathBuf, String)> =
+        children(folder).into_iter().filter_map(|path| set_of(&path).map(|time| (path, time))).collect();
     let mut joined = Part::default();
     for (index, (path, time)) in sets.iter().enumerate() {
         // The program leaves a set of bare headers behind each time it starts.
@@ -38,29 +40,37 @@ pub(super) fn read(folder: &Path, options: &ImportOptions, progress: &Progress) 
 }
 
 fn read_set(emg_path: &Path, time: &str, options: &ImportOptions, progress: &Progress) -> Result<Part> {
-    let options = ImportOptions { time_unit: options.time_unit.or(Some(TimeUnit::Microseconds)), ..options.clone() };
-    let (mut part, origin_s) = table::read_with_origin(emg_path, &options, &Hints::radio(200.0), &progress.step(0, 2))?;
+    let options =
+        ImportOptions { time_unit: options.time_unit.or(Some(TimeUnit::Microseconds)), ..options.clone() };
+    let (mut part, origin_s) =
+        table::read_with_origin(emg_path, &options, &Hints::radio(200.0), &progress.step(0, 2))?;
     let mut motion: Option<Stream> = None;
     for (index, (kind, prefix, unit)) in MOTION_FILES.into_iter().enumerate() {
         let path = emg_path.with_file_name(format!("{kind}-{time}.csv"));
         if !path.exists() {
             continue;
         }
-        let options = ImportOptions { rate_hz: None, label_column: None, roles: Vec::new(), ..options.clone() };
+        let options =
+            ImportOptions { rate_hz: None, label_column: None, roles: Vec::new(), ..options.clone() };
         let hints = Hints { single_stream: Some(IMU.to_owned()), ..Hints::radio(50.0) };
-        let (mut other, other_origin_s) = match table::read_with_origin(&path, &options, &hints, &progress.step(1, 2).step(index, 3)) {
-            Err(Error::File { problem, .. }) => {
-                part.warn(&path, None, format!("left out: {problem}"));
-                continue;
-            }
-            outcome => outcome?,
-        };
+        let (mut other, other_origin_s) =
+            match table::read_with_origin(&path, &options, &hints, &progress.step(1, 2).step(index, 3)) {
+                Err(Error::File { problem, .. }) => {
+                    part.warn(&path, None, format!("left out: {problem}"));
+                    continue;
+                }
+                outcome => outcome?,
+            };
         // Where a spreadsheet has destroyed the times, the streams can only be taken to start together.
         other.shift(other_origin_s.zip(origin_s).map_or(0.0, |(other_s, emg_s)| other_s - emg_s));
         if let Some(stream) = other.streams.pop() {
-            let axes = ["w", "x", "y", "z"].into_iter().filter_map(|axis| Some((axis, stream.info().channel_index(axis)?)));
-            let (channels, columns): (Vec<_>, Vec<_>) = axes.map(|(axis, column)| (Channel::new(format!("{prefix}_{axis}"), unit), column)).unzip();
-            motion = if columns.is_empty() { motion } else { Some(widened(motion, stream, channels, &columns)) };
+            let axes = ["w", "x", "y", "z"]
+                .into_iter()
+                .filter_map(|axis| Some((axis, stream.info().channel_index(axis)?)));
+            let (channels, columns): (Vec<_>, Vec<_>) =
+                axes.map(|(axis, column)| (Channel::new(format!("{prefix}_{axis}"), unit), column)).unzip();
+            motion =
+                if columns.is_empty() { motion } else { Some(widened(motion, stream, channels, &columns)) };
         }
         part.warnings.append(&mut other.warnings);
     }

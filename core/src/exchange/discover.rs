@@ -42,14 +42,21 @@ pub(super) fn items(paths: &[PathBuf], pattern: Option<&str>) -> Result<(Vec<Ite
     match (paths.first(), pattern) {
         _ if !items.is_empty() => Ok((items, unmatched)),
         (None, _) => Err(Error::invalid("name at least one file or folder to import")),
-        (Some(first), Some(pattern)) => Err(Error::file(first, format!("no file matches the pattern {pattern}; compare it with a file's name"))),
-        (Some(first), None) => Err(Error::file(first, format!("this folder holds no recordings ({})", DATA_EXTENSIONS.join(", ")))),
+        (Some(first), Some(pattern)) => Err(Error::file(
+            first,
+            format!("no file matches the pattern {pattern}; compare it with a file's name"),
+        )),
+        (Some(first), None) => Err(Error::file(
+            first,
+            format!("this folder holds no recordings ({})", DATA_EXTENSIONS.join(", ")),
+        )),
     }
 }
 
 fn is_data_file(path: &Path) -> bool {
     let name = file_name(path).to_lowercase();
-    DATA_EXTENSIONS.contains(&extension(path).as_str()) && !["readme", "licen", "splits."].iter().any(|prose| name.starts_with(prose))
+    DATA_EXTENSIONS.contains(&extension(path).as_str())
+        && !["readme", "licen", "splits."].iter().any(|prose| name.starts_with(prose))
 }
 
 /// Visible files and Data Capture folders, with numbers in names sorted by value.
@@ -57,8 +64,12 @@ pub(super) fn candidates(root: &Path) -> Result<Vec<PathBuf>> {
     if !std::fs::metadata(root).during("read", root)?.is_dir() {
         return Ok(vec![root.to_owned()]);
     }
-    let walk = walkdir::WalkDir::new(root).follow_links(true).sort_by_key(|entry| natural_key(&entry.file_name().to_string_lossy()));
-    let mut walk = walk.into_iter().filter_entry(|entry| entry.depth() == 0 || !file_name(entry.path()).starts_with('.'));
+    let walk = walkdir::WalkDir::new(root)
+        .follow_links(true)
+        .sort_by_key(|entry| natural_key(&entry.file_name().to_string_lossy()));
+    let mut walk = walk
+        .into_iter()
+        .filter_entry(|entry| entry.depth() == 0 || !file_name(entry.path()).starts_with('.'));
     let mut found = Vec::new();
     while let Some(entry) = walk.next() {
         let path = entry.map_err(|error| Error::file(root, error))?.into_path();
@@ -79,15 +90,24 @@ fn natural_key(name: &str) -> Vec<(u128, Vec<u8>)> {
 
 fn compile(pattern: &str) -> Result<Regex> {
     let mut expression = regex::escape(pattern.replace('\\', "/").trim_end_matches('/'));
-    for (field, meaning) in [(r"\{label\}", "(?<label>[^/]+?)"), (r"\{rep\}", "(?<rep>[0-9]+)"), (r"\*", "[^/]*")] {
+    for (field, meaning) in
+        [(r"\{label\}", "(?<label>[^/]+?)"), (r"\{rep\}", "(?<rep>[0-9]+)"), (r"\*", "[^/]*")]
+    {
         expression = expression.replace(field, meaning);
     }
     let compiled = Regex::new(&format!("(?i){expression}$")).ok().filter(|_| !expression.contains(r"\{"));
-    compiled.ok_or_else(|| Error::invalid(format!("the pattern {pattern} may hold {{label}} and {{rep}}, once each, and * for anything")))
+    compiled.ok_or_else(|| {
+        Error::invalid(format!(
+            "the pattern {pattern} may hold {{label}} and {{rep}}, once each, and * for anything"
+        ))
+    })
 }
 
 fn take_of(matcher: &Regex, path: &Path) -> Option<(String, Option<u32>)> {
-    let text = std::path::absolute(path).unwrap_or_else(|_| path.to_owned()).to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
+    let text = std::path::absolute(path)
+        .unwrap_or_else(|_| path.to_owned())
+        .to_string_lossy()
+        .replace(std::path::MAIN_SEPARATOR, "/");
     let fields = matcher.captures(text.trim_end_matches('/'))?;
     let label = fields.name("label").map_or("", |label| label.as_str()).to_owned();
     Some((label, fields.name("rep").and_then(|digits| digits.as_str().parse().ok())))

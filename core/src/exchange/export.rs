@@ -36,7 +36,12 @@ impl ExportFormat {
 
 /// Writes a new folder at `out`: all of it or nothing, and never over anything. Returns warnings about
 /// what the format could not hold exactly.
-pub fn export(sessions: &[Session], format: ExportFormat, out: impl AsRef<Path>, progress: &Progress) -> Result<Vec<String>> {
+pub fn export(
+    sessions: &[Session],
+    format: ExportFormat,
+    out: impl AsRef<Path>,
+    progress: &Progress,
+) -> Result<Vec<String>> {
     if sessions.is_empty() {
         return Err(Error::invalid("choose at least one session to export"));
     }
@@ -47,7 +52,9 @@ pub fn export(sessions: &[Session], format: ExportFormat, out: impl AsRef<Path>,
         format!("{stem}{}", if sessions[index].metadata().simulated { "_Simulated" } else { "" })
     };
     let each = |write: &dyn Fn(usize, &Session) -> Result<()>| {
-        sessions.iter().enumerate().try_for_each(|(index, session)| progress.report(index as f32 / sessions.len() as f32).and_then(|()| write(index, session)))
+        sessions.iter().enumerate().try_for_each(|(index, session)| {
+            progress.report(index as f32 / sessions.len() as f32).and_then(|()| write(index, session))
+        })
     };
     storage::create_folder(out.as_ref(), |folder| {
         let mut warnings = Vec::new();
@@ -55,20 +62,38 @@ pub fn export(sessions: &[Session], format: ExportFormat, out: impl AsRef<Path>,
             ExportFormat::Csv => tidy::write(&sessions, TableFormat::Csv, folder, progress)?,
             ExportFormat::Parquet => tidy::write(&sessions, TableFormat::Parquet, folder, progress)?,
             ExportFormat::Labels => each(&|index, session| {
-                let text = labels::audacity_text(session.segments().iter().filter(|segment| segment.status == crate::Status::Accepted));
+                let text = labels::audacity_text(
+                    session.segments().iter().filter(|segment| segment.status == crate::Status::Accepted),
+                );
                 storage::write_text(&folder.join(stem(index, "labels") + ".txt"), &text)?;
-                let gaps = session.gaps().iter().map(|gap| format!("{:.6}\t{:.6}\tgap: {}\n", gap.span.start_s, gap.span.end_s, gap.cause.name()));
-                if session.gaps().is_empty() { Ok(()) } else { storage::write_text(&folder.join(stem(index, "labels") + ".gaps.txt"), &gaps.collect::<String>()) }
+                let gaps = session.gaps().iter().map(|gap| {
+                    format!("{:.6}\t{:.6}\tgap: {}\n", gap.span.start_s, gap.span.end_s, gap.cause.name())
+                });
+                if session.gaps().is_empty() {
+                    Ok(())
+                } else {
+                    storage::write_text(
+                        &folder.join(stem(index, "labels") + ".gaps.txt"),
+                        &gaps.collect::<String>(),
+                    )
+                }
             })?,
             ExportFormat::Edf => warnings = write_edf(&sessions, &file_names, folder, progress)?,
             ExportFormat::Bids => warnings = bids::write(&sessions, folder, progress)?,
-            ExportFormat::Png => each(&|index, session| plot::overview(session).save(&folder.join(stem(index, "overview") + ".png")))?,
+            ExportFormat::Png => each(&|index, session| {
+                plot::overview(session).save(&folder.join(stem(index, "overview") + ".png"))
+            })?,
         }
         progress.check().map(|()| warnings)
     })
 }
 
-fn write_edf(sessions: &[Session], file_names: &[String], folder: &Path, progress: &Progress) -> Result<Vec<String>> {
+fn write_edf(
+    sessions: &[Session],
+    file_names: &[String],
+    folder: &Path,
+    progress: &Progress,
+) -> Result<Vec<String>> {
     let file = |index: usize, stream: &str| {
         let prefix = if sessions.len() == 1 { String::new() } else { format!("{}_", file_names[index]) };
         format!("{prefix}{}.edf", safe_file_name(stream))
@@ -77,7 +102,12 @@ fn write_edf(sessions: &[Session], file_names: &[String], folder: &Path, progres
     for (index, session) in sessions.iter().enumerate() {
         progress.report(index as f32 / sessions.len() as f32)?;
         for stream in session.streams() {
-            warnings.extend(edf::write(&folder.join(file(index, stream.name())), session, stream, edf::Depth::Edf)?);
+            warnings.extend(edf::write(
+                &folder.join(file(index, stream.name())),
+                session,
+                stream,
+                edf::Depth::Edf,
+            )?);
         }
     }
     tidy::write_marks(sessions, TableFormat::Csv, folder)?;
@@ -88,7 +118,10 @@ fn write_edf(sessions: &[Session], file_names: &[String], folder: &Path, progres
 fn with_distinct_names(sessions: &[Session]) -> Vec<Session> {
     let mut renamed: Vec<Session> = Vec::new();
     for (number, mut session) in (1..).zip(sessions.iter().cloned()) {
-        while renamed.iter().any(|other| other.name == session.name && other.metadata.subject == session.metadata.subject) {
+        while renamed
+            .iter()
+            .any(|other| other.name == session.name && other.metadata.subject == session.metadata.subject)
+        {
             session.name = format!("{} ({number})", session.name);
         }
         renamed.push(session);
@@ -99,7 +132,11 @@ fn with_distinct_names(sessions: &[Session]) -> Vec<Session> {
 pub(super) fn distinct_file_names(sessions: &[Session]) -> Vec<String> {
     let is_shared = |name: &str| sessions.iter().filter(|session| session.name() == name).count() > 1;
     let name = |(number, session): (usize, &Session)| {
-        safe_file_name(&if is_shared(session.name()) { format!("{}-{number}", session.name()) } else { session.name().to_owned() })
+        safe_file_name(&if is_shared(session.name()) {
+            format!("{}-{number}", session.name())
+        } else {
+            session.name().to_owned()
+        })
     };
     (1..).zip(sessions).map(name).collect()
 }

@@ -14,9 +14,19 @@ type Colour = [u8; 4];
 /// A label's colour, the same in every plot and figure. The palette is Okabe and Ito's without its black
 /// and yellow, and two of Paul Tol's; all are told apart with the common kinds of colour blindness.
 pub fn label_colour(label: &str) -> [u8; 3] {
-    const PALETTE: [[u8; 3]; 8] = [[0, 114, 178], [230, 159, 0], [204, 121, 167], [153, 153, 51], [86, 180, 233], [213, 94, 0], [136, 102, 204], [0, 158, 115]];
+    const PALETTE: [[u8; 3]; 8] = [
+        [0, 114, 178],
+        [230, 159, 0],
+        [204, 121, 167],
+        [153, 153, 51],
+        [86, 180, 233],
+        [213, 94, 0],
+        [136, 102, 204],
+        [0, 158, 115],
+    ];
     // Neighbours in an alphabet get different colours.
-    PALETTE[label.chars().fold(0_usize, |sum, c| sum.wrapping_mul(31).wrapping_add(c as usize)) % PALETTE.len()]
+    PALETTE
+        [label.chars().fold(0_usize, |sum, c| sum.wrapping_mul(31).wrapping_add(c as usize)) % PALETTE.len()]
 }
 
 enum Shape {
@@ -56,15 +66,25 @@ impl Figure {
         let pixels = self.pixels().ok_or_else(|| Error::invalid("the figure is too large to draw"))?;
         storage::replace_file(path, |out| {
             let encoder = image::codecs::png::PngEncoder::new(out);
-            image::ImageEncoder::write_image(encoder, pixels.data(), self.size[0], self.size[1], image::ExtendedColorType::Rgba8).map_err(std::io::Error::other)
+            image::ImageEncoder::write_image(
+                encoder,
+                pixels.data(),
+                self.size[0],
+                self.size[1],
+                image::ExtendedColorType::Rgba8,
+            )
+            .map_err(std::io::Error::other)
         })
     }
 
     fn svg(&self) -> String {
         let [width, height] = self.size;
-        let mut svg = format!("<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\">\n<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n");
+        let mut svg = format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\">\n<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n"
+        );
         for (shape, [red, green, blue, alpha]) in &self.shapes {
-            let paint = format!("\"#{red:02x}{green:02x}{blue:02x}\" opacity=\"{:.2}\"", f32::from(*alpha) / 255.0);
+            let paint =
+                format!("\"#{red:02x}{green:02x}{blue:02x}\" opacity=\"{:.2}\"", f32::from(*alpha) / 255.0);
             match shape {
                 Shape::Line { points, width } => {
                     let points: String = points.iter().map(|[x, y]| format!("{x:.1},{y:.1} ")).collect();
@@ -93,11 +113,20 @@ impl Figure {
                     let mut path = PathBuilder::new();
                     points.iter().take(1).for_each(|&[x, y]| path.move_to(x, y));
                     points.iter().for_each(|&[x, y]| path.line_to(x, y));
-                    let stroke = Stroke { width: *width, line_cap: LineCap::Round, line_join: LineJoin::Round, ..Stroke::default() };
-                    path.finish().inspect(|path| pixels.stroke_path(path, &paint(*colour), &stroke, Transform::identity(), None));
+                    let stroke = Stroke {
+                        width: *width,
+                        line_cap: LineCap::Round,
+                        line_join: LineJoin::Round,
+                        ..Stroke::default()
+                    };
+                    path.finish().inspect(|path| {
+                        pixels.stroke_path(path, &paint(*colour), &stroke, Transform::identity(), None)
+                    });
                 }
                 Shape::Box { corners } => fill(&mut pixels, *corners, *colour),
-                Shape::Text { baseline, size, text } => draw_text(&mut pixels, &font, *baseline, *size, text, *colour),
+                Shape::Text { baseline, size, text } => {
+                    draw_text(&mut pixels, &font, *baseline, *size, text, *colour)
+                }
             }
         }
         Some(pixels)
@@ -112,15 +141,25 @@ fn paint([red, green, blue, alpha]: Colour) -> Paint<'static> {
 
 fn fill(pixels: &mut Pixmap, [[left, top], [right, bottom]]: [[f32; 2]; 2], colour: Colour) {
     let (left, top) = (left.round(), top.round());
-    if let Some(rect) = Rect::from_ltrb(left, top, right.round().max(left + 1.0), bottom.round().max(top + 1.0)) {
+    if let Some(rect) =
+        Rect::from_ltrb(left, top, right.round().max(left + 1.0), bottom.round().max(top + 1.0))
+    {
         pixels.fill_rect(rect, &Paint { anti_alias: false, ..paint(colour) }, Transform::identity(), None);
     }
 }
 
 /// The built-in font has Latin, Greek and Cyrillic. Any other character is spelt as its code point.
-fn draw_text(pixels: &mut Pixmap, font: &FontRef, [mut x, y]: [f32; 2], size: f32, text: &str, [red, green, blue, alpha]: Colour) {
+fn draw_text(
+    pixels: &mut Pixmap,
+    font: &FontRef,
+    [mut x, y]: [f32; 2],
+    size: f32,
+    text: &str,
+    [red, green, blue, alpha]: Colour,
+) {
     let scaled = font.as_scaled(size * 1.15);
-    let spelt = |c: char| if font.glyph_id(c).0 == 0 { format!("U+{:04X} ", c as u32) } else { c.to_string() };
+    let spelt =
+        |c: char| if font.glyph_id(c).0 == 0 { format!("U+{:04X} ", c as u32) } else { c.to_string() };
     for character in text.chars().map(spelt).collect::<String>().chars() {
         let mut glyph = scaled.scaled_glyph(character);
         glyph.position = ab_glyph::point(x, y);

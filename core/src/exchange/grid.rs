@@ -18,15 +18,29 @@ impl<'a> Grid<'a> {
     pub(super) fn of(stream: &'a Stream) -> Result<Self> {
         let rate_hz = stream.info().rate_hz;
         if stream.span().end_s * rate_hz > MOST_SLOTS {
-            return Err(Error::invalid(format!("stream {} is too long for this format, gaps included; export it as Parquet", stream.name())));
+            return Err(Error::invalid(format!(
+                "stream {} is too long for this format, gaps included; export it as Parquet",
+                stream.name()
+            )));
         }
         let slot_at = |time_s: f64| (time_s * rate_hz).round() as usize;
-        let is_on_grid = || stream.times_s().windows(2).all(|pair| slot_at(pair[1]) > slot_at(pair[0]) && (pair[1] * rate_hz - slot_at(pair[1]) as f64).abs() < 0.01);
+        let is_on_grid = || {
+            stream.times_s().windows(2).all(|pair| {
+                slot_at(pair[1]) > slot_at(pair[0])
+                    && (pair[1] * rate_hz - slot_at(pair[1]) as f64).abs() < 0.01
+            })
+        };
         let stream = if stream.is_regular() || is_on_grid() {
             Cow::Borrowed(stream)
         } else {
-            let times_s: Vec<f64> = (slot_at(stream.span().start_s)..slot_at(stream.span().end_s)).map(|slot| slot as f64 / rate_hz).collect();
-            Cow::Owned(Stream { frames: stream.interpolated_at(&times_s), times_s, ..Stream::new(stream.info().clone()) })
+            let times_s: Vec<f64> = (slot_at(stream.span().start_s)..slot_at(stream.span().end_s))
+                .map(|slot| slot as f64 / rate_hz)
+                .collect();
+            Cow::Owned(Stream {
+                frames: stream.interpolated_at(&times_s),
+                times_s,
+                ..Stream::new(stream.info().clone())
+            })
         };
         let mut slots = Vec::new();
         let mut previous_s = f64::NEG_INFINITY;

@@ -35,7 +35,11 @@ pub fn import(paths: &[PathBuf], options: &ImportOptions, progress: &Progress) -
     Ok(vec![joined.into_session(&paths[0], &name, options)?])
 }
 
-fn read_data_set(root: &Path, options: &ImportOptions, progress: &Progress) -> Result<Option<Vec<(String, Part)>>> {
+fn read_data_set(
+    root: &Path,
+    options: &ImportOptions,
+    progress: &Progress,
+) -> Result<Option<Vec<(String, Part)>>> {
     if crate::session::is_session(root) {
         Err(Error::file(root, "this is a session already; open it instead"))
     } else if manifest::is_export(root) {
@@ -48,18 +52,29 @@ fn read_data_set(root: &Path, options: &ImportOptions, progress: &Progress) -> R
 }
 
 /// Reads the items side by side and joins them in order.
-pub(super) fn read_items(items: &[Item], progress: &Progress, read: impl Fn(&Path, &Progress) -> Result<Part> + Sync) -> Result<Part> {
+pub(super) fn read_items(
+    items: &[Item],
+    progress: &Progress,
+    read: impl Fn(&Path, &Progress) -> Result<Part> + Sync,
+) -> Result<Part> {
     let mut joined = Part::default();
     for (batch, items_of_batch) in items.chunks(BATCH).enumerate() {
         let read_item = |(index, item): (usize, &Item)| {
             let progress = progress.step(batch * BATCH + index, items.len());
             progress.check().and_then(|()| read(&item.path, &progress))
         };
-        for (item, part) in items_of_batch.iter().zip(items_of_batch.par_iter().enumerate().map(read_item).collect::<Vec<_>>()) {
+        for (item, part) in items_of_batch
+            .iter()
+            .zip(items_of_batch.par_iter().enumerate().map(read_item).collect::<Vec<_>>())
+        {
             let mut part = part?;
             if let Some((label, repetition)) = &item.take {
                 let segment = Segment::new(part.emg_span(), label, Origin::Import);
-                part.segments.push(Segment { repetition: *repetition, file: Some(file_name(&item.path)), ..segment });
+                part.segments.push(Segment {
+                    repetition: *repetition,
+                    file: Some(file_name(&item.path)),
+                    ..segment
+                });
             }
             joined.append(part, &item.path)?;
         }
@@ -82,9 +97,18 @@ pub fn preview(paths: &[PathBuf], options: &ImportOptions) -> Result<Option<Prev
         return Ok(None);
     }
     let (items, _) = discover::items(paths, options.pattern.as_deref())?;
-    let is_table = |path: &Path| !path.is_dir() && !["mat", "edf", "bdf"].contains(&discover::extension(path).as_str());
+    let is_table =
+        |path: &Path| !path.is_dir() && !["mat", "edf", "bdf"].contains(&discover::extension(path).as_str());
     let first = items.first().filter(|item| is_table(&item.path));
-    first.map(|item| Ok(Preview { files: items.len(), take: item.take.clone(), ..table::preview(&item.path, options)? })).transpose()
+    first
+        .map(|item| {
+            Ok(Preview {
+                files: items.len(),
+                take: item.take.clone(),
+                ..table::preview(&item.path, options)?
+            })
+        })
+        .transpose()
 }
 
 /// Saves one session at `out`, or several as folders inside it. Returns where each went.
@@ -93,6 +117,8 @@ pub fn save_imported(sessions: &[Session], out: &Path) -> Result<Vec<PathBuf>> {
         return only.save_as(out).map(|()| vec![out.to_owned()]);
     }
     let names = super::export::distinct_file_names(sessions);
-    storage::create_folder(out, |draft| sessions.iter().zip(&names).try_for_each(|(session, name)| session.save_as(draft.join(name))))?;
+    storage::create_folder(out, |draft| {
+        sessions.iter().zip(&names).try_for_each(|(session, name)| session.save_as(draft.join(name)))
+    })?;
     Ok(names.iter().map(|name| out.join(name)).collect())
 }

@@ -3,37 +3,47 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use super::ImportOptions;
 use super::discover::{self, Item};
 use super::import::read_items;
 use super::labels::TextTable;
 use super::part::Part;
 use super::table::{self, Hints};
-use super::ImportOptions;
 use crate::storage::file_name;
 use crate::{Error, Progress, Result};
 
 /// The subject, and the file as one take.
 fn parse_name(path: &Path) -> Option<(String, Item)> {
     let name = file_name(path);
-    let [subject, letter, repetition] = name.strip_suffix(".csv")?.split('_').collect::<Vec<_>>().try_into().ok()?;
+    let [subject, letter, repetition] =
+        name.strip_suffix(".csv")?.split('_').collect::<Vec<_>>().try_into().ok()?;
     let letter = ('a'..='z').nth(letter.parse().ok().filter(|_| letter.len() == 2)?)?;
     let take = Some((letter.to_string(), Some(repetition.parse().ok()?)));
     Some((subject.to_owned(), Item { path: path.to_owned(), take }))
 }
 
 /// One part per subject; `None` if `root` is not laid out like this set.
-pub(super) fn read(root: &Path, options: &ImportOptions, progress: &Progress) -> Result<Option<Vec<(String, Part)>>> {
+pub(super) fn read(
+    root: &Path,
+    options: &ImportOptions,
+    progress: &Progress,
+) -> Result<Option<Vec<(String, Part)>>> {
     let mut subjects = BTreeMap::<String, Vec<Item>>::new();
     for (subject, item) in discover::candidates(root)?.iter().filter_map(|path| parse_name(path)) {
         subjects.entry(subject).or_default().push(item);
     }
     let first = subjects.values().flatten().next().and_then(|item| table::preview(&item.path, options).ok());
-    if !first.is_some_and(|preview| preview.columns.iter().any(|column| column.heading.eq_ignore_ascii_case("tablet_x"))) {
+    if !first.is_some_and(|preview| {
+        preview.columns.iter().any(|column| column.heading.eq_ignore_ascii_case("tablet_x"))
+    }) {
         return Ok(None);
     }
-    let options = ImportOptions { time_unit: options.time_unit.or(Some(super::TimeUnit::Seconds)), ..options.clone() };
+    let options =
+        ImportOptions { time_unit: options.time_unit.or(Some(super::TimeUnit::Seconds)), ..options.clone() };
     let read_subject = |(index, (subject, items)): (usize, (&String, &Vec<Item>))| {
-        let part = read_items(items, &progress.step(index, subjects.len()), |path, progress| table::read(path, &options, &Hints::radio(200.0), progress))?;
+        let part = read_items(items, &progress.step(index, subjects.len()), |path, progress| {
+            table::read(path, &options, &Hints::radio(200.0), progress)
+        })?;
         Ok((subject.clone(), Part { subject: Some(subject.clone()), ..part }))
     };
     subjects.iter().enumerate().map(read_subject).collect::<Result<_>>().map(Some)
@@ -44,7 +54,8 @@ pub(super) fn read(root: &Path, options: &ImportOptions, progress: &Progress) ->
 pub fn read_splits(path: &Path, tested: &str) -> Result<BTreeMap<String, bool>> {
     let table = TextTable::read(path)?;
     let columns = table.column(&["file"]).zip(table.column(&["split"]));
-    let (file, split) = columns.ok_or_else(|| Error::file(path, "a table of splits needs the columns file and split"))?;
+    let (file, split) =
+        columns.ok_or_else(|| Error::file(path, "a table of splits needs the columns file and split"))?;
     let sides = table.rows.iter().skip(1).filter_map(|(_, row)| {
         let split = row.get(split)?.to_lowercase();
         let name = row.get(file)?.rsplit(['/', '\\']).next()?;

@@ -29,11 +29,19 @@ impl TextTable {
         let mut lines = Vec::new();
         while let Some((number, line)) = reader.next_line()? {
             // Audacity puts a label's frequency range on a line that starts with a backslash.
-            lines.extend((!cells::is_blank(line) && !line.starts_with(['#', '\\']) && !line.starts_with("sep=")).then(|| (number, line.to_owned())));
+            lines.extend(
+                (!cells::is_blank(line) && !line.starts_with(['#', '\\']) && !line.starts_with("sep="))
+                    .then(|| (number, line.to_owned())),
+            );
         }
-        let is_everywhere = |separator: &char| lines.iter().take(50).filter(|(_, line)| cells::split(line, *separator).len() > 1).count() * 3 >= 2 * lines.len().min(50);
+        let is_everywhere = |separator: &char| {
+            lines.iter().take(50).filter(|(_, line)| cells::split(line, *separator).len() > 1).count() * 3
+                >= 2 * lines.len().min(50)
+        };
         let separator = ['\t', ';', '|', ','].into_iter().find(is_everywhere).unwrap_or(' ');
-        let split = |(number, line): &(usize, String)| (*number, cells::split(line, separator).into_iter().map(String::from).collect());
+        let split = |(number, line): &(usize, String)| {
+            (*number, cells::split(line, separator).into_iter().map(String::from).collect())
+        };
         let mut rows: Vec<(usize, Vec<String>)> = lines.iter().map(split).collect();
         let filled = |row: &[String]| row.iter().filter(|cell| !cell.is_empty()).count();
         let titles = rows.iter().position(|(_, row)| filled(row) > 1).unwrap_or(0);
@@ -46,7 +54,9 @@ impl TextTable {
         parquet::read_table(path, &storage::read_bytes(path)?, |columns, _| {
             rows.extend(rows.is_empty().then(|| columns.iter().map(|column| column.name.clone()).collect()));
             let count = columns.iter().map(|column| column.values.len()).min().unwrap_or(0);
-            rows.extend((0..count).map(|row| columns.iter().map(|column| cell_text::protect(&column.values.text(row))).collect()));
+            rows.extend((0..count).map(|row| {
+                columns.iter().map(|column| cell_text::protect(&column.values.text(row))).collect()
+            }));
             Ok(())
         })?;
         Ok(Self { rows: (1..).zip(rows).collect(), separator: ',' })
@@ -54,8 +64,11 @@ impl TextTable {
 
     /// The column whose heading is one of `names`, or begins with one as a word of its own.
     pub(super) fn column(&self, names: &[&str]) -> Option<usize> {
-        let headings: Vec<String> = self.rows.first()?.1.iter().map(|heading| heading.to_lowercase()).collect();
-        let begins_with = |heading: &String, name: &str| heading.strip_prefix(name).is_some_and(|rest| !rest.starts_with(char::is_alphabetic));
+        let headings: Vec<String> =
+            self.rows.first()?.1.iter().map(|heading| heading.to_lowercase()).collect();
+        let begins_with = |heading: &String, name: &str| {
+            heading.strip_prefix(name).is_some_and(|rest| !rest.starts_with(char::is_alphabetic))
+        };
         names.iter().find_map(|name| headings.iter().position(|heading| begins_with(heading, name)))
     }
 
@@ -101,10 +114,18 @@ impl LabelColumns {
 pub fn is_label_file(path: &Path) -> bool {
     let is_small = path.metadata().is_ok_and(|metadata| metadata.len() < 8 << 20);
     let is_audacity_row = |(_, row): &(usize, Vec<String>)| {
-        row.len() >= 3 && TextTable::number(row, 0).zip(TextTable::number(row, 1)).is_some_and(|(start, end)| start <= end)
+        row.len() >= 3
+            && TextTable::number(row, 0)
+                .zip(TextTable::number(row, 1))
+                .is_some_and(|(start, end)| start <= end)
     };
-    let is_audacity = |table: &TextTable| table.separator == '\t' && table.rows.first().is_some_and(|(_, row)| row.len() == 3) && table.rows.iter().all(is_audacity_row);
-    is_small && TextTable::read(path).is_ok_and(|table| LabelColumns::of(&table).has_header || is_audacity(&table))
+    let is_audacity = |table: &TextTable| {
+        table.separator == '\t'
+            && table.rows.first().is_some_and(|(_, row)| row.len() == 3)
+            && table.rows.iter().all(is_audacity_row)
+    };
+    is_small
+        && TextTable::read(path).is_ok_and(|table| LabelColumns::of(&table).has_header || is_audacity(&table))
 }
 
 /// The segments of a label file that `session` does not have yet.
@@ -116,17 +137,32 @@ pub fn read_labels(path: &Path, sync: &VideoSync, session: &Session) -> Result<V
     let recorded = Span::new(0.0, session.duration_s());
     if let Some(stray) = segments.iter().find(|segment| segment.span.overlap_s(recorded) == 0.0) {
         let (start_s, end_s) = (stray.span.start_s, recorded.end_s);
-        return Err(Error::file(path, format!("a label at {start_s:.2} s lies outside the session's {end_s:.2} s; check the unit of its times, and the session")));
+        return Err(Error::file(
+            path,
+            format!(
+                "a label at {start_s:.2} s lies outside the session's {end_s:.2} s; check the unit of its times, and the session"
+            ),
+        ));
     }
-    segments.retain(|new| !session.segments().iter().any(|old| old.label == new.label && old.span.overlap_over_union(new.span) > 0.999));
+    segments.retain(|new| {
+        !session
+            .segments()
+            .iter()
+            .any(|old| old.label == new.label && old.span.overlap_over_union(new.span) > 0.999)
+    });
     Ok(segments)
 }
 
 pub(super) fn read_segments(path: &Path, table: &TextTable, sync: &VideoSync) -> Result<Vec<Segment>> {
     let columns = LabelColumns::of(table);
-    let heading = table.rows.first().and_then(|(_, row)| row.get(columns.start)).filter(|_| columns.has_header);
-    let unit = heading.and_then(|heading| heading.split(|c: char| !c.is_alphabetic()).find_map(TimeUnit::from_word));
-    if heading.is_some_and(|heading| heading.to_lowercase().contains("frame")) && sync.frame_times.is_none() && sync.frames_per_s.is_none() {
+    let heading =
+        table.rows.first().and_then(|(_, row)| row.get(columns.start)).filter(|_| columns.has_header);
+    let unit =
+        heading.and_then(|heading| heading.split(|c: char| !c.is_alphabetic()).find_map(TimeUnit::from_word));
+    if heading.is_some_and(|heading| heading.to_lowercase().contains("frame"))
+        && sync.frame_times.is_none()
+        && sync.frames_per_s.is_none()
+    {
         return Err(Error::file(path, "it holds frame numbers; give --frame-times or --fps"));
     }
     let frame_times_s = sync.frame_times.as_deref().map(read_frame_times).transpose()?;
@@ -135,25 +171,41 @@ pub(super) fn read_segments(path: &Path, table: &TextTable, sync: &VideoSync) ->
         None => Some(value / sync.frames_per_s.unwrap_or(unit.map_or(1.0, TimeUnit::per_second))),
     };
     let jolt_in_video_s = if sync.jolt_in_video == 0.0 { Some(0.0) } else { video_s(sync.jolt_in_video) };
-    let offset_s = sync.jolt_s - jolt_in_video_s.ok_or_else(|| Error::invalid("the jolt's frame is not among the frame times"))?;
-    let [repetition, status, origin] = ["repetition", "status", "origin"].map(|name| table.column(&[name]).filter(|_| columns.has_header));
+    let offset_s = sync.jolt_s
+        - jolt_in_video_s.ok_or_else(|| Error::invalid("the jolt's frame is not among the frame times"))?;
+    let [repetition, status, origin] =
+        ["repetition", "status", "origin"].map(|name| table.column(&[name]).filter(|_| columns.has_header));
     let segment = |row: &[String]| {
         let start = TextTable::number(row, columns.start)?;
         let lasting = || Some(start + TextTable::number(row, columns.duration?).unwrap_or(0.0));
         let end = columns.end.map_or_else(lasting, |end| TextTable::number(row, end))?;
         let (start_s, end_s) = (video_s(start)?, video_s(end)?);
-        let span = Span { start_s, end_s: if end == start { end_s + INSTANT_S } else { end_s } }.shifted(offset_s);
-        let cell = |column: Option<usize>| column.and_then(|column| row.get(column)).map_or("", String::as_str);
+        let span =
+            Span { start_s, end_s: if end == start { end_s + INSTANT_S } else { end_s } }.shifted(offset_s);
+        let cell =
+            |column: Option<usize>| column.and_then(|column| row.get(column)).map_or("", String::as_str);
         let label = match cell(columns.label) {
             "n/a" if columns.has_header => String::new(),
             text if table.separator == '\t' => cell_text::restore_unquoted(text),
             text => cell_text::restore(text).to_owned(),
         };
-        let origin = Origin::ALL.into_iter().find(|known| known.name() == cell(origin)).unwrap_or(Origin::Import);
-        let status = Status::ALL.into_iter().find(|known| known.name() == cell(status)).unwrap_or(Status::Accepted);
-        span.is_valid().then(|| Segment { repetition: cell(repetition).parse().ok(), status, ..Segment::new(span, label, origin) })
+        let origin =
+            Origin::ALL.into_iter().find(|known| known.name() == cell(origin)).unwrap_or(Origin::Import);
+        let status =
+            Status::ALL.into_iter().find(|known| known.name() == cell(status)).unwrap_or(Status::Accepted);
+        span.is_valid().then(|| Segment {
+            repetition: cell(repetition).parse().ok(),
+            status,
+            ..Segment::new(span, label, origin)
+        })
     };
-    let unreadable = |line: usize| Error::at_line(path, line, "expected a start, a later end and a label; correct the row, or head the columns start, end and label");
+    let unreadable = |line: usize| {
+        Error::at_line(
+            path,
+            line,
+            "expected a start, a later end and a label; correct the row, or head the columns start, end and label",
+        )
+    };
     let rows = table.rows.iter().skip(columns.has_header.into());
     rows.map(|(line, row)| segment(row).ok_or_else(|| unreadable(*line))).collect()
 }
@@ -161,14 +213,28 @@ pub(super) fn read_segments(path: &Path, table: &TextTable, sync: &VideoSync) ->
 /// The last number of each row.
 fn read_frame_times(path: &Path) -> Result<Vec<f64>> {
     let table = TextTable::read(path)?;
-    let time_s = |(_, row): &(usize, Vec<String>)| TextTable::number(row, row.iter().rposition(|cell| !cell.is_empty())?);
+    let time_s = |(_, row): &(usize, Vec<String>)| {
+        TextTable::number(row, row.iter().rposition(|cell| !cell.is_empty())?)
+    };
     let rows = table.rows.iter().enumerate().filter(|(index, row)| *index > 0 || time_s(row).is_some());
-    rows.map(|(_, row)| time_s(row).ok_or_else(|| Error::at_line(path, row.0, "expected a frame's time in seconds"))).collect()
+    rows.map(|(_, row)| {
+        time_s(row).ok_or_else(|| Error::at_line(path, row.0, "expected a frame's time in seconds"))
+    })
+    .collect()
 }
 
 /// Audacity's format: start, end and label, with tabs between.
 pub(super) fn audacity_text<'a>(segments: impl Iterator<Item = &'a Segment>) -> String {
-    segments.map(|segment| format!("{:.6}\t{:.6}\t{}\n", segment.span.start_s, segment.span.end_s, cell_text::protect_unquoted(&segment.label))).collect()
+    segments
+        .map(|segment| {
+            format!(
+                "{:.6}\t{:.6}\t{}\n",
+                segment.span.start_s,
+                segment.span.end_s,
+                cell_text::protect_unquoted(&segment.label)
+            )
+        })
+        .collect()
 }
 
 #[cfg(test)]
@@ -183,7 +249,10 @@ mod tests {
 
     fn read(text: &str, sync: &VideoSync) -> Result<Vec<(f64, f64, String)>> {
         let file = file(text);
-        Ok(read_segments(file.path(), &TextTable::read(file.path())?, sync)?.into_iter().map(|s| (s.span.start_s, s.span.end_s, s.label)).collect())
+        Ok(read_segments(file.path(), &TextTable::read(file.path())?, sync)?
+            .into_iter()
+            .map(|s| (s.span.start_s, s.span.end_s, s.label))
+            .collect())
     }
 
     #[test]
@@ -195,15 +264,27 @@ mod tests {
             "My labels\nLabel;End (ms);Start (ms)\n\nж, b;2250;1500\n",
             "start_s,end_s,label\n0:01.5,0:02.25,\"ж, b\"\n",
         ] {
-            assert_eq!(read(text, &VideoSync::default()).unwrap(), [(1.5, 2.25, "ж, b".to_owned())], "{text}");
+            assert_eq!(
+                read(text, &VideoSync::default()).unwrap(),
+                [(1.5, 2.25, "ж, b".to_owned())],
+                "{text}"
+            );
         }
     }
 
     #[test]
     fn frame_numbers_follow_an_uneven_frame_rate_from_the_jolt() {
         let frame_times = file("0\n0.5\n0.75\n2\n");
-        let sync = VideoSync { jolt_s: 10.0, jolt_in_video: 2.0, frame_times: Some(frame_times.path().into()), frames_per_s: None };
-        assert_eq!(read("start_frame,end_frame,label\n3,4,E\n", &sync).unwrap(), [(10.25, 11.5, "E".to_owned())]);
+        let sync = VideoSync {
+            jolt_s: 10.0,
+            jolt_in_video: 2.0,
+            frame_times: Some(frame_times.path().into()),
+            frames_per_s: None,
+        };
+        assert_eq!(
+            read("start_frame,end_frame,label\n3,4,E\n", &sync).unwrap(),
+            [(10.25, 11.5, "E".to_owned())]
+        );
         assert!(read("start_frame,end_frame,label\n3,4,E\n", &VideoSync::default()).is_err());
     }
 

@@ -39,12 +39,20 @@ struct StreamEntry {
 
 impl Manifest {
     /// `file_of` is asked for each stream of each session, in order.
-    pub(super) fn of(sessions: &[Session], tables: &str, mut file_of: impl FnMut(usize, &Stream) -> String) -> Self {
+    pub(super) fn of(
+        sessions: &[Session],
+        tables: &str,
+        mut file_of: impl FnMut(usize, &Stream) -> String,
+    ) -> Self {
         let entry = |(index, session): (usize, &Session)| SessionEntry {
             subject: session.metadata().subject.clone(),
             session: session.name().to_owned(),
             simulated: session.metadata().simulated,
-            streams: session.streams().iter().map(|stream| StreamEntry { file: file_of(index, stream), info: stream.info().clone() }).collect(),
+            streams: session
+                .streams()
+                .iter()
+                .map(|stream| StreamEntry { file: file_of(index, stream), info: stream.info().clone() })
+                .collect(),
         };
         Self { tables: tables.to_owned(), sessions: sessions.iter().enumerate().map(entry).collect() }
     }
@@ -64,15 +72,28 @@ pub(super) fn read(folder: &Path, progress: &Progress) -> Result<Vec<(String, Pa
     let [segments_path, gaps_path] = ["segments", "gaps"].map(|stem| inside(&format!("{stem}.{tables}")));
     let (segments, gaps) = (TextTable::read(&segments_path)?, TextTable::read(&gaps_path)?);
     let read_session = |(index, entry): (usize, &SessionEntry)| {
-        let mut part = Part { subject: Some(entry.subject.clone()), simulated: entry.simulated, is_described: true, ..Part::default() };
+        let mut part = Part {
+            subject: Some(entry.subject.clone()),
+            simulated: entry.simulated,
+            is_described: true,
+            ..Part::default()
+        };
         let only = [entry.subject.clone(), entry.session.clone()];
         for stream in &entry.streams {
             let only = (sessions.len() > 1).then(|| only.clone());
-            part.merge(read_stream(&inside(&stream.file), &stream.info, only, &progress.step(index, sessions.len()))?);
+            part.merge(read_stream(
+                &inside(&stream.file),
+                &stream.info,
+                only,
+                &progress.step(index, sessions.len()),
+            )?);
         }
-        part.segments = labels::read_segments(&segments_path, &rows_of(&segments, &only), &VideoSync::default())?;
+        part.segments =
+            labels::read_segments(&segments_path, &rows_of(&segments, &only), &VideoSync::default())?;
         let outage = |(_, row): &(usize, Vec<String>)| {
-            let cause = GapCause::ALL.into_iter().find(|cause| row.get(2).is_some_and(|name| name == cause.name()))?;
+            let cause = GapCause::ALL
+                .into_iter()
+                .find(|cause| row.get(2).is_some_and(|name| name == cause.name()))?;
             Some(Outage { at_s: TextTable::number(row, 0)?.midpoint(TextTable::number(row, 1)?), cause })
         };
         part.outages = rows_of(&gaps, &only).rows.iter().filter_map(outage).collect();
@@ -84,12 +105,23 @@ pub(super) fn read(folder: &Path, progress: &Progress) -> Result<Vec<(String, Pa
 /// The header, and the rows of one subject and session.
 fn rows_of(table: &TextTable, only: &[String; 2]) -> TextTable {
     let columns = ["subject", "session"].map(|name| table.column(&[name]));
-    let is_own = |row: &[String]| columns.iter().zip(only).all(|(column, wanted)| column.and_then(|c| row.get(c)).is_none_or(|cell| cell_text::restore(cell).trim() == wanted.trim()));
+    let is_own = |row: &[String]| {
+        columns.iter().zip(only).all(|(column, wanted)| {
+            column
+                .and_then(|c| row.get(c))
+                .is_none_or(|cell| cell_text::restore(cell).trim() == wanted.trim())
+        })
+    };
     let rows = table.rows.iter().enumerate().filter(|(index, (_, row))| *index == 0 || is_own(row));
     TextTable { rows: rows.map(|(_, row)| row.clone()).collect(), separator: table.separator }
 }
 
-fn read_stream(path: &Path, info: &StreamInfo, only: Option<[String; 2]>, progress: &Progress) -> Result<Part> {
+fn read_stream(
+    path: &Path,
+    info: &StreamInfo,
+    only: Option<[String; 2]>,
+    progress: &Progress,
+) -> Result<Part> {
     let mut part = if super::discover::extension(path) == "edf" {
         edf::read(path)?
     } else {
@@ -99,13 +131,21 @@ fn read_stream(path: &Path, info: &StreamInfo, only: Option<[String; 2]>, progre
             _ if number <= 1 + info.channels.len() => Role::Emg,
             _ => Role::Ignore,
         };
-        let roles = (1..=table::preview(path, &options)?.columns.len()).map(|number| (number.to_string(), role(number))).collect();
-        let hints = Hints { single_stream: Some(info.name.clone()), is_exact: true, only, nominal_rate_hz: None };
+        let roles = (1..=table::preview(path, &options)?.columns.len())
+            .map(|number| (number.to_string(), role(number)))
+            .collect();
+        let hints =
+            Hints { single_stream: Some(info.name.clone()), is_exact: true, only, nominal_rate_hz: None };
         table::read(path, &ImportOptions { roles, ..options }, &hints, progress)?
     };
     match &mut part.streams[..] {
         [stream] if stream.frames.width() == info.channels.len() => stream.info = info.clone(),
-        _ => return Err(Error::file(path, format!("its channels are not those that {FILE} lists; import the file by itself"))),
+        _ => {
+            return Err(Error::file(
+                path,
+                format!("its channels are not those that {FILE} lists; import the file by itself"),
+            ));
+        }
     }
     Ok(part)
 }

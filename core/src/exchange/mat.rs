@@ -23,24 +23,36 @@ pub(super) fn read(path: &Path, options: &ImportOptions) -> Result<Part> {
     if bytes.get(124..128) != Some(b"\0\x01IM") {
         return Err(Error::file(path, "not a MAT file of level 5; in MATLAB, save it again with -v7"));
     }
-    let mut variables = variables(&bytes[128..]).ok_or_else(|| Error::file(path, "this MAT file is damaged, cut short, or larger than 4 GiB unpacked"))?;
-    let emg = variables.remove("emg").ok_or_else(|| Error::file(path, "it has no variable called emg, as NinaPro's files do"))?;
+    let mut variables = variables(&bytes[128..]).ok_or_else(|| {
+        Error::file(path, "this MAT file is damaged, cut short, or larger than 4 GiB unpacked")
+    })?;
+    let emg = variables
+        .remove("emg")
+        .ok_or_else(|| Error::file(path, "it has no variable called emg, as NinaPro's files do"))?;
     let scalar = |name: &str| variables.get(name).and_then(|variable| variable.values().first().copied());
-    let rate_hz = options.rate_hz.or(scalar("frequency").map(f64::from)).or((emg.width() == DB1.0).then_some(DB1.1));
-    let rate_hz = rate_hz.ok_or_else(|| Error::file(path, "it does not state its sampling rate; give it with --rate"))?;
+    let rate_hz =
+        options.rate_hz.or(scalar("frequency").map(f64::from)).or((emg.width() == DB1.0).then_some(DB1.1));
+    let rate_hz = rate_hz
+        .ok_or_else(|| Error::file(path, "it does not state its sampling rate; give it with --rate"))?;
     let mut part = Part { subject: scalar("subject").map(|number| format!("S{number}")), ..Part::default() };
     let stream = |name: &str, frames: Frames| {
-        let channels = (1..=frames.width()).map(|number| Channel::new(format!("{name}{number}"), "")).collect();
+        let channels =
+            (1..=frames.width()).map(|number| Channel::new(format!("{name}{number}"), "")).collect();
         Stream::regular(StreamInfo::new(name, rate_hz, channels), frames)
     };
     let emg = stream(EMG, emg);
-    let column = |names: [&str; 2]| names.iter().find_map(|name| variables.get(*name)).map_or(&[][..], Frames::values);
+    let column =
+        |names: [&str; 2]| names.iter().find_map(|name| variables.get(*name)).map_or(&[][..], Frames::values);
     let (labels, repetitions) = (column(["restimulus", "stimulus"]), column(["rerepetition", "repetition"]));
     let mut start = 0;
     for run in labels[..labels.len().min(emg.len())].chunk_by(|a, b| a == b) {
         if run[0] > 0.0 {
-            let segment = Segment::new(emg.span_of(start..start + run.len()), run[0].to_string(), Origin::Import);
-            part.segments.push(Segment { repetition: repetitions.get(start + run.len() / 2).map(|&number| number as u32), ..segment });
+            let segment =
+                Segment::new(emg.span_of(start..start + run.len()), run[0].to_string(), Origin::Import);
+            part.segments.push(Segment {
+                repetition: repetitions.get(start + run.len() / 2).map(|&number| number as u32),
+                ..segment
+            });
         }
         start += run.len();
     }
@@ -92,7 +104,13 @@ fn matrix(mut content: &[u8]) -> Option<Option<(String, Frames)>> {
     if content.is_empty() || !NUMERIC_CLASSES.contains(next_element(&mut content)?.1.first()?) {
         return Some(None);
     }
-    let dimensions: Vec<usize> = next_element(&mut content)?.1.as_chunks().0.iter().map(|size| u32::from_le_bytes(*size) as usize).collect();
+    let dimensions: Vec<usize> = next_element(&mut content)?
+        .1
+        .as_chunks()
+        .0
+        .iter()
+        .map(|size| u32::from_le_bytes(*size) as usize)
+        .collect();
     let name = String::from_utf8_lossy(next_element(&mut content)?.1).into_owned();
     let &[rows, columns @ 1..=limits::CHANNELS] = &dimensions[..] else { return Some(None) };
     let (kind, data) = next_element(&mut content)?;
@@ -108,7 +126,8 @@ fn matrix(mut content: &[u8]) -> Option<Option<(String, Frames)>> {
         12 => decode(data, |bytes| i64::from_le_bytes(bytes) as f32),
         _ => return Some(None),
     };
-    (rows.checked_mul(columns)? == values.len()).then(|| Some((name, Frames::from_columns(&Vec::from_iter(values.chunks(rows.max(1)))))))
+    (rows.checked_mul(columns)? == values.len())
+        .then(|| Some((name, Frames::from_columns(&Vec::from_iter(values.chunks(rows.max(1)))))))
 }
 
 fn decode<const N: usize>(data: &[u8], convert: fn([u8; N]) -> f32) -> Vec<f32> {

@@ -65,7 +65,8 @@ pub enum TimeUnit {
 
 #[doc(hidden)]
 impl Role {
-    pub const ALL: [Self; 7] = [Self::Time, Self::Emg, Self::Imu, Self::Pen, Self::Other, Self::Label, Self::Ignore];
+    pub const ALL: [Self; 7] =
+        [Self::Time, Self::Emg, Self::Imu, Self::Pen, Self::Other, Self::Label, Self::Ignore];
 
     pub fn name(self) -> &'static str {
         match self {

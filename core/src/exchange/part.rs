@@ -28,12 +28,18 @@ impl Part {
 
     /// From the first sample of any stream to the last of any.
     pub(super) fn span(&self) -> Span {
-        self.streams.iter().filter(|stream| !stream.is_empty()).map(Stream::span).reduce(Span::joined).unwrap_or_default()
+        self.streams
+            .iter()
+            .filter(|stream| !stream.is_empty())
+            .map(Stream::span)
+            .reduce(Span::joined)
+            .unwrap_or_default()
     }
 
     /// The span of the muscle signal.
     pub(super) fn emg_span(&self) -> Span {
-        StreamInfo::find_emg(self.streams.iter().map(Stream::info)).map_or(self.span(), |index| self.streams[index].span())
+        StreamInfo::find_emg(self.streams.iter().map(Stream::info))
+            .map_or(self.span(), |index| self.streams[index].span())
     }
 
     pub(super) fn shift(&mut self, by_s: f64) {
@@ -60,14 +66,26 @@ impl Part {
             self.outages.push(Outage { at_s: end_s + SEAM_S / 2.0, cause: GapCause::Seam });
         }
         for stream in std::mem::take(&mut later.streams) {
-            let Some(earlier) = self.streams.iter_mut().find(|earlier| earlier.name() == stream.name()) else {
+            let Some(earlier) = self.streams.iter_mut().find(|earlier| earlier.name() == stream.name())
+            else {
                 later.streams.push(stream);
                 continue;
             };
             let (old, new) = (earlier.info(), stream.info());
-            if old.channels.len() != new.channels.len() || (stream.is_regular() && (new.rate_hz / old.rate_hz - 1.0).abs() > 0.1) {
-                let describe = |info: &StreamInfo| format!("{} channels at {:.0} Hz", info.channels.len(), info.rate_hz);
-                return Err(Error::file(path, format!("its {} has {}, but earlier files have {}; import it separately", new.name, describe(new), describe(old))));
+            if old.channels.len() != new.channels.len()
+                || (stream.is_regular() && (new.rate_hz / old.rate_hz - 1.0).abs() > 0.1)
+            {
+                let describe =
+                    |info: &StreamInfo| format!("{} channels at {:.0} Hz", info.channels.len(), info.rate_hz);
+                return Err(Error::file(
+                    path,
+                    format!(
+                        "its {} has {}, but earlier files have {}; import it separately",
+                        new.name,
+                        describe(new),
+                        describe(old)
+                    ),
+                ));
             }
             if old.channels.iter().zip(&new.channels).any(|(old, new)| old.name != new.name) {
                 later.warnings.push(Error::file(path, format!("its {} channels are named unlike those of earlier files, and were matched by order", new.name)).to_string());
@@ -78,33 +96,58 @@ impl Part {
         Ok(())
     }
 
-    pub(super) fn into_session(mut self, origin: &Path, name: &str, options: &super::ImportOptions) -> Result<Session> {
+    pub(super) fn into_session(
+        mut self,
+        origin: &Path,
+        name: &str,
+        options: &super::ImportOptions,
+    ) -> Result<Session> {
         self.streams.retain(|stream| !stream.is_empty());
         if self.streams.is_empty() {
             return Err(Error::file(origin, "there are no samples in it"));
         }
-        let is_sound = |stream: &Stream| stream.info().is_plausible() && stream.span().is_valid() && stream.times_s().is_sorted();
+        let is_sound = |stream: &Stream| {
+            stream.info().is_plausible() && stream.span().is_valid() && stream.times_s().is_sorted()
+        };
         if !self.streams.iter().all(is_sound) || self.span().duration_s() > limits::DURATION_S {
-            return Err(Error::file(origin, "its rate, length or number of channels is impossible; check the time column and its unit"));
+            return Err(Error::file(
+                origin,
+                "its rate, length or number of channels is impossible; check the time column and its unit",
+            ));
         }
         self.segments.retain(|segment| segment.span.is_valid());
         self.streams.iter_mut().for_each(|stream| name_channels_apart(&mut stream.info));
-        if let Some(emg) = StreamInfo::find_emg(self.streams.iter().map(Stream::info)).map(|index| &mut self.streams[index]) {
+        if let Some(emg) =
+            StreamInfo::find_emg(self.streams.iter().map(Stream::info)).map(|index| &mut self.streams[index])
+        {
             let guess = if self.is_described { emg.info.envelope } else { looks_like_envelope(&emg.frames) };
             emg.info.envelope = options.envelope.unwrap_or(guess);
-            let is_bytes = emg.frames.width() == 8 && emg.frames.values().iter().all(|&value| value == f32::from(value as i8));
-            emg.info.channels.iter_mut().filter(|channel| is_bytes && channel.unit.is_empty()).for_each(|channel| channel.unit = "counts".to_owned());
+            let is_bytes = emg.frames.width() == 8
+                && emg.frames.values().iter().all(|&value| value == f32::from(value as i8));
+            emg.info
+                .channels
+                .iter_mut()
+                .filter(|channel| is_bytes && channel.unit.is_empty())
+                .for_each(|channel| channel.unit = "counts".to_owned());
         }
         let subject = options.subject.clone().or(self.subject).unwrap_or_default().replace(['\n', '\r'], " ");
         let source = if self.simulated { "Simulated, imported" } else { "Imported" };
-        let metadata = Metadata { simulated: self.simulated, warnings: abridged(self.warnings), ..Metadata::now(&subject, format!("{source} from {name}")) };
-        Ok(Session { name: name.to_owned(), ..Session::assemble(metadata, self.streams, self.segments, &self.outages) })
+        let metadata = Metadata {
+            simulated: self.simulated,
+            warnings: abridged(self.warnings),
+            ..Metadata::now(&subject, format!("{source} from {name}"))
+        };
+        Ok(Session {
+            name: name.to_owned(),
+            ..Session::assemble(metadata, self.streams, self.segments, &self.outages)
+        })
     }
 }
 
 /// Channels become columns, beside those that Inkband adds.
 fn name_channels_apart(info: &mut StreamInfo) {
-    let mut taken: Vec<String> = ["", "time_s", "arrival_s", "slot", "subject", "session", "data"].map(String::from).into();
+    let mut taken: Vec<String> =
+        ["", "time_s", "arrival_s", "slot", "subject", "session", "data"].map(String::from).into();
     for (number, channel) in (1..).zip(&mut info.channels) {
         while taken.contains(&channel.name) {
             channel.name = format!("{}_{number}", channel.name);

@@ -14,15 +14,30 @@ const INK: [u8; 4] = [30, 36, 48, 255];
 const GREY: [u8; 4] = [110, 116, 128, 255];
 
 pub(super) fn overview(session: &Session) -> Figure {
-    let lanes = session.streams().iter().flat_map(|stream| (0..stream.frames().width()).map(move |channel| (stream, channel)));
-    let lanes: Vec<_> = lanes.filter(|(stream, channel)| stream.frames().column(*channel).any(f32::is_finite)).take(MOST_LANES).collect();
+    let lanes = session
+        .streams()
+        .iter()
+        .flat_map(|stream| (0..stream.frames().width()).map(move |channel| (stream, channel)));
+    let lanes: Vec<_> = lanes
+        .filter(|(stream, channel)| stream.frames().column(*channel).any(f32::is_finite))
+        .take(MOST_LANES)
+        .collect();
     let (bottom, duration_s) = (TOP + LANE * lanes.len() as f32, session.duration_s().max(1e-3));
     let mut figure = Figure::new([WIDTH as u32, bottom as u32 + 70]);
     let x_of = |time_s: f64| LEFT + PLOT_WIDTH * (time_s / duration_s) as f32;
     let band = |span: Span| [[x_of(span.start_s), TOP], [x_of(span.end_s), bottom]];
 
-    let title = [if session.metadata().simulated { "Simulated" } else { "" }, &session.metadata().subject, session.name()];
-    figure.text([LEFT, 34.0], 22.0, Vec::from_iter(title.into_iter().filter(|part| !part.is_empty())).join(" · "), INK);
+    let title = [
+        if session.metadata().simulated { "Simulated" } else { "" },
+        &session.metadata().subject,
+        session.name(),
+    ];
+    figure.text(
+        [LEFT, 34.0],
+        22.0,
+        Vec::from_iter(title.into_iter().filter(|part| !part.is_empty())).join(" · "),
+        INK,
+    );
     let mut free_from = 0.0;
     for segment in session.segments().iter().filter(|segment| segment.status == Status::Accepted) {
         let [red, green, blue] = label_colour(&segment.label);
@@ -43,7 +58,12 @@ pub(super) fn overview(session: &Session) -> Figure {
         figure.line(vec![[x, bottom], [x, bottom + 6.0]], 1.0, GREY);
         figure.text([x - 8.0, bottom + 24.0], 14.0, format!("{}", (f64::from(tick) * step_s) as f32), INK);
     }
-    figure.text([LEFT, bottom + 52.0], 15.0, if session.gaps().is_empty() { "Time (s)" } else { "Time (s). Grey bands are gaps." }, INK);
+    figure.text(
+        [LEFT, bottom + 52.0],
+        15.0,
+        if session.gaps().is_empty() { "Time (s)" } else { "Time (s). Grey bands are gaps." },
+        INK,
+    );
     figure
 }
 
@@ -55,12 +75,24 @@ fn draw_lane(figure: &mut Figure, stream: &Stream, channel: usize, top: f32, dur
         extremes
     };
     let [low, high] = extremes(0..values.len());
-    let y_of = |value: f32| top + LANE - 4.0 - (LANE - 8.0) * (value - low) / (high - low).max(f32::MIN_POSITIVE);
+    let y_of =
+        |value: f32| top + LANE - 4.0 - (LANE - 8.0) * (value - low) / (high - low).max(f32::MIN_POSITIVE);
     let info = &stream.info().channels[channel];
-    figure.text([14.0, top + 20.0], 15.0, format!("{} {}", stream.name(), info.name).replace("emg emg", "emg"), INK);
-    figure.text([14.0, top + 37.0], 12.0, format!("{} to {} {}", crate::signal::short(low), crate::signal::short(high), info.unit), GREY);
+    figure.text(
+        [14.0, top + 20.0],
+        15.0,
+        format!("{} {}", stream.name(), info.name).replace("emg emg", "emg"),
+        INK,
+    );
+    figure.text(
+        [14.0, top + 37.0],
+        12.0,
+        format!("{} to {} {}", crate::signal::short(low), crate::signal::short(high), info.unit),
+        GREY,
+    );
     for column in 0..PLOT_WIDTH as u32 {
-        let [start_s, end_s] = [column, column + 1].map(|edge| duration_s * f64::from(edge) / f64::from(PLOT_WIDTH));
+        let [start_s, end_s] =
+            [column, column + 1].map(|edge| duration_s * f64::from(edge) / f64::from(PLOT_WIDTH));
         if let Some(rows) = stream.rows_to_draw(Span::new(start_s, end_s)) {
             let ([low, high], x) = (extremes(rows), LEFT + column as f32);
             figure.fill([[x, y_of(high)], [x + 1.0, y_of(low)]], INK);

@@ -43,7 +43,13 @@ impl Tables<'_> {
     }
 
     fn text<T: AsRef<str>>(&self, name: &str, texts: impl Iterator<Item = T>) -> Column {
-        let cell = |text: T| if self.format == TableFormat::Csv { cell_text::protect(text.as_ref()) } else { text.as_ref().to_owned() };
+        let cell = |text: T| {
+            if self.format == TableFormat::Csv {
+                cell_text::protect(text.as_ref())
+            } else {
+                text.as_ref().to_owned()
+            }
+        };
         Column::new(name, Values::Text(texts.map(cell).collect()))
     }
 
@@ -55,16 +61,27 @@ impl Tables<'_> {
                 column.name = cell_text::protect(&column.name);
             }
             let kind = if session.metadata().simulated { "Simulated" } else { "Recorded" };
-            let constants = [("subject", session.metadata().subject.as_str()), ("session", session.name()), ("data", kind)];
+            let constants = [
+                ("subject", session.metadata().subject.as_str()),
+                ("session", session.name()),
+                ("data", kind),
+            ];
             columns.extend(constants.map(|(name, text)| self.text(name, std::iter::repeat_n(text, count))));
             columns
         };
         let lengths: Vec<usize> = blocks.iter().map(|block| block.rows).collect();
-        storage::replace_file(&self.folder.join(format!("{stem}.{}", self.extension())), |out| parquet::write_table(out, self.format, &lengths, columns))
+        storage::replace_file(&self.folder.join(format!("{stem}.{}", self.extension())), |out| {
+            parquet::write_table(out, self.format, &lengths, columns)
+        })
     }
 
     /// One table for all sessions, of the items that `list` gives for each.
-    fn write_list<'s, T: 's>(&'s self, stem: &str, list: impl Fn(&'s Session) -> Vec<T>, columns: impl Fn(&[T]) -> Vec<Column> + Copy + 's) -> Result<()> {
+    fn write_list<'s, T: 's>(
+        &'s self,
+        stem: &str,
+        list: impl Fn(&'s Session) -> Vec<T>,
+        columns: impl Fn(&[T]) -> Vec<Column> + Copy + 's,
+    ) -> Result<()> {
         let block = |session: &'s Session| {
             let items = list(session);
             Block { session, rows: items.len(), columns: Box::new(move |rows| columns(&items[rows])) }
@@ -83,12 +100,15 @@ impl Tables<'_> {
         let (mut tables, mut stems) = (Vec::<Table>::new(), Vec::new());
         for (name, block) in blocks {
             let headings: Vec<String> = (block.columns)(0..0).into_iter().map(|column| column.name).collect();
-            let index = tables.iter().position(|table| table.name == name && table.headings == headings).unwrap_or_else(|| {
-                let earlier = tables.iter().filter(|table| table.name == name).count();
-                let stem = if earlier == 0 { name.clone() } else { format!("{name}-{}", earlier + 1) };
-                tables.push(Table { name, stem, headings, blocks: Vec::new() });
-                tables.len() - 1
-            });
+            let index = tables
+                .iter()
+                .position(|table| table.name == name && table.headings == headings)
+                .unwrap_or_else(|| {
+                    let earlier = tables.iter().filter(|table| table.name == name).count();
+                    let stem = if earlier == 0 { name.clone() } else { format!("{name}-{}", earlier + 1) };
+                    tables.push(Table { name, stem, headings, blocks: Vec::new() });
+                    tables.len() - 1
+                });
             stems.push(tables[index].stem.clone());
             tables[index].blocks.push(block);
         }
@@ -104,20 +124,32 @@ impl Tables<'_> {
         let mut columns = emg.columns(rows);
         columns.truncate(1 + emg.frames().width());
         for stream in session.streams().iter().filter(|stream| stream.name() != emg.name()) {
-            let (values, reach_s) = (stream.interpolated_at(times_s), if stream.is_regular() { 1.5 * stream.info().period_s() } else { stream.info().break_s() });
+            let (values, reach_s) = (
+                stream.interpolated_at(times_s),
+                if stream.is_regular() { 1.5 * stream.info().period_s() } else { stream.info().break_s() },
+            );
             let is_covered = |time_s: f64| {
                 let next = stream.index_at(time_s);
-                stream.times_s().get(next).is_some_and(|next_s| next_s - time_s < 1e-6 || (next > 0 && next_s - stream.times_s()[next - 1] <= reach_s))
+                stream.times_s().get(next).is_some_and(|next_s| {
+                    next_s - time_s < 1e-6 || (next > 0 && next_s - stream.times_s()[next - 1] <= reach_s)
+                })
             };
             let covered: Vec<bool> = times_s.iter().map(|&time_s| is_covered(time_s)).collect();
             for (index, channel) in stream.info().channels.iter().enumerate() {
-                let cells = values.column(index).zip(&covered).map(|(value, &is_covered)| if is_covered { value } else { f32::NAN });
-                columns.push(Column::new(format!("{}.{}", stream.name(), channel.name), Values::F32(cells.collect())));
+                let cells = values
+                    .column(index)
+                    .zip(&covered)
+                    .map(|(value, &is_covered)| if is_covered { value } else { f32::NAN });
+                columns.push(Column::new(
+                    format!("{}.{}", stream.name(), channel.name),
+                    Values::F32(cells.collect()),
+                ));
             }
         }
         let examples: Vec<_> = session.examples().collect();
         let label_at = |&time_s: &f64| {
-            let latest = examples[..examples.partition_point(|segment| segment.span.start_s <= time_s + 2e-7)].last();
+            let latest =
+                examples[..examples.partition_point(|segment| segment.span.start_s <= time_s + 2e-7)].last();
             latest.filter(|segment| time_s < segment.span.end_s - 2e-7).map_or("", |segment| &segment.label)
         };
         columns.push(self.text("label", times_s.iter().map(label_at)));
@@ -126,28 +158,48 @@ impl Tables<'_> {
 }
 
 fn span_columns(spans: impl Iterator<Item = Span> + Clone) -> Vec<Column> {
-    vec![Column::new("start_s", Values::F64(spans.clone().map(|span| span.start_s).collect())), Column::new("end_s", Values::F64(spans.map(|span| span.end_s).collect()))]
+    vec![
+        Column::new("start_s", Values::F64(spans.clone().map(|span| span.start_s).collect())),
+        Column::new("end_s", Values::F64(spans.map(|span| span.end_s).collect())),
+    ]
 }
 
-pub(super) fn write(sessions: &[Session], format: TableFormat, folder: &Path, progress: &Progress) -> Result<()> {
+pub(super) fn write(
+    sessions: &[Session],
+    format: TableFormat,
+    folder: &Path,
+    progress: &Progress,
+) -> Result<()> {
     let tables = &Tables { sessions, format, folder };
     let (mut blocks, mut aligned) = (Vec::new(), Vec::new());
     for session in sessions {
         for stream in session.streams() {
             let is_reserved = ["aligned", "segments", "gaps", "channels"].contains(&stream.name());
             let name = safe_file_name(stream.name()) + if is_reserved { "-stream" } else { "" };
-            let columns = move |rows| stream.columns(rows).into_iter().filter(|column| column.name != "slot").collect();
+            let columns =
+                move |rows| stream.columns(rows).into_iter().filter(|column| column.name != "slot").collect();
             blocks.push((name, Block { session, rows: stream.len(), columns: Box::new(columns) }));
         }
         if let Ok(emg) = session.emg() {
-            aligned.push(("aligned".to_owned(), Block { session, rows: emg.len(), columns: Box::new(move |rows| tables.aligned(session, emg, rows)) }));
+            aligned.push((
+                "aligned".to_owned(),
+                Block {
+                    session,
+                    rows: emg.len(),
+                    columns: Box::new(move |rows| tables.aligned(session, emg, rows)),
+                },
+            ));
         }
     }
     let mut stems = tables.write_grouped(blocks, &progress.step(0, 2))?.into_iter();
     tables.write_grouped(aligned, &progress.step(1, 2))?;
     let channels_of = |session: &'_ Session| {
         let infos = session.streams().iter().map(Stream::info);
-        infos.flat_map(|info| info.channels.iter().map(|channel| (info.name.clone(), channel.clone(), info.rate_hz))).collect::<Vec<_>>()
+        infos
+            .flat_map(|info| {
+                info.channels.iter().map(|channel| (info.name.clone(), channel.clone(), info.rate_hz))
+            })
+            .collect::<Vec<_>>()
     };
     tables.write_list("channels", channels_of, |rows| {
         vec![
@@ -159,26 +211,43 @@ pub(super) fn write(sessions: &[Session], format: TableFormat, folder: &Path, pr
     })?;
     write_marks(sessions, format, folder)?;
     storage::write_text(&folder.join("README.txt"), README)?;
-    Manifest::of(sessions, tables.extension(), |_, _| format!("{}.{}", stems.next().unwrap_or_default(), tables.extension())).write(folder)
+    Manifest::of(sessions, tables.extension(), |_, _| {
+        format!("{}.{}", stems.next().unwrap_or_default(), tables.extension())
+    })
+    .write(folder)
 }
 
 /// The tables of segments and of gaps.
 pub(super) fn write_marks(sessions: &[Session], format: TableFormat, folder: &Path) -> Result<()> {
     let tables = &Tables { sessions, format, folder };
-    tables.write_list("segments", |session| session.segments().iter().collect(), |segments| {
-        let mut columns = span_columns(segments.iter().map(|segment| segment.span));
-        columns.extend([
-            tables.text("label", segments.iter().map(|segment| &segment.label)),
-            Column::new("repetition", Values::Integers(segments.iter().map(|segment| segment.repetition.map(i64::from)).collect())),
-            tables.text("origin", segments.iter().map(|segment| segment.origin.name())),
-            tables.text("status", segments.iter().map(|segment| segment.status.name())),
-        ]);
-        columns
-    })?;
-    tables.write_list("gaps", |session| session.gaps().iter().collect(), |gaps| {
-        let mut columns = span_columns(gaps.iter().map(|gap| gap.span));
-        columns.push(tables.text("cause", gaps.iter().map(|gap| gap.cause.name())));
-        columns.push(tables.text("stream", gaps.iter().map(|gap| gap.stream.as_deref().unwrap_or("all"))));
-        columns
-    })
+    tables.write_list(
+        "segments",
+        |session| session.segments().iter().collect(),
+        |segments| {
+            let mut columns = span_columns(segments.iter().map(|segment| segment.span));
+            columns.extend([
+                tables.text("label", segments.iter().map(|segment| &segment.label)),
+                Column::new(
+                    "repetition",
+                    Values::Integers(
+                        segments.iter().map(|segment| segment.repetition.map(i64::from)).collect(),
+                    ),
+                ),
+                tables.text("origin", segments.iter().map(|segment| segment.origin.name())),
+                tables.text("status", segments.iter().map(|segment| segment.status.name())),
+            ]);
+            columns
+        },
+    )?;
+    tables.write_list(
+        "gaps",
+        |session| session.gaps().iter().collect(),
+        |gaps| {
+            let mut columns = span_columns(gaps.iter().map(|gap| gap.span));
+            columns.push(tables.text("cause", gaps.iter().map(|gap| gap.cause.name())));
+            columns
+                .push(tables.text("stream", gaps.iter().map(|gap| gap.stream.as_deref().unwrap_or("all"))));
+            columns
+        },
+    )
 }

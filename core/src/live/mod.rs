@@ -17,14 +17,21 @@ use crate::{Error, Progress, Result};
 
 /// What a live demonstration would have shown during `span` of `session`. With [`Gate::Key`], the
 /// session's accepted segments stand in for the key.
-pub fn replay(model: &std::sync::Arc<Model>, session: &Session, span: Span, gate: Gate, progress: &Progress) -> Result<Vec<Letter>> {
+pub fn replay(
+    model: &std::sync::Arc<Model>,
+    session: &Session,
+    span: Span,
+    gate: Gate,
+    progress: &Progress,
+) -> Result<Vec<Letter>> {
     if gate == Gate::Pen && session.stream(PEN).is_none() {
         return Err(Error::invalid(format!("{} has no pen stream; choose another gate", session.name())));
     }
     let streams: Vec<_> = session.streams().iter().map(|stream| stream.info().clone()).collect();
     let mut live = LiveRecogniser::new(model.clone(), &streams, gate, session.name())?;
     let presses = session.examples().filter(|segment| span.contains(segment.span.start_s));
-    let mut presses = presses.flat_map(|segment| [(segment.span.start_s, true), (segment.span.end_s, false)]).peekable();
+    let mut presses =
+        presses.flat_map(|segment| [(segment.span.start_s, true), (segment.span.end_s, false)]).peekable();
     let mut samples = Interleaving::starting_at(session.streams(), span.start_s);
     let mut letters = Vec::new();
     while let Some(sample) = samples.next_before(session.streams(), span.end_s) {

@@ -26,7 +26,13 @@ pub struct Word {
 
 impl Word {
     pub fn text(&self) -> String {
-        let written = || self.letters.iter().filter_map(|letter| letter.candidates.first()).map(|first| first.label.as_str()).collect();
+        let written = || {
+            self.letters
+                .iter()
+                .filter_map(|letter| letter.candidates.first())
+                .map(|first| first.label.as_str())
+                .collect()
+        };
         self.readings.first().cloned().unwrap_or_else(written)
     }
 
@@ -78,12 +84,23 @@ impl Page {
         let is_soon = self.open_since_s.is_some_and(|end_s| letter.span.start_s - end_s < word_pause_s);
         // A label such as "fist" is a word by itself.
         let is_word = letter.recognition.best_guess().chars().count() > 1;
-        if !is_soon || is_word || self.words.back().is_none_or(|word| word.letters.len() >= LONGEST_WORD && !self.keeps_everything) {
+        if !is_soon
+            || is_word
+            || self
+                .words
+                .back()
+                .is_none_or(|word| word.letters.len() >= LONGEST_WORD && !self.keeps_everything)
+        {
             self.words.push_back(Word::default());
-            if self.words.len() > MOST_WORDS && !self.keeps_everything { self.words.pop_front(); }
+            if self.words.len() > MOST_WORDS && !self.keeps_everything {
+                self.words.pop_front();
+            }
         }
         self.open_since_s = (!is_word).then_some(letter.span.end_s);
-        self.edit_last_word(|word| word.letters.push(Written { candidates: letter.recognition.candidates.clone(), ink: letter.ink.clone() }));
+        self.edit_last_word(|word| {
+            word.letters
+                .push(Written { candidates: letter.recognition.candidates.clone(), ink: letter.ink.clone() })
+        });
     }
 
     pub fn space(&mut self) {
@@ -106,8 +123,11 @@ impl Page {
 
     /// Says what the last letter really was.
     pub fn correct_last(&mut self, label: &str, ink: Path) {
-        let corrected = Written { candidates: vec![Candidate { label: label.to_owned(), confidence: 1.0 }], ink };
-        self.edit_last_word(|word| word.letters.last_mut().into_iter().for_each(|last| *last = corrected.clone()));
+        let corrected =
+            Written { candidates: vec![Candidate { label: label.to_owned(), confidence: 1.0 }], ink };
+        self.edit_last_word(|word| {
+            word.letters.last_mut().into_iter().for_each(|last| *last = corrected.clone())
+        });
     }
 
     /// Uses another of the last word's readings.

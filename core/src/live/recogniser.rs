@@ -97,11 +97,13 @@ impl LiveRecogniser {
     /// `origin` names the source of `streams` in the error, if they do not fit the model.
     pub fn new(model: Arc<Model>, streams: &[StreamInfo], gate: Gate, origin: &str) -> Result<Self> {
         let named = |name: &str| streams.iter().position(|info| info.name == name);
-        let emg = StreamInfo::find_emg(streams.iter()).ok_or_else(|| Error::invalid(format!("{origin} has no EMG; choose another source")))?;
+        let emg = StreamInfo::find_emg(streams.iter())
+            .ok_or_else(|| Error::invalid(format!("{origin} has no EMG; choose another source")))?;
         let layout = &model.corpus().layout;
         let imu = named(IMU).filter(|_| !layout.imu_channels.is_empty());
         layout.check_fits(&Layout::of_streams(&streams[emg], imu.map(|imu| &streams[imu])), origin)?;
-        let imu_columns: Vec<usize> = layout.imu_channels.iter().filter_map(|name| streams[imu?].channel_index(name)).collect();
+        let imu_columns: Vec<usize> =
+            layout.imu_channels.iter().filter_map(|name| streams[imu?].channel_index(name)).collect();
         Ok(Self {
             detector: Detector::new(&model, gate),
             gate,
@@ -129,8 +131,13 @@ impl LiveRecogniser {
         if let Some((_, imu)) = self.imu.as_mut().filter(|(index, _)| *index == sample.stream) {
             imu.push(sample.time_s, &sample.values);
             let row = imu.frames().row(imu.len() - 1);
-            self.latest_imu.iter_mut().zip(&self.imu_columns).for_each(|(value, &column)| *value = finite(row[column]));
-        } else if let Some((_, column)) = self.contact.filter(|(index, _)| *index == sample.stream && self.gate == Gate::Pen) {
+            self.latest_imu
+                .iter_mut()
+                .zip(&self.imu_columns)
+                .for_each(|(value, &column)| *value = finite(row[column]));
+        } else if let Some((_, column)) =
+            self.contact.filter(|(index, _)| *index == sample.stream && self.gate == Gate::Pen)
+        {
             self.set_mark(sample.time_s, sample.values.get(column).is_some_and(|&contact| contact > 0.5));
         } else if sample.stream == self.emg.0 {
             return self.push_emg(sample);
@@ -165,9 +172,14 @@ impl LiveRecogniser {
     fn push_emg(&mut self, sample: &Sample) -> Vec<Letter> {
         let (time_s, info) = (sample.time_s, self.emg.1.info());
         let period_s = info.period_s();
-        let is_after_break = self.emg.1.times_s().last().is_some_and(|last_s| time_s - last_s > info.break_s());
+        let is_after_break =
+            self.emg.1.times_s().last().is_some_and(|last_s| time_s - last_s > info.break_s());
         // A key or a pen means what it says across a break; a detector must start afresh.
-        let mut letters = if is_after_break && !matches!(self.detector, Detector::Marks(_)) { self.finish() } else { Vec::new() };
+        let mut letters = if is_after_break && !matches!(self.detector, Detector::Marks(_)) {
+            self.finish()
+        } else {
+            Vec::new()
+        };
         let mut row: Vec<f32> = sample.values.iter().copied().map(finite).collect();
         row.resize(self.emg.1.frames().width(), 0.0);
         self.emg.1.push(time_s, &row);
@@ -204,7 +216,12 @@ impl LiveRecogniser {
         match &mut self.ink {
             Some((tracked_s, tracker)) if Some(*tracked_s) == start_s => tracker.push(row, &self.latest_imu),
             _ => {
-                let restart = |start_s: f64| Some((start_s, self.model.strokes()?.track(&self.cut(Span { start_s, end_s: f64::MAX })?)));
+                let restart = |start_s: f64| {
+                    Some((
+                        start_s,
+                        self.model.strokes()?.track(&self.cut(Span { start_s, end_s: f64::MAX })?),
+                    ))
+                };
                 self.ink = start_s.and_then(restart);
             }
         }
@@ -217,11 +234,13 @@ impl LiveRecogniser {
     /// The spotter is right to about a frame, which is a tenth of a letter. So each edge in turn moves to
     /// where the recogniser finds the take most like a letter.
     fn best_cut_near(&self, mut span: Span) -> Span {
-        let step_s = f64::from(crate::knob("CSTEP", 0.025));
-        let reach = crate::knob("CREACH", 3.0) as i32;
+        const STEP_S: f64 = 0.025;
         for (start, end) in [(1.0, 0.0), (0.0, 1.0), (1.0, 0.0)] {
-            let shifted = (-reach..=reach).map(|steps| f64::from(steps) * step_s).map(|by_s| Span { start_s: span.start_s + start * by_s, end_s: span.end_s + end * by_s });
-            let judged = shifted.filter_map(|span| Some((span, self.model.recogniser().misfit(&self.cut(span)?)?)));
+            let shifted = (-4..=4)
+                .map(|steps| f64::from(steps) * STEP_S)
+                .map(|by_s| Span { start_s: span.start_s + start * by_s, end_s: span.end_s + end * by_s });
+            let judged =
+                shifted.filter_map(|span| Some((span, self.model.recogniser().misfit(&self.cut(span)?)?)));
             span = judged.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(span, |(best, _)| best);
         }
         span
@@ -234,7 +253,11 @@ impl LiveRecogniser {
             let Some(take) = self.cut(span) else { continue };
             let recognition = self.model.recogniser().recognise(&take);
             let label = Some(recognition.best_guess()).filter(|_| !recognition.rejected);
-            let ink = self.model.strokes().map(|strokes| strokes.path(&take, label, Reading::Settled)).unwrap_or_default();
+            let ink = self
+                .model
+                .strokes()
+                .map(|strokes| strokes.path(&take, label, Reading::Settled))
+                .unwrap_or_default();
             let decided_s = self.emg.1.times_s().last().copied().unwrap_or(span.end_s);
             letters.push(Letter { span, recognition, ink, take, decided_s });
         }

@@ -33,7 +33,11 @@ impl WordList {
         while let Some((number, line)) = reader.next_line()? {
             let word = line.split([',', ';', '\t']).next().unwrap_or("").trim().trim_matches('"');
             if word.contains(char::is_control) {
-                return Err(Error::at_line(path, number, "this is not text; a word list has one word per line"));
+                return Err(Error::at_line(
+                    path,
+                    number,
+                    "this is not text; a word list has one word per line",
+                ));
             }
             words.extend((!word.is_empty() && !word.starts_with('#')).then(|| word.to_owned()));
         }
@@ -46,7 +50,9 @@ impl WordList {
     fn of<'a>(words: impl Iterator<Item = &'a str>) -> Self {
         let distinct: BTreeSet<String> = words.map(str::to_lowercase).collect();
         let mut list = Self { by_length: HashMap::new(), count: distinct.len() };
-        distinct.into_iter().for_each(|word| list.by_length.entry(word.chars().count()).or_default().push(word));
+        distinct
+            .into_iter()
+            .for_each(|word| list.by_length.entry(word.chars().count()).or_default().push(word));
         list
     }
 
@@ -59,21 +65,33 @@ impl WordList {
         let firsts = || letters.iter().filter_map(|candidates| candidates.first());
         let log_confidence = |candidate: &Candidate| candidate.confidence.max(LEAST_CONFIDENCE).ln();
         let written: String = firsts().map(|candidate| candidate.label.as_str()).collect();
-        let unlisted = UNLISTED.ln() + firsts().map(|first| log_confidence(first) - CHOICES_PER_LETTER.ln()).sum::<f32>();
+        let unlisted = UNLISTED.ln()
+            + firsts().map(|first| log_confidence(first) - CHOICES_PER_LETTER.ln()).sum::<f32>();
         let mut readings = vec![(unlisted, written.clone())];
         // Per position, the likeliest label for each lower-case letter, so that capitals stay capitals.
-        let choices = letters.iter().map(|candidates| candidates.iter().rev().map(|c| (c.label.to_lowercase(), c)).collect());
+        let choices = letters
+            .iter()
+            .map(|candidates| candidates.iter().rev().map(|c| (c.label.to_lowercase(), c)).collect());
         let choices: Vec<HashMap<String, &Candidate>> = choices.collect();
         for word in self.by_length.get(&letters.len()).into_iter().flatten() {
-            let spelt = word.chars().zip(&choices).map(|(letter, choices)| choices.get(&*letter.encode_utf8(&mut [0; 4])).copied());
+            let spelt = word
+                .chars()
+                .zip(&choices)
+                .map(|(letter, choices)| choices.get(&*letter.encode_utf8(&mut [0; 4])).copied());
             if let Some(spelt) = spelt.collect::<Option<Vec<&Candidate>>>() {
-                let score = ((1.0 - UNLISTED) / self.count as f32).ln() + spelt.iter().copied().map(log_confidence).sum::<f32>();
+                let score = ((1.0 - UNLISTED) / self.count as f32).ln()
+                    + spelt.iter().copied().map(log_confidence).sum::<f32>();
                 readings.push((score, spelt.iter().map(|candidate| candidate.label.as_str()).collect()));
             }
         }
         readings.sort_by(|a, b| b.0.total_cmp(&a.0));
         let mut seen = BTreeSet::new();
-        let mut best: Vec<String> = readings.into_iter().map(|(_, word)| word).filter(|word| seen.insert(word.clone())).take(MOST_SUGGESTIONS).collect();
+        let mut best: Vec<String> = readings
+            .into_iter()
+            .map(|(_, word)| word)
+            .filter(|word| seen.insert(word.clone()))
+            .take(MOST_SUGGESTIONS)
+            .collect();
         best.extend((!best.contains(&written)).then_some(written));
         best
     }
@@ -84,8 +102,10 @@ mod tests {
     use super::*;
 
     fn suggest(letters: &[&[(&str, f32)]]) -> Vec<String> {
-        let candidate = |&(label, confidence): &(&str, f32)| Candidate { label: label.to_owned(), confidence };
-        let letters: Vec<Vec<Candidate>> = letters.iter().map(|options| options.iter().map(candidate).collect()).collect();
+        let candidate =
+            |&(label, confidence): &(&str, f32)| Candidate { label: label.to_owned(), confidence };
+        let letters: Vec<Vec<Candidate>> =
+            letters.iter().map(|options| options.iter().map(candidate).collect()).collect();
         WordList::of(["the", "toe"].into_iter()).suggest(&Vec::from_iter(letters.iter().map(Vec::as_slice)))
     }
 

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::{Method, Settings, Views, classes, deal_folds};
 use crate::signal::Corpus;
-use crate::{Progress, Result, knob, stats};
+use crate::{Progress, Result, stats};
 
 const FOLDS: usize = 5;
 /// Folds are run only until this many examples have been held out.
@@ -15,6 +15,11 @@ const FEWEST_FOR_REJECTION: usize = 6;
 const FEWEST_FOR_SPREAD: usize = 10;
 /// Used where nothing can be held out: with one example per label.
 const DEFAULT_TEMPERATURE: f32 = 0.04;
+/// More examples from the same sitting say no more about which views will hold up in the next.
+const MOST_CONVINCING: f32 = 60.0;
+const RIVAL_SHARE: f32 = 0.5;
+/// In log distance: the next label is 5 % further away.
+const CLEAR_MARGIN: f32 = 0.05;
 
 #[derive(Clone, Copy, Debug)]
 pub struct HeldOut {
@@ -24,6 +29,7 @@ pub struct HeldOut {
 
 pub(super) struct Calibration {
     method: Method,
+    is_strict: bool,
     /// One per view; they sum to one.
     weights: Vec<f32>,
     pub temperature: f32,
@@ -38,8 +44,16 @@ type Trial = (usize, Views);
 impl Calibration {
     pub(super) fn fit(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Self> {
         let trials = held_out_trials(corpus, settings, progress)?;
-        let weights = if settings.method == Method::Fused { super::fused::usual_weights() } else { vec![1.0] };
-        let mut calibration = Self { method: settings.method, weights, temperature: DEFAULT_TEMPERATURE, thresholds: Vec::new(), held_out: Vec::new() };
+        let weights =
+            if settings.method == Method::Fused { super::fused::USUAL_WEIGHTS.into() } else { vec![1.0] };
+        let mut calibration = Self {
+            method: settings.method,
+            is_strict: settings.strict,
+            weights,
+            temperature: DEFAULT_TEMPERATURE,
+            thresholds: Vec::new(),
+            held_out: Vec::new(),
+        };
         if !trials.is_empty() {
             calibration.learn_weights(&trials);
         }
@@ -54,27 +68,59 @@ impl Calibration {
         weighted_sum(views, &self.weights)
     }
 
-    /// For Li, the log distance. For `fused`, that less most of the next label's, because a band that
+    /// For Li, the log distance. For `fused`, that less half of the next label's, because a band that
     /// sits differently takes a letter further from all the labels at once.
     pub(super) fn strangeness(&self, costs: &[f32], label: usize) -> f32 {
-        let rival = costs.iter().enumerate().filter(|(other, _)| *other != label).map(|(_, cost)| *cost).reduce(f32::min);
-        costs[label] - if self.method == Method::Fused { knob("REL", 0.6) * rival.unwrap_or(costs[label]) } else { 0.0 }
+        let rival = costs
+            .iter()
+            .enumerate()
+            .filter(|(other, _)| *other != label)
+            .map(|(_, cost)| *cost)
+            .reduce(f32::min);
+        costs[label]
+            - if self.method == Method::Fused { RIVAL_SHARE * rival.unwrap_or(costs[label]) } else { 0.0 }
+    }
+
+    /// `costs` are those of the likeliest label and the next. Unless it is strict, `fused` keeps a clear
+    /// winner however strange, since a new sitting makes every letter strange.
+    pub(super) fn rejects(&self, label: usize, strangeness: f32, [best, next]: [f32; 2]) -> bool {
+        let is_clear = self.method == Method::Fused && !self.is_strict && next - best > CLEAR_MARGIN;
+        !is_clear && self.thresholds.get(label).is_some_and(|&threshold| strangeness > threshold)
     }
 
     /// Makes the held-out labels likeliest. A few examples move the weights only a little from the usual.
     fn learn_weights(&mut self, trials: &[Trial]) {
-        let usual = self.weights.clone();
-        let weights_at = |log_scale: f32, log_factors: &[f32]| Vec::from_iter(usual.iter().zip(log_factors).map(|(weight, factor)| weight * (log_scale + factor).exp()));
-        let loss = |log_scale: f32, log_factors: &[f32]| surprise(trials, &weights_at(log_scale, log_factors)) + knob("PRIOR", 1.0) * log_factors.iter().map(|factor| factor * factor).sum::<f32>();
-        let best_of = |candidates: Vec<f32>, loss: &dyn Fn(f32) -> f32| candidates[stats::argmin(candidates.iter().map(|&value| loss(value))).unwrap_or(0)];
+        let (usual, reluctance) = (self.weights.clone(), (trials.len() as f32 / MOST_CONVINCING).max(1.0));
+        let weights_at = |log_scale: f32, log_factors: &[f32]| {
+            Vec::from_iter(
+                usual.iter().zip(log_factors).map(|(weight, factor)| weight * (log_scale + factor).exp()),
+            )
+        };
+        let loss = |log_scale: f32, log_factors: &[f32]| {
+            surprise(trials, &weights_at(log_scale, log_factors))
+                + reluctance * log_factors.iter().map(|factor| factor * factor).sum::<f32>()
+        };
+        let best_of = |candidates: Vec<f32>, loss: &dyn Fn(f32) -> f32| {
+            candidates[stats::argmin(candidates.iter().map(|&value| loss(value))).unwrap_or(0)]
+        };
         let mut log_factors = vec![0.0; usual.len()];
-        let mut log_scale = best_of((-6..16).map(|step| 0.5 * step as f32).collect(), &|value| loss(value, &log_factors));
+        let mut log_scale =
+            best_of((-6..16).map(|step| 0.5 * step as f32).collect(), &|value| loss(value, &log_factors));
         for step in [0.8, 0.8, 0.4, 0.4, 0.2, 0.1] {
             for view in (0..usual.len()).filter(|_| usual.len() > 1) {
-                let with = |value: f32| Vec::from_iter((0..usual.len()).map(|other| if other == view { value } else { log_factors[other] }));
-                log_factors[view] = best_of([0.0, -step, step].map(|change| log_factors[view] + change).into(), &|value| loss(log_scale, &with(value)));
+                let with = |value: f32| {
+                    Vec::from_iter(
+                        (0..usual.len()).map(|other| if other == view { value } else { log_factors[other] }),
+                    )
+                };
+                log_factors[view] =
+                    best_of([0.0, -step, step].map(|change| log_factors[view] + change).into(), &|value| {
+                        loss(log_scale, &with(value))
+                    });
             }
-            log_scale = best_of([0.0, -step, step].map(|change| log_scale + change).into(), &|value| loss(value, &log_factors));
+            log_scale = best_of([0.0, -step, step].map(|change| log_scale + change).into(), &|value| {
+                loss(value, &log_factors)
+            });
         }
         let weights = weights_at(log_scale, &log_factors);
         self.temperature = weights.iter().sum::<f32>().recip();
@@ -82,19 +128,26 @@ impl Calibration {
     }
 
     fn learn_thresholds(&mut self, trials: &[Trial], labels: usize) {
-        let costs: Vec<(usize, Vec<f32>)> = trials.iter().map(|(label, views)| (*label, self.costs(views))).collect();
-        let judged = |label: usize, costs: &[f32]| if self.method == Method::Fused { stats::argmin(costs.iter().copied()).unwrap_or(label) } else { label };
-        self.held_out = costs.iter().map(|(label, costs)| HeldOut { label: *label, strangeness: self.strangeness(costs, judged(*label, costs)) }).collect();
+        let costs: Vec<(usize, Vec<f32>)> =
+            trials.iter().map(|(label, views)| (*label, self.costs(views))).collect();
+        let judged = |label: usize, costs: &[f32]| {
+            if self.method == Method::Fused {
+                stats::argmin(costs.iter().copied()).unwrap_or(label)
+            } else {
+                label
+            }
+        };
+        self.held_out = costs
+            .iter()
+            .map(|(label, costs)| HeldOut {
+                label: *label,
+                strangeness: self.strangeness(costs, judged(*label, costs)),
+            })
+            .collect();
         let (pooled_mean, pooled_sd) = stats::mean_sd(self.held_out.iter().map(|held| held.strangeness));
         if self.method == Method::Fused {
-            // How each example would look had its own label never been taught. Where that is far off, the
-            // threshold can leave room for another day's signal.
-            let untaught = costs.iter().map(|(label, costs)| {
-                let others = [&costs[..*label], &costs[label + 1..]].concat();
-                self.strangeness(&others, judged(0, &others))
-            });
-            let roomy = pooled_mean + knob("ROOM", 0.7) * (stats::median(untaught) - pooled_mean);
-            self.thresholds = vec![roomy.max(pooled_mean + knob("REJSD", 2.5) * pooled_sd); labels];
+            self.thresholds =
+                vec![pooled_mean + if self.is_strict { 1.645 } else { 2.5 } * pooled_sd; labels];
             return;
         }
         let mean_plus_two_sd = |label: usize| {
@@ -111,7 +164,9 @@ impl Calibration {
 }
 
 fn weighted_sum(views: &Views, weights: &[f32]) -> Vec<f32> {
-    (0..views[0].len()).map(|label| views.iter().zip(weights).map(|(view, weight)| weight * view[label]).sum()).collect()
+    (0..views[0].len())
+        .map(|label| views.iter().zip(weights).map(|(view, weight)| weight * view[label]).sum())
+        .collect()
 }
 
 /// The negative log likelihood of the held-out labels. As in Platt's scaling, each counts as slightly less
@@ -129,17 +184,24 @@ fn held_out_trials(corpus: &Corpus, settings: &Settings, progress: &Progress) ->
     let classes = classes(corpus);
     let dealt = deal_folds(&classes, FOLDS);
     // A label's only example must stay, or the labels of the fold would not be the corpus's.
-    let is_held = |index: usize, fold: usize| dealt[index] == fold && classes.iter().filter(|&&class| class == classes[index]).count() > 1;
+    let is_held = |index: usize, fold: usize| {
+        dealt[index] == fold && classes.iter().filter(|&&class| class == classes[index]).count() > 1
+    };
     let folds = (ENOUGH * FOLDS).div_ceil(classes.len()).min(FOLDS);
     let run_fold = |fold: usize| -> Result<Vec<Trial>> {
         progress.report(fold as f32 / folds as f32)?;
-        let (held, kept): (Vec<usize>, Vec<usize>) = (0..classes.len()).partition(|&index| is_held(index, fold));
+        let (held, kept): (Vec<usize>, Vec<usize>) =
+            (0..classes.len()).partition(|&index| is_held(index, fold));
         if held.is_empty() {
             return Ok(Vec::new());
         }
         let examples = kept.into_iter().map(|index| corpus.examples[index].clone()).collect();
-        let classifier = settings.fit(&Corpus { layout: corpus.layout.clone(), examples, pauses: corpus.pauses.clone() });
-        Ok(held.into_par_iter().map(|index| (classes[index], classifier.views(&corpus.examples[index].take))).collect())
+        let classifier =
+            settings.fit(&Corpus { layout: corpus.layout.clone(), examples, pauses: corpus.pauses.clone() });
+        Ok(held
+            .into_par_iter()
+            .map(|index| (classes[index], classifier.views(&corpus.examples[index].take)))
+            .collect())
     };
     Ok((0..folds).into_par_iter().map(run_fold).collect::<Result<Vec<_>>>()?.concat())
 }

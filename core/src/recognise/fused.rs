@@ -7,11 +7,11 @@ use super::discriminant::{Discriminant, Summary};
 use super::{Classifier, Settings, TemplateView, Views, classes, features_of, log_distance};
 use crate::dtw::{self, Bank, Templates};
 use crate::signal::{Corpus, FRAME_S, Framing, SensorGroup, Take};
-use crate::{Frames, knob, stats};
+use crate::{Frames, stats};
 
-pub(super) fn usual_weights() -> Vec<f32> {
-    vec![knob("W0", 1.0), knob("W1", 1.0), knob("W2", 0.5), knob("W3", 1.0), knob("W4", 1.0)]
-}
+/// Of the views in their order below, before any are learnt.
+pub(super) const USUAL_WEIGHTS: [f32; 5] = [1.0, 2.0, 0.3, 1.0, 0.7];
+const SLICES: usize = 8;
 
 pub(super) struct Fused {
     templates: Templates,
@@ -27,14 +27,15 @@ impl Fused {
     pub(super) fn fit(corpus: &Corpus, settings: &Settings) -> Self {
         let (templates, series) = Templates::fit(corpus);
         let classes = classes(corpus);
-        let (covariances, courses): (Vec<_>, Vec<_>) = features_of(corpus, |take| summaries(&templates.framing, take)).into_iter().unzip();
+        let (covariances, courses): (Vec<_>, Vec<_>) =
+            features_of(corpus, |take| summaries(&templates.framing, take)).into_iter().unzip();
         let dtw = settings.dtw(FRAME_S);
         Self {
             template_bank: Bank::new(dtw, &templates.whitened),
             centred_bank: Bank::new(dtw, &Vec::from_iter(templates.whitened.iter().map(centred))),
             example_bank: Bank::new(dtw, &series),
-            by_covariance: Discriminant::fit(&covariances, &classes, knob("LSHR", 0.5)),
-            by_course: Discriminant::fit(&courses, &classes, knob("SSHR", 0.5)),
+            by_covariance: Discriminant::fit(&covariances, &classes),
+            by_course: Discriminant::fit(&courses, &classes),
             templates,
             classes,
         }
@@ -46,7 +47,13 @@ impl Classifier for Fused {
         let Templates { framing, whitener, whitened, .. } = &self.templates;
         let frames = whitener.apply(&dtw::capped(framing.frames(take)));
         let per_step = |len: usize| 1.0 / (len + frames.len()) as f32;
-        let to_templates = |bank: &Bank, frames: &Frames| bank.distances(frames).into_iter().zip(whitened).map(|(distance, template)| distance * per_step(template.len())).collect();
+        let to_templates = |bank: &Bank, frames: &Frames| {
+            bank.distances(frames)
+                .into_iter()
+                .zip(whitened)
+                .map(|(distance, template)| distance * per_step(template.len()))
+                .collect()
+        };
         let nearest = self.example_bank.nearest_by_class(&frames, &self.classes, per_step).into_iter();
         let (covariance, course) = summaries(framing, take);
         let distances: [Vec<f32>; 5] = [
@@ -68,7 +75,11 @@ impl Classifier for Fused {
         let framing = &self.templates.framing;
         let channels = Vec::from_iter(0..framing.layout.channels);
         let examples = takes.iter().map(|take| dtw::capped(framing.frames(take)).select_columns(&channels));
-        Some(TemplateView::new(FRAME_S, self.templates.plain.get(label)?.select_columns(&channels), examples.collect()))
+        Some(TemplateView::new(
+            FRAME_S,
+            self.templates.plain.get(label)?.select_columns(&channels),
+            examples.collect(),
+        ))
     }
 }
 
@@ -83,7 +94,8 @@ fn centred(frames: &Frames) -> Frames {
 fn summaries(framing: &Framing, take: &Take) -> (Summary, Summary) {
     let waveform = framing.waveform(take);
     let roughness = |channel: usize| {
-        let steps = waveform.column(channel).zip(waveform.column(channel).skip(1)).map(|(a, b)| (a - b).abs());
+        let steps =
+            waveform.column(channel).zip(waveform.column(channel).skip(1)).map(|(a, b)| (a - b).abs());
         ((stats::mean(steps) + 0.1) / (stats::mean(waveform.column(channel).map(f32::abs)) + 0.1)).ln()
     };
     let covariance = vec![framing.log_covariance(&waveform), (0..waveform.width()).map(roughness).collect()];
@@ -91,17 +103,26 @@ fn summaries(framing: &Framing, take: &Take) -> (Summary, Summary) {
 }
 
 fn course(framing: &Framing, take: &Take, waveform: &Frames) -> Summary {
-    let count = knob("SLICES", 8.0) as usize;
     let slices = |frames: &Frames| {
-        let means = (0..count).map(|slice| frames.slice(slice * frames.len() / count..((slice + 1) * frames.len()).div_ceil(count)).column_means());
+        let means = (0..SLICES).map(|slice| {
+            frames
+                .slice(slice * frames.len() / SLICES..((slice + 1) * frames.len()).div_ceil(SLICES))
+                .column_means()
+        });
         Frames::from_rows(frames.width(), means)
     };
     let powers = slices(&waveform.clone().map(|value| value * value)).map(|power| (power + 1.0).ln());
     let mut course = vec![centred(&powers).values().to_vec(), vec![(take.len() as f32).ln()]];
     for group in [SensorGroup::Acceleration, SensorGroup::AngularRate] {
         let columns = framing.layout.imu_columns(group);
-        let motion = take.imu.as_ref().filter(|_| !columns.is_empty()).map(|imu| slices(&take.without_lead(imu).select_columns(&columns)));
-        course.extend(motion.map(|motion| if group == SensorGroup::Acceleration { centred(&motion) } else { motion }.values().to_vec()));
+        let motion = take
+            .imu
+            .as_ref()
+            .filter(|_| !columns.is_empty())
+            .map(|imu| slices(&take.without_lead(imu).select_columns(&columns)));
+        course.extend(motion.map(|motion| {
+            if group == SensorGroup::Acceleration { centred(&motion) } else { motion }.values().to_vec()
+        }));
     }
     course
 }

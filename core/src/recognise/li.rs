@@ -38,26 +38,45 @@ impl Envelopes {
         let rate_hz = self.layout.rate_hz;
         let mut signal = take.emg.clone();
         if let Some(high_pass) = self.layout.high_pass(BAND_HZ.0) {
-            let denoised = |(channel, noise): (usize, &f32)| wavelet::denoised(&Vec::from_iter(signal.column(channel)), DENOISING_LEVELS, *noise);
-            signal = high_pass.applied_to(Frames::from_columns(&Vec::from_iter(self.noise.iter().enumerate().map(denoised))));
+            let denoised = |(channel, noise): (usize, &f32)| {
+                wavelet::denoised(&Vec::from_iter(signal.column(channel)), DENOISING_LEVELS, *noise)
+            };
+            signal = high_pass.applied_to(Frames::from_columns(&Vec::from_iter(
+                self.noise.iter().enumerate().map(denoised),
+            )));
             if BAND_HZ.1 < rate_hz / 2.0 {
                 signal = Filter::low_pass(BAND_HZ.1, rate_hz).applied_to(signal);
             }
         }
         let smooth = moving_average(&signal.map(f32::abs), sample_count(MEAN_FILTER_S, rate_hz));
-        dtw::capped(Frames::from_rows(smooth.width(), smooth.rows().skip(take.lead).step_by(sample_count(FRAME_S, rate_hz))))
+        dtw::capped(Frames::from_rows(
+            smooth.width(),
+            smooth.rows().skip(take.lead).step_by(sample_count(FRAME_S, rate_hz)),
+        ))
     }
 }
 
 impl Li {
     pub(super) fn fit(corpus: &Corpus, settings: &Settings) -> Self {
         let resting = corpus.resting_levels();
-        let noise = (0..resting.width()).map(|channel| 0.5 * stats::quantile(resting.column(channel), 0.25)).collect();
+        let noise = (0..resting.width())
+            .map(|channel| 0.5 * stats::quantile(resting.column(channel), 0.25))
+            .collect();
         let envelopes = Envelopes { layout: corpus.layout.clone(), noise };
-        let (series, classes, dtw) = (features_of(corpus, |take| envelopes.of(take)), classes(corpus), settings.dtw(FRAME_S));
+        let (series, classes, dtw) =
+            (features_of(corpus, |take| envelopes.of(take)), classes(corpus), settings.dtw(FRAME_S));
         let template = |label: usize| {
-            let own: Vec<&Frames> = series.iter().zip(&classes).filter(|(_, class)| **class == label).map(|(frames, _)| frames).collect();
-            let plain = if settings.method == Method::Dtw { average::linear_template(&own) } else { average::two_phase_template(dtw, &own) };
+            let own: Vec<&Frames> = series
+                .iter()
+                .zip(&classes)
+                .filter(|(_, class)| **class == label)
+                .map(|(frames, _)| frames)
+                .collect();
+            let plain = if settings.method == Method::Dtw {
+                average::linear_template(&own)
+            } else {
+                average::two_phase_template(dtw, &own)
+            };
             let whitened = (settings.method == Method::DtwTm).then(|| {
                 let scatter = linear::scatter(&linear::columns_of(&average::residuals(dtw, &own, &plain)));
                 let whitener = Whitener::volume_preserving(linear::shrunk(scatter, SHRINKAGE));
@@ -82,6 +101,10 @@ impl Classifier for Li {
     }
 
     fn template(&self, label: usize, takes: &[&Take]) -> Option<TemplateView> {
-        Some(TemplateView::new(FRAME_S, self.templates.get(label)?.plain.clone(), takes.iter().map(|take| self.envelopes.of(take)).collect()))
+        Some(TemplateView::new(
+            FRAME_S,
+            self.templates.get(label)?.plain.clone(),
+            takes.iter().map(|take| self.envelopes.of(take)).collect(),
+        ))
     }
 }

@@ -24,7 +24,9 @@ impl Trajectories {
         let smooth = Filter::low_pass(0.4 / FRAME_S, self.layout.rate_hz).applied_to(levels);
         let decimated = smooth.rows().skip(take.lead).step_by(sample_count(FRAME_S, self.layout.rate_hz));
         let mut frames = Frames::from_rows(self.layout.channels, decimated);
-        frames.rows_mut().for_each(|row| row.iter_mut().zip(&self.resting).for_each(|(level, resting)| *level /= resting));
+        frames
+            .rows_mut()
+            .for_each(|row| row.iter_mut().zip(&self.resting).for_each(|(level, resting)| *level /= resting));
         dtw::capped(frames)
     }
 }
@@ -44,6 +46,11 @@ impl MdDtw {
 impl Classifier for MdDtw {
     fn views(&self, take: &Take) -> Views {
         let nearest = self.bank.nearest_by_class(&self.trajectories.of(take), &self.classes, |_| 1.0);
-        vec![nearest.into_iter().map(|found| log_distance(found.map_or(f32::INFINITY, |found| found.1))).collect()]
+        vec![
+            nearest
+                .into_iter()
+                .map(|found| log_distance(found.map_or(f32::INFINITY, |found| found.1)))
+                .collect(),
+        ]
     }
 }

@@ -35,8 +35,16 @@ pub enum Method {
 impl Method {
     /// Every method, the default first.
     pub const ALL: &[Self] = &[
-        Self::Fused, Self::MdDtw, Self::Dtw, Self::DtwT, Self::DtwTm, Self::Knn, Self::Wavelet,
-        Self::SpectrumKnn, Self::SpectrumLvq, Self::SpectrumMlp,
+        Self::Fused,
+        Self::MdDtw,
+        Self::Dtw,
+        Self::DtwT,
+        Self::DtwTm,
+        Self::Knn,
+        Self::Wavelet,
+        Self::SpectrumKnn,
+        Self::SpectrumLvq,
+        Self::SpectrumMlp,
     ];
 
     /// Its name on the command line and in models.
@@ -71,13 +79,23 @@ pub struct Settings {
     pub sensors: SensorGroup,
     /// Give `wavelet` the paper's signed coefficients rather than their energies.
     pub signed_coefficients: bool,
+    /// Make `fused` reject whatever is stranger than 95 % of its examples. Suits the sitting it was trained in.
+    pub strict: bool,
     /// The Sakoe-Chiba band of the DTW methods; `None` for no band.
     pub band_s: Option<f64>,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { method: Method::Fused, emg_only: false, neighbours: 1, sensors: SensorGroup::Emg, signed_coefficients: false, band_s: None }
+        Self {
+            method: Method::Fused,
+            emg_only: false,
+            neighbours: 1,
+            sensors: SensorGroup::Emg,
+            signed_coefficients: false,
+            strict: false,
+            band_s: None,
+        }
     }
 }
 
@@ -90,7 +108,10 @@ impl From<Method> for Settings {
 impl Settings {
     pub(super) fn check(&self, layout: &Layout) -> Result<()> {
         if self.method == Method::Knn && !tveit::has_group(layout, self.sensors) {
-            return Err(Error::invalid(format!("these sessions have no {} channels; choose other sensors", self.sensors.name())));
+            return Err(Error::invalid(format!(
+                "these sessions have no {} channels; choose other sensors",
+                self.sensors.name()
+            )));
         }
         if self.neighbours == 0 || self.band_s.is_some_and(|band_s| band_s.is_nan() || band_s < 0.0) {
             return Err(Error::invalid("use at least one neighbour, and a band of zero or more seconds"));
@@ -99,7 +120,10 @@ impl Settings {
     }
 
     pub(super) fn dtw(&self, frame_s: f64) -> crate::dtw::Dtw {
-        crate::dtw::Dtw { band: self.band_s.map(|band_s| (band_s / frame_s).round() as usize), ..Default::default() }
+        crate::dtw::Dtw {
+            band: self.band_s.map(|band_s| (band_s / frame_s).round() as usize),
+            ..Default::default()
+        }
     }
 
     pub(super) fn fit(&self, corpus: &Corpus) -> Box<dyn Classifier> {
@@ -109,7 +133,9 @@ impl Settings {
             Method::Dtw | Method::DtwT | Method::DtwTm => Box::new(li::Li::fit(corpus, self)),
             Method::Knn => Box::new(tveit::Knn::fit(corpus, self)),
             Method::Wavelet => Box::new(wavelet_tree::WaveletTree::fit(corpus, self)),
-            Method::SpectrumKnn | Method::SpectrumLvq | Method::SpectrumMlp => Box::new(spectrum::Spectrum::fit(corpus, self)),
+            Method::SpectrumKnn | Method::SpectrumLvq | Method::SpectrumMlp => {
+                Box::new(spectrum::Spectrum::fit(corpus, self))
+            }
         }
     }
 }

@@ -93,7 +93,12 @@ pub struct TemplateView {
 
 impl TemplateView {
     fn new(frame_s: f64, template: Frames, examples: Vec<Frames>) -> Self {
-        Self { frame_s, paths: examples.iter().map(|example| Dtw::default().path(&template, example)).collect(), template, examples }
+        Self {
+            frame_s,
+            paths: examples.iter().map(|example| Dtw::default().path(&template, example)).collect(),
+            template,
+            examples,
+        }
     }
 }
 
@@ -113,7 +118,8 @@ impl Recogniser {
             )));
         }
         settings.check(&corpus.layout)?;
-        let (classifier, calibration) = rayon::join(|| settings.fit(corpus), || Calibration::fit(corpus, settings, progress));
+        let (classifier, calibration) =
+            rayon::join(|| settings.fit(corpus), || Calibration::fit(corpus, settings, progress));
         Ok(Self { labels, classifier, calibration: calibration? })
     }
 
@@ -128,8 +134,11 @@ impl Recogniser {
         order.sort_by(|&a, &b| costs[a].total_cmp(&costs[b]));
         let strangeness = self.calibration.strangeness(&costs, order[0]);
         Recognition {
-            rejected: self.threshold(order[0]).is_some_and(|threshold| strangeness > threshold) && costs[order[1]] - costs[order[0]] < crate::knob("GUARD", 9.0),
-            candidates: order.into_iter().map(|i| Candidate { label: self.labels[i].clone(), confidence: confidences[i] }).collect(),
+            rejected: self.calibration.rejects(order[0], strangeness, [costs[order[0]], costs[order[1]]]),
+            candidates: order
+                .into_iter()
+                .map(|i| Candidate { label: self.labels[i].clone(), confidence: confidences[i] })
+                .collect(),
             strangeness,
         }
     }

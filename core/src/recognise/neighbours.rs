@@ -22,7 +22,9 @@ impl Neighbours {
         const PROTOTYPES_PER_CLASS: usize = 3;
         const EPOCHS: usize = 30;
         const FIRST_RATE: f32 = 0.05;
-        let is_seed = |&index: &usize| classes[..index].iter().filter(|&&class| class == classes[index]).count() < PROTOTYPES_PER_CLASS;
+        let is_seed = |&index: &usize| {
+            classes[..index].iter().filter(|&&class| class == classes[index]).count() < PROTOTYPES_PER_CLASS
+        };
         let seeds: Vec<usize> = (0..classes.len()).filter(is_seed).collect();
         let mut prototypes: Vec<Vec<f32>> = seeds.iter().map(|&index| points.row(index).to_vec()).collect();
         let mut order: Vec<usize> = (0..classes.len()).collect();
@@ -32,21 +34,39 @@ impl Neighbours {
             let rate = FIRST_RATE * (1.0 - epoch as f32 / EPOCHS as f32);
             for &index in &order {
                 let point = points.row(index);
-                let nearest = stats::argmin(prototypes.iter().map(|prototype| stats::squared_distance(prototype, point))).unwrap_or(0);
+                let nearest = stats::argmin(
+                    prototypes.iter().map(|prototype| stats::squared_distance(prototype, point)),
+                )
+                .unwrap_or(0);
                 let step = if classes[seeds[nearest]] == classes[index] { rate } else { -rate };
-                prototypes[nearest].iter_mut().zip(point).for_each(|(value, target)| *value += step * (target - *value));
+                prototypes[nearest]
+                    .iter_mut()
+                    .zip(point)
+                    .for_each(|(value, target)| *value += step * (target - *value));
             }
         }
-        Self::new(Frames::from_rows(points.width(), prototypes), seeds.iter().map(|&index| classes[index]).collect(), 1)
+        Self::new(
+            Frames::from_rows(points.width(), prototypes),
+            seeds.iter().map(|&index| classes[index]).collect(),
+            1,
+        )
     }
 
     pub(super) fn costs(&self, point: &[f32]) -> Vec<f32> {
-        vote(self.points.rows().map(|stored| stats::squared_distance(stored, point)), &self.classes, self.voters)
+        vote(
+            self.points.rows().map(|stored| stats::squared_distance(stored, point)),
+            &self.classes,
+            self.voters,
+        )
     }
 }
 
 /// Per class, a cost that ranks by votes first and by the nearest point second.
-pub(crate) fn vote(squared_distances: impl Iterator<Item = f32>, classes: &[usize], voters: usize) -> Vec<f32> {
+pub(crate) fn vote(
+    squared_distances: impl Iterator<Item = f32>,
+    classes: &[usize],
+    voters: usize,
+) -> Vec<f32> {
     let mut ranked: Vec<(f32, usize)> = squared_distances.zip(classes.iter().copied()).collect();
     ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
     let mut costs = vec![f32::INFINITY; classes.iter().max().map_or(0, |last| last + 1)];

@@ -25,7 +25,11 @@ fn with_bias(columns: Matrix) -> Matrix {
 impl Network {
     pub(super) fn fit(points: &Frames, classes: &[usize]) -> Self {
         let mut random = rand::rngs::ChaCha8Rng::seed_from_u64(0);
-        let mut layer = |rows: usize, columns: usize| Matrix::from_fn(rows, columns + 1, |_, _| random.random_range(-1.0..1.0) / (columns as f64).sqrt());
+        let mut layer = |rows: usize, columns: usize| {
+            Matrix::from_fn(rows, columns + 1, |_, _| {
+                random.random_range(-1.0..1.0) / (columns as f64).sqrt()
+            })
+        };
         let labels = classes.iter().max().map_or(1, |last| last + 1);
         let mut network = Self { hidden: layer(HIDDEN, points.width()), output: layer(labels, HIDDEN) };
         let inputs = with_bias(linear::columns_of(points));
@@ -41,9 +45,13 @@ impl Network {
                 column[class] -= 1.0;
             }
             errors /= classes.len() as f64;
-            let hidden_errors = (network.output.transpose() * &errors).component_mul(&activity.map(|a| 1.0 - a * a)).remove_row(HIDDEN);
-            output_step = output_step * MOMENTUM - (errors * activity.transpose() + &network.output * WEIGHT_DECAY) * RATE;
-            hidden_step = hidden_step * MOMENTUM - (hidden_errors * &inputs_transposed + &network.hidden * WEIGHT_DECAY) * RATE;
+            let hidden_errors = (network.output.transpose() * &errors)
+                .component_mul(&activity.map(|a| 1.0 - a * a))
+                .remove_row(HIDDEN);
+            output_step = output_step * MOMENTUM
+                - (errors * activity.transpose() + &network.output * WEIGHT_DECAY) * RATE;
+            hidden_step = hidden_step * MOMENTUM
+                - (hidden_errors * &inputs_transposed + &network.hidden * WEIGHT_DECAY) * RATE;
             network.output += &output_step;
             network.hidden += &hidden_step;
         }
@@ -68,7 +76,8 @@ mod tests {
     fn it_learns_exclusive_or() {
         let points = Frames::from_values(2, vec![-1.0, -1.0, 1.0, 1.0, -1.0, 1.0, 1.0, -1.0]);
         let network = Network::fit(&points, &[0, 0, 1, 1]);
-        let answers: Vec<_> = points.rows().filter_map(|point| crate::stats::argmin(network.costs(point))).collect();
+        let answers: Vec<_> =
+            points.rows().filter_map(|point| crate::stats::argmin(network.costs(point))).collect();
         assert_eq!(answers, [0, 0, 1, 1]);
     }
 }

@@ -4,7 +4,10 @@ use nalgebra::{Matrix3, Vector3};
 use serde::{Deserialize, Serialize};
 
 use crate::signal::{Corpus, Example, Framing, Layout, SensorGroup, Take};
-use crate::{Error, Frames, Result, knob, stats};
+use crate::{Error, Frames, Result, stats};
+
+/// A few takes mix the band's gain with that day's effort, so only part of a difference is believed.
+const BELIEVED_SHARE: f32 = 0.5;
 
 /// The change that makes the training takes look as they would today.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -27,20 +30,30 @@ impl BandFit {
         });
         let pairs: Vec<(&Take, Vec<&Take>)> = pairs.filter(|(_, old)| !old.is_empty()).collect();
         if pairs.is_empty() {
-            return Err(Error::invalid("a refit needs labelled examples of letters that the model knows; three different ones work well"));
+            return Err(Error::invalid(
+                "a refit needs labelled examples of letters that the model knows; three different ones work well",
+            ));
         }
         let framing = Framing::fit(trained);
         let channels = trained.layout.channels;
         let placements = [false, true].into_iter().flat_map(|flipped| {
-            (0..channels).map(move |rotation| Self { rotation, flipped, gains: vec![1.0; channels], imu_turn: Matrix3::identity().into() })
+            (0..channels).map(move |rotation| Self {
+                rotation,
+                flipped,
+                gains: vec![1.0; channels],
+                imu_turn: Matrix3::identity().into(),
+            })
         });
-        let mut judged: Vec<(Self, f32, Vec<f32>)> = placements.map(|fit| fit.judged(&framing, &pairs)).collect();
+        let mut judged: Vec<(Self, f32, Vec<f32>)> =
+            placements.map(|fit| fit.judged(&framing, &pairs)).collect();
         let best = stats::argmin(judged.iter().map(|(_, mismatch, _)| *mismatch)).unwrap_or(0);
         let (fit, _, log_power_ratios) = judged.swap_remove(best);
-        // A few takes mix the band's gain with that day's effort, so only part of the difference is believed.
-        let overall = stats::mean(log_power_ratios.iter().copied());
-        let gain = |ratio: &f32| (0.5 * (knob("GALL", 0.5) * overall + knob("GCH", 0.5) * (ratio - overall))).exp();
-        Ok(Self { gains: log_power_ratios.iter().map(gain).collect(), imu_turn: imu_turn(&trained.layout, &pairs), ..fit })
+        let gain = |ratio: &f32| (BELIEVED_SHARE * ratio / 2.0).exp();
+        Ok(Self {
+            gains: log_power_ratios.iter().map(gain).collect(),
+            imu_turn: imu_turn(&trained.layout, &pairs),
+            ..fit
+        })
     }
 
     /// How badly this placement explains today's covariances, and each channel's log power ratio under it.
@@ -50,7 +63,10 @@ impl BandFit {
         let (mut mismatch, mut ratios) = (0.0, Frames::new(channels));
         for (today, old) in pairs {
             let mut difference = features(today);
-            let moved = Frames::from_rows(difference.len(), old.iter().map(|take| features(&self.applied_to(&framing.layout, take))));
+            let moved = Frames::from_rows(
+                difference.len(),
+                old.iter().map(|take| features(&self.applied_to(&framing.layout, take))),
+            );
             difference.iter_mut().zip(moved.column_means()).for_each(|(today, old)| *today -= old);
             ratios.push(&difference[..channels]);
             let effort = stats::mean(difference[..channels].iter().copied());
@@ -67,7 +83,8 @@ impl BandFit {
             if self.flipped { channels - 1 - unturned } else { unturned }
         };
         let mut emg = take.emg.select_columns(&Vec::from_iter((0..channels).map(source)));
-        emg.rows_mut().for_each(|row| row.iter_mut().zip(&self.gains).for_each(|(value, gain)| *value *= gain));
+        emg.rows_mut()
+            .for_each(|row| row.iter_mut().zip(&self.gains).for_each(|(value, gain)| *value *= gain));
         let turn = Matrix3::from(self.imu_turn).transpose();
         let mut imu = take.imu.clone();
         for axes in vector_columns(layout) {
@@ -76,7 +93,11 @@ impl BandFit {
                 axes.into_iter().zip(&turned).for_each(|(column, value)| row[column] = *value);
             }
         }
-        Take { lead: take.lead, emg: emg.map(crate::signal::finite), imu: imu.map(|imu| imu.map(crate::signal::finite)) }
+        Take {
+            lead: take.lead,
+            emg: emg.map(crate::signal::finite),
+            imu: imu.map(|imu| imu.map(crate::signal::finite)),
+        }
     }
 }
 
@@ -92,8 +113,14 @@ fn imu_turn(layout: &Layout, pairs: &[(&Take, Vec<&Take>)]) -> [[f32; 3]; 3] {
     let mut agreement = Matrix3::<f32>::zeros();
     for axes in vector_columns(layout) {
         let direction = |take: &Take| {
-            let motion = take.imu.as_ref().map_or(Frames::new(3), |imu| take.without_lead(imu).select_columns(&axes)).stretched(POINTS);
-            nalgebra::Matrix3xX::from_column_slice(motion.values()).try_normalize(1e-9).unwrap_or_else(|| nalgebra::Matrix3xX::zeros(POINTS))
+            let motion = take
+                .imu
+                .as_ref()
+                .map_or(Frames::new(3), |imu| take.without_lead(imu).select_columns(&axes))
+                .stretched(POINTS);
+            nalgebra::Matrix3xX::from_column_slice(motion.values())
+                .try_normalize(1e-9)
+                .unwrap_or_else(|| nalgebra::Matrix3xX::zeros(POINTS))
         };
         for (today, old) in pairs {
             old.iter().for_each(|old| agreement += direction(today) * direction(old).transpose());
@@ -101,7 +128,9 @@ fn imu_turn(layout: &Layout, pairs: &[(&Take, Vec<&Take>)]) -> [[f32; 3]; 3] {
     }
     let turns = [1.0, -1.0].into_iter().flat_map(|way: f32| {
         let flip = Matrix3::from_diagonal(&Vector3::new(way, way, 1.0));
-        (0..180).map(move |step| nalgebra::Rotation3::from_euler_angles((2.0 * step as f32).to_radians(), 0.0, 0.0).matrix() * flip)
+        (0..180).map(move |step| {
+            nalgebra::Rotation3::from_euler_angles((2.0 * step as f32).to_radians(), 0.0, 0.0).matrix() * flip
+        })
     });
     let turns: Vec<Matrix3<f32>> = turns.collect();
     let best = stats::argmin(turns.iter().map(|turn| 0.0 - turn.dot(&agreement))).unwrap_or(0);

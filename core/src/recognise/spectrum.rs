@@ -38,14 +38,21 @@ fn log_bands(take: &Take, rate_hz: f64) -> Vec<f32> {
 }
 
 fn standardise(features: &mut [f32], means_and_spreads: &[(f32, f32)]) {
-    features.iter_mut().zip(means_and_spreads).for_each(|(value, (mean, spread))| *value = (*value - mean) / spread.max(1e-3));
+    features
+        .iter_mut()
+        .zip(means_and_spreads)
+        .for_each(|(value, (mean, spread))| *value = (*value - mean) / spread.max(1e-3));
 }
 
 impl Spectrum {
     pub(super) fn fit(corpus: &Corpus, settings: &Settings) -> Self {
         let rate_hz = corpus.layout.rate_hz;
-        let mut points = Frames::from_rows(BANDS * corpus.layout.channels, features_of(corpus, |take| log_bands(take, rate_hz)));
-        let means_and_spreads: Vec<_> = (0..points.width()).map(|feature| stats::mean_sd(points.column(feature))).collect();
+        let mut points = Frames::from_rows(
+            BANDS * corpus.layout.channels,
+            features_of(corpus, |take| log_bands(take, rate_hz)),
+        );
+        let means_and_spreads: Vec<_> =
+            (0..points.width()).map(|feature| stats::mean_sd(points.column(feature))).collect();
         points.rows_mut().for_each(|point| standardise(point, &means_and_spreads));
         let head = match settings.method {
             Method::SpectrumMlp => Head::Network(Network::fit(&points, &classes(corpus))),

@@ -17,9 +17,13 @@ pub(crate) fn has_group(layout: &Layout, group: SensorGroup) -> bool {
 
 /// The EMG is rectified first: its sign is noise, on which no two repetitions agree.
 pub(crate) fn group_series(layout: &Layout, take: &Take, group: SensorGroup) -> Frames {
-    let smooth = |frames: Frames, window_s: f64| take.without_lead(&moving_average(&frames, sample_count(window_s, layout.rate_hz)));
+    let smooth = |frames: Frames, window_s: f64| {
+        take.without_lead(&moving_average(&frames, sample_count(window_s, layout.rate_hz)))
+    };
     match take.imu.as_ref().filter(|_| group != SensorGroup::Emg) {
-        Some(imu) => smooth(imu.select_columns(&layout.imu_columns(group)), IMU_AVERAGE_S).stretched(IMU_POINTS).map_columns(stats::standardised),
+        Some(imu) => smooth(imu.select_columns(&layout.imu_columns(group)), IMU_AVERAGE_S)
+            .stretched(IMU_POINTS)
+            .map_columns(stats::standardised),
         None => smooth(take.emg.clone().map(f32::abs), EMG_AVERAGE_S).stretched(EMG_POINTS),
     }
 }
@@ -33,8 +37,15 @@ pub(super) struct Knn {
 impl Knn {
     pub(super) fn fit(corpus: &Corpus, settings: &Settings) -> Self {
         let series = features_of(corpus, |take| group_series(&corpus.layout, take, settings.sensors));
-        let points = Frames::from_rows(series.first().map_or(1, |first| first.values().len()), series.iter().map(Frames::values));
-        Self { layout: corpus.layout.clone(), group: settings.sensors, neighbours: Neighbours::new(points, classes(corpus), settings.neighbours) }
+        let points = Frames::from_rows(
+            series.first().map_or(1, |first| first.values().len()),
+            series.iter().map(Frames::values),
+        );
+        Self {
+            layout: corpus.layout.clone(),
+            group: settings.sensors,
+            neighbours: Neighbours::new(points, classes(corpus), settings.neighbours),
+        }
     }
 }
 

@@ -56,18 +56,29 @@ impl Extractor {
         // An envelope lives in the approximation; a waveform's holds only drift.
         let bands = usize::from(!corpus.layout.envelope)..=levels;
         let bands = bands.filter(|&band| band <= 1 || top_hz(band) <= HIGHEST_HZ);
-        let stages = bands.map(|band| (band, (if band == 0 { 0.0 } else { top_hz(band) / 2.0 }, top_hz(band)))).collect();
-        Self { levels, stages, channels: corpus.layout.channels, signed_len: settings.signed_coefficients.then_some(len) }
+        let stages = bands
+            .map(|band| (band, (if band == 0 { 0.0 } else { top_hz(band) / 2.0 }, top_hz(band))))
+            .collect();
+        Self {
+            levels,
+            stages,
+            channels: corpus.layout.channels,
+            signed_len: settings.signed_coefficients.then_some(len),
+        }
     }
 
     fn of(&self, take: &Take) -> Features {
         let signal = take.without_lead(&take.emg);
         let signal = signal.stretched(self.signed_len.unwrap_or(signal.len()));
-        let bands: Vec<_> = (0..self.channels).map(|channel| wavelet::decompose(&Vec::from_iter(signal.column(channel)), self.levels)).collect();
+        let bands: Vec<_> = (0..self.channels)
+            .map(|channel| wavelet::decompose(&Vec::from_iter(signal.column(channel)), self.levels))
+            .collect();
         let mut features = Vec::new();
         for band in self.stages.iter().flat_map(|(band, _)| bands.iter().map(|channel| &channel[*band])) {
             if self.signed_len.is_some() {
-                features.extend((0..SLICES).map(|slice| band[slice * band.len() / SLICES..(slice + 1) * band.len() / SLICES].to_vec()));
+                features.extend((0..SLICES).map(|slice| {
+                    band[slice * band.len() / SLICES..(slice + 1) * band.len() / SLICES].to_vec()
+                }));
             } else {
                 features.extend(wavelet::log_energies(band, SLICES).map(|energy| vec![energy]));
             }
@@ -97,43 +108,85 @@ impl WaveletTree {
     }
 
     fn distances<'a>(&'a self, take: &'a Features, features: &'a [usize]) -> impl Iterator<Item = f32> {
-        self.examples.iter().map(|example| features.iter().map(|&f| stats::squared_distance(&take[f], &example[f])).sum())
+        self.examples
+            .iter()
+            .map(|example| features.iter().map(|&f| stats::squared_distance(&take[f], &example[f])).sum())
     }
 
     fn decide_left_out(&self, index: usize, features: &[usize]) -> usize {
         let distances = self.distances(&self.examples[index], features).enumerate();
-        self.classes[stats::argmin(distances.map(|(other, d)| if other == index { f32::INFINITY } else { d })).unwrap_or(index)]
+        self.classes[stats::argmin(
+            distances.map(|(other, d)| if other == index { f32::INFINITY } else { d }),
+        )
+        .unwrap_or(index)]
     }
 
     fn grow(&self, stage: usize, inherited: &[usize], arrivals: &[usize]) -> Option<TreeNode> {
         let (_, band_hz) = *self.extractor.stages.get(stage)?;
-        let offered: Vec<usize> = inherited.iter().copied().chain(self.extractor.features_of_stage(stage)).collect();
-        let decide = |features: &[usize]| Vec::from_iter(arrivals.iter().map(|&index| self.decide_left_out(index, features)));
-        let errors = |decisions: &[usize]| arrivals.iter().zip(decisions).filter(|(index, decision)| self.classes[**index] != **decision).count();
+        let offered: Vec<usize> =
+            inherited.iter().copied().chain(self.extractor.features_of_stage(stage)).collect();
+        let decide = |features: &[usize]| {
+            Vec::from_iter(arrivals.iter().map(|&index| self.decide_left_out(index, features)))
+        };
+        let errors = |decisions: &[usize]| {
+            arrivals
+                .iter()
+                .zip(decisions)
+                .filter(|(index, decision)| self.classes[**index] != **decision)
+                .count()
+        };
         let errors_before = errors(&decide(&offered));
-        let features = if arrivals.len() < FEWEST_TO_SELECT { offered.clone() } else { self.eliminate(offered.clone(), arrivals) };
+        let features = if arrivals.len() < FEWEST_TO_SELECT {
+            offered.clone()
+        } else {
+            self.eliminate(offered.clone(), arrivals)
+        };
         let decisions = decide(&features);
         let branch = |label: usize| {
-            let routed: Vec<usize> = arrivals.iter().zip(&decisions).filter(|(_, decision)| **decision == label).map(|(index, _)| *index).collect();
+            let routed: Vec<usize> = arrivals
+                .iter()
+                .zip(&decisions)
+                .filter(|(_, decision)| **decision == label)
+                .map(|(index, _)| *index)
+                .collect();
             Some((label, self.grow(stage + 1, &features, &routed)?))
         };
-        let branches = std::collections::BTreeSet::from_iter(decisions.iter().copied()).into_par_iter().filter_map(branch).collect();
+        let branches = std::collections::BTreeSet::from_iter(decisions.iter().copied())
+            .into_par_iter()
+            .filter_map(branch)
+            .collect();
         let errors_after = errors(&decisions);
-        Some(TreeNode { band_hz, examples: arrivals.len(), features_before: offered.len(), features, errors_before, errors_after, branches })
+        Some(TreeNode {
+            band_hz,
+            examples: arrivals.len(),
+            features_before: offered.len(),
+            features,
+            errors_before,
+            errors_after,
+            branches,
+        })
     }
 
     /// Drops the feature whose loss helps most, until any loss would hurt. Errors tie often, so the margin
     /// between the nearest right and the nearest wrong example decides among equals.
     fn eliminate(&self, mut features: Vec<usize>, arrivals: &[usize]) -> Vec<usize> {
-        let judges: Vec<usize> = arrivals.iter().copied().step_by(arrivals.len().div_ceil(MOST_TO_SELECT)).collect();
-        let table = |features: &[usize]| Vec::from_iter(judges.iter().flat_map(|&judge| self.distances(&self.examples[judge], features)));
+        let judges: Vec<usize> =
+            arrivals.iter().copied().step_by(arrivals.len().div_ceil(MOST_TO_SELECT)).collect();
+        let table = |features: &[usize]| {
+            Vec::from_iter(judges.iter().flat_map(|&judge| self.distances(&self.examples[judge], features)))
+        };
         let mut parts: Vec<Vec<f32>> = features.iter().map(|&feature| table(&[feature])).collect();
         let mut totals = table(&features);
         let mut best = self.badness(&judges, totals.iter().copied());
         while features.len() > 1 {
-            let without = |part: &Vec<f32>| self.badness(&judges, totals.iter().zip(part).map(|(total, part)| total - part));
+            let without = |part: &Vec<f32>| {
+                self.badness(&judges, totals.iter().zip(part).map(|(total, part)| total - part))
+            };
             let trials: Vec<f32> = parts.par_iter().map(without).collect();
-            let Some(worst) = stats::argmin(trials.iter().copied()).filter(|&worst| trials[worst] <= best) else { break };
+            let Some(worst) = stats::argmin(trials.iter().copied()).filter(|&worst| trials[worst] <= best)
+            else {
+                break;
+            };
             best = trials[worst];
             features.remove(worst);
             totals.iter_mut().zip(parts.remove(worst)).for_each(|(total, part)| *total -= part);
@@ -169,7 +222,9 @@ impl Classifier for WaveletTree {
             }
             costs = vote(self.distances(&take, &features), &self.classes, 1);
             let decision = stats::argmin(costs.iter().copied());
-            node = node.and_then(|node| node.branches.iter().find(|(label, _)| Some(*label) == decision)).map(|(_, child)| child);
+            node = node
+                .and_then(|node| node.branches.iter().find(|(label, _)| Some(*label) == decision))
+                .map(|(_, child)| child);
         }
         vec![costs]
     }

@@ -14,7 +14,10 @@ pub(super) fn activity(emg: &Stream, span: Span) -> (Vec<f64>, Vec<f32>) {
     let levels = signal::envelope(&excerpt, WINDOW_S);
     let floor = 0.1 * stats::median(levels.values().iter().copied()) + f32::MIN_POSITIVE;
     let overall = levels.rows().map(|row| stats::mean(row.iter().map(|level| (level + floor).ln())));
-    let smooth = signal::moving_average(&Frames::from_values(1, overall.collect()), signal::sample_count(WINDOW_S / 2.0, emg.info().rate_hz));
+    let smooth = signal::moving_average(
+        &Frames::from_values(1, overall.collect()),
+        signal::sample_count(WINDOW_S / 2.0, emg.info().rate_hz),
+    );
     let centred_s = excerpt.times_s().iter().map(|time_s| time_s - WINDOW_S / 2.0);
     centred_s.zip(smooth.column(0)).filter(|(time_s, _)| span.contains(*time_s)).unzip()
 }
@@ -29,9 +32,9 @@ pub(crate) fn main_burst(emg: &Stream, window: Span) -> Option<Span> {
     if strong - quiet < LEAST_RISE {
         return None;
     }
-    let threshold = quiet + crate::knob("BTH", 0.45) * (strong - quiet);
+    let threshold = quiet.midpoint(strong);
     let moments = times_s.iter().zip(&levels).map(|(&time_s, &level)| (time_s, level > threshold));
-    let bursts = Linker::new(0.04, crate::knob("BLINK", 0.15).into()).spans(moments);
+    let bursts = Linker::new(0.04, 0.08).spans(moments);
     let longest_s = bursts.iter().map(|burst| burst.duration_s()).fold(0.15, f64::max);
     bursts.into_iter().find(|burst| burst.duration_s() >= 0.5 * longest_s)
 }
@@ -43,7 +46,8 @@ pub fn nearest_edge(emg: &Stream, time_s: f64, is_start: bool) -> f64 {
     let falls = levels.windows(2 * reach + 1).map(|window| window[0] - window[2 * reach]);
     // In the logarithm a trailing window jumps as soon as it touches a burst, and drops only on leaving it.
     let bias_s = if is_start { WINDOW_S / 4.0 } else { -WINDOW_S / 4.0 };
-    stats::argmin(falls.map(|fall| if is_start { fall } else { -fall })).map_or(time_s, |index| times_s[index + reach] + bias_s)
+    stats::argmin(falls.map(|fall| if is_start { fall } else { -fall }))
+        .map_or(time_s, |index| times_s[index + reach] + bias_s)
 }
 
 #[cfg(test)]

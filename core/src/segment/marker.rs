@@ -7,7 +7,9 @@ const SHORTEST_S: f64 = 0.05;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Mark {
-    Opened { at_s: f64 },
+    Opened {
+        at_s: f64,
+    },
     Closed(Span),
     /// It was too short to be a letter.
     Dropped,
@@ -75,8 +77,29 @@ mod tests {
     #[test]
     fn the_dot_of_an_i_belongs_to_it_and_the_next_letter_does_not() {
         let mut marker = Marker::new(PEN_GRACE_S);
-        let contact = [(1.0, true), (1.3, false), (1.5, true), (1.6, false), (1.7, false), (2.5, true), (2.51, false), (9.0, false)];
-        let marks: Vec<Mark> = contact.into_iter().flat_map(|(s, down)| [marker.tick(s), marker.set(s, down)]).flatten().collect();
-        assert_eq!(marks, [Mark::Opened { at_s: 1.0 }, Mark::Closed(Span::new(1.0, 1.6)), Mark::Opened { at_s: 2.5 }, Mark::Dropped]);
+        let contact = [
+            (1.0, true),
+            (1.3, false),
+            (1.5, true),
+            (1.6, false),
+            (1.7, false),
+            (2.5, true),
+            (2.51, false),
+            (9.0, false),
+        ];
+        let marks: Vec<Mark> = contact
+            .into_iter()
+            .flat_map(|(s, down)| [marker.tick(s), marker.set(s, down)])
+            .flatten()
+            .collect();
+        assert_eq!(
+            marks,
+            [
+                Mark::Opened { at_s: 1.0 },
+                Mark::Closed(Span::new(1.0, 1.6)),
+                Mark::Opened { at_s: 2.5 },
+                Mark::Dropped
+            ]
+        );
     }
 }

@@ -15,7 +15,6 @@ mod vote;
 
 pub(crate) use burst::main_burst;
 pub use burst::nearest_edge;
-pub fn burst_for_tuning(e: &crate::Stream, s: Span) -> Option<Span> { main_burst(e, s) }
 pub use jolt::find_jolt;
 pub use marker::PEN_GRACE_S;
 pub(crate) use marker::{Mark, Marker};
@@ -57,10 +56,13 @@ pub struct Proposals {
 }
 
 pub fn propose(session: &Session, detector: Detector, progress: &Progress) -> Result<Proposals> {
-    let unlabelled = |spans: Vec<Span>| spans.into_iter().map(|span| Segment::new(span, "", Origin::Detector)).collect();
+    let unlabelled =
+        |spans: Vec<Span>| spans.into_iter().map(|span| Segment::new(span, "", Origin::Detector)).collect();
     let (segments, thresholds) = match detector {
         Detector::Vote => vote::detect(session).map(|(spans, thresholds)| (unlabelled(spans), thresholds))?,
-        Detector::TwoPhase => two_phase::detect(session).map(|(spans, thresholds)| (unlabelled(spans), thresholds))?,
+        Detector::TwoPhase => {
+            two_phase::detect(session).map(|(spans, thresholds)| (unlabelled(spans), thresholds))?
+        }
         Detector::Similar => (similar::find(session, progress)?, Vec::new()),
     };
     progress.check()?;
@@ -103,7 +105,8 @@ impl Linker {
     }
 
     fn spans(mut self, activity: impl Iterator<Item = (f64, bool)>) -> Vec<Span> {
-        let mut spans: Vec<Span> = activity.filter_map(|(time_s, is_active)| self.push(time_s, is_active)).collect();
+        let mut spans: Vec<Span> =
+            activity.filter_map(|(time_s, is_active)| self.push(time_s, is_active)).collect();
         spans.extend(self.finish());
         spans
     }

@@ -8,7 +8,14 @@ use std::sync::Arc;
 use crate::dtw::{self, Decoder, Match, Penalties, Templates, Transposed};
 use crate::session::Span;
 use crate::signal::{Corpus, FRAME_S, Framer};
-use crate::{Frames, knob, stats};
+use crate::{Frames, stats};
+
+/// These and the handicap are in units of one frame's log squared distance.
+const PENALTIES: Penalties = Penalties { entry: 1.5, warp: 0.1 };
+const HANDICAP: f32 = 0.28;
+const BACKGROUND_CENTRES: usize = 16;
+/// How long after a letter's end the spotter waits for it to turn out to be the start of a longer one.
+const PATIENCE_S: f64 = 0.2;
 
 #[derive(Debug)]
 pub(crate) struct Spotter {
@@ -30,10 +37,11 @@ impl Spotter {
             corpus.examples.iter().for_each(|example| background.append(&framing.frames(&example.take)));
             let activity = |row: &[f32]| row[..corpus.layout.channels].iter().sum::<f32>();
             let limit = stats::quantile(background.rows().map(activity), 0.1);
-            background = Frames::from_rows(framing.width(), background.rows().filter(|row| activity(row) <= limit));
+            background =
+                Frames::from_rows(framing.width(), background.rows().filter(|row| activity(row) <= limit));
         }
         let background = templates.whitener.apply(&background);
-        Self::new(templates, &background, knob("BIAS", 0.15))
+        Self::new(templates, &background, HANDICAP)
     }
 
     /// `background` holds whitened frames that are not letters.
@@ -42,17 +50,16 @@ impl Spotter {
         let typical_frames = stats::median(templates.whitened.iter().map(|template| template.len() as f64));
         Self {
             states: Transposed::new(&states),
-            background: Transposed::new(&cluster_centres(background, knob("BGK", 16.0) as usize)),
+            background: Transposed::new(&cluster_centres(background, BACKGROUND_CENTRES)),
             // A long movement may falter for longer than a letter does.
-            patience: (f64::from(knob("PATIENCE", 0.2)) / FRAME_S).max(typical_frames / 10.0).round() as u64,
+            patience: (PATIENCE_S / FRAME_S).max(typical_frames / 10.0).round() as u64,
             templates,
             handicap,
         }
     }
 
     pub(super) fn decoder(&self) -> Decoder {
-        let penalties = Penalties { entry: knob("ENTRY", 0.5), warp: knob("WARP", 0.1) };
-        Decoder::new(self.templates.whitened.iter().map(Frames::len), penalties, self.patience)
+        Decoder::new(self.templates.whitened.iter().map(Frames::len), PENALTIES, self.patience)
     }
 
     /// Advances `decoder` by one whitened frame. Costs are log distances, so that a day on which
@@ -74,7 +81,8 @@ fn cluster_centres(frames: &Frames, most: usize) -> Frames {
     const FRAMES_PER_CENTRE: usize = 8;
     let frames = Frames::from_rows(frames.width(), frames.rows().step_by(frames.len().div_ceil(4000).max(1)));
     let count = (frames.len() / FRAMES_PER_CENTRE).clamp(1, most);
-    let mut centres = Frames::from_rows(frames.width(), frames.rows().step_by(frames.len().div_ceil(count).max(1)));
+    let mut centres =
+        Frames::from_rows(frames.width(), frames.rows().step_by(frames.len().div_ceil(count).max(1)));
     for _ in 0..10 {
         let mut members = vec![Frames::new(frames.width()); centres.len()];
         let (table, mut distances) = (Transposed::new(&centres), vec![0.0; centres.len()]);
@@ -82,7 +90,10 @@ fn cluster_centres(frames: &Frames, most: usize) -> Frames {
             table.squared_distances(frame, &mut distances);
             members[stats::argmin(distances.iter().copied()).unwrap_or(0)].push(frame);
         }
-        centres = Frames::from_rows(frames.width(), members.iter().filter(|cluster| !cluster.is_empty()).map(Frames::column_means));
+        centres = Frames::from_rows(
+            frames.width(),
+            members.iter().filter(|cluster| !cluster.is_empty()).map(Frames::column_means),
+        );
     }
     centres
 }
@@ -128,7 +139,9 @@ impl Spotting {
     }
 
     fn span_of(&self, first: u64, last: u64) -> Span {
-        let end_s = |frame: u64| self.frame_ends_s.get(frame.saturating_sub(self.first_frame) as usize).copied().unwrap_or(0.0);
+        let end_s = |frame: u64| {
+            self.frame_ends_s.get(frame.saturating_sub(self.first_frame) as usize).copied().unwrap_or(0.0)
+        };
         span_of_frames(end_s(first), end_s(last))
     }
 }

@@ -15,12 +15,15 @@ pub(super) fn detect(session: &Session) -> Result<(Vec<Span>, Vec<Option<f32>>)>
     let levels = signal::envelope(emg, RMS_WINDOW_S);
     let resting = super::resting_levels(session, &levels)?.column_means();
     // A dead channel is the quietest of all, and would find nothing.
-    let quietest = stats::argmin(resting.iter().map(|&level| if level > 0.0 { level } else { f32::INFINITY })).unwrap_or(0);
+    let quietest =
+        stats::argmin(resting.iter().map(|&level| if level > 0.0 { level } else { f32::INFINITY }))
+            .unwrap_or(0);
     let threshold = TIMES_REST * resting[quietest];
 
     let mut spans = Vec::new();
     for stretch in emg.stretches() {
-        let activity = stretch.clone().map(|index| (emg.times_s()[index], levels.row(index)[quietest] > threshold));
+        let activity =
+            stretch.clone().map(|index| (emg.times_s()[index], levels.row(index)[quietest] > threshold));
         let rough = Linker::new(SHORTEST_S, ENDING_S).spans(activity);
         spans.extend(rough.into_iter().map(|span| refined(emg, &levels, span, &stretch)));
     }

@@ -35,7 +35,12 @@ impl Vote {
             stats::mean_sd(levels.column(channel).filter(move |&level| level <= limit))
         };
         let rest = (0..layout.channels).map(quiet).collect();
-        Self { layout: layout.clone(), rest, gammas: vec![DEFAULT_GAMMA; layout.channels], window_s: LETTER_WINDOW_S }
+        Self {
+            layout: layout.clone(),
+            rest,
+            gammas: vec![DEFAULT_GAMMA; layout.channels],
+            window_s: LETTER_WINDOW_S,
+        }
     }
 
     /// Searches gamma, shared and then per channel, for the fewest false, missed and split detections.
@@ -49,17 +54,22 @@ impl Vote {
         };
         let examples = corpus.examples.iter().step_by(corpus.examples.len().div_ceil(150).max(1));
         let pauses = corpus.pauses.iter().step_by(corpus.pauses.len().div_ceil(150).max(1));
-        let trials: Vec<(Frames, usize)> = examples.map(|e| (levels(&e.take), 1)).chain(pauses.map(|pause| (levels(pause), 0))).collect();
+        let trials: Vec<(Frames, usize)> =
+            examples.map(|e| (levels(&e.take), 1)).chain(pauses.map(|pause| (levels(pause), 0))).collect();
 
         let channels = corpus.layout.channels;
-        for searched in std::iter::once(0..channels).chain((0..channels.min(16)).map(|channel| channel..channel + 1)) {
+        for searched in
+            std::iter::once(0..channels).chain((0..channels.min(16)).map(|channel| channel..channel + 1))
+        {
             let errors = GAMMAS.map(|gamma| {
                 vote.gammas[searched.clone()].fill(gamma);
                 (gamma, vote.errors(&trials, corpus.layout.rate_hz / step as f64))
             });
             let errors: Vec<(u8, usize)> = errors.collect();
             let fewest = errors.iter().map(|trial| trial.1).min();
-            vote.gammas[searched].fill(stats::median(errors.iter().filter(|trial| Some(trial.1) == fewest).map(|trial| trial.0)));
+            vote.gammas[searched].fill(stats::median(
+                errors.iter().filter(|trial| Some(trial.1) == fewest).map(|trial| trial.0),
+            ));
         }
         vote
     }
@@ -67,7 +77,8 @@ impl Vote {
     fn errors(&self, trials: &[(Frames, usize)], rate_hz: f64) -> usize {
         let wrong = |(levels, expected): &(Frames, usize)| {
             let mut ballot = Ballot::new(self, rate_hz);
-            let activity = levels.rows().enumerate().map(|(index, row)| (index as f64 / rate_hz, ballot.push(row)));
+            let activity =
+                levels.rows().enumerate().map(|(index, row)| (index as f64 / rate_hz, ballot.push(row)));
             Linker::new(self.window_s, self.window_s).spans(activity).len() != *expected
         };
         trials.iter().filter(|trial| wrong(trial)).count()
@@ -90,15 +101,25 @@ impl Ballot {
     fn new(vote: &Vote, rate_hz: f64) -> Self {
         let window = sample_count(CHANNEL_WINDOW_S, rate_hz);
         let recent = vec![false; window * vote.rest.len()].into();
-        Self { thresholds: vote.thresholds().collect(), window, recent, active_counts: vec![0; vote.rest.len()] }
+        Self {
+            thresholds: vote.thresholds().collect(),
+            window,
+            recent,
+            active_counts: vec![0; vote.rest.len()],
+        }
     }
 
     fn push(&mut self, levels: &[f32]) -> bool {
         for ((level, threshold), count) in levels.iter().zip(&self.thresholds).zip(&mut self.active_counts) {
             self.recent.push_back(level > threshold);
-            *count = *count + usize::from(level > threshold) - usize::from(self.recent.pop_front() == Some(true));
+            *count =
+                *count + usize::from(level > threshold) - usize::from(self.recent.pop_front() == Some(true));
         }
-        let voters = self.active_counts.iter().filter(|&&count| count as f32 > ACTIVE_SHARE * self.window as f32).count();
+        let voters = self
+            .active_counts
+            .iter()
+            .filter(|&&count| count as f32 > ACTIVE_SHARE * self.window as f32)
+            .count();
         // More than two, as in the paper, unless there are hardly more channels than that.
         voters > 2.min((levels.len() - 1) / 2)
     }
@@ -143,7 +164,10 @@ pub(super) fn detect(session: &Session) -> Result<(Vec<Span>, Vec<Option<f32>>)>
     let emg = session.emg()?;
     let corpus = Corpus::of_sessions(std::slice::from_ref(session), true)?;
     let vote = if corpus.pauses.len() < 3 {
-        Vote::from_rest(&corpus.layout, &super::resting_levels(session, &signal::envelope(emg, RMS_WINDOW_S))?)
+        Vote::from_rest(
+            &corpus.layout,
+            &super::resting_levels(session, &signal::envelope(emg, RMS_WINDOW_S))?,
+        )
     } else {
         Vote::fit(&corpus)
     };

@@ -61,7 +61,8 @@ pub(crate) fn retime(stream: &mut Stream) {
     }
     let starts = packet_starts(stream);
     let samples_per_packet = (stream.len() as f64 / starts.len() as f64).round();
-    let arrival = |&start: &usize| Arrival { time_s: stream.arrivals_s[start], slot: stream.slots.get(start).copied() };
+    let arrival =
+        |&start: &usize| Arrival { time_s: stream.arrivals_s[start], slot: stream.slots.get(start).copied() };
     let timing = fit(&Vec::from_iter(starts.iter().map(arrival)), samples_per_packet / stream.info.rate_hz);
     stream.info.rate_hz = samples_per_packet / timing.period_s;
 
@@ -76,7 +77,8 @@ pub(crate) fn retime(stream: &mut Stream) {
     }
     if !timing.order.is_sorted() {
         let rows: Vec<usize> = timing.order.iter().flat_map(|&packet| samples_of(packet)).collect();
-        stream.frames = Frames::from_rows(stream.frames.width(), rows.iter().map(|&row| stream.frames.row(row)));
+        stream.frames =
+            Frames::from_rows(stream.frames.width(), rows.iter().map(|&row| stream.frames.row(row)));
         stream.arrivals_s = rows.iter().map(|&row| stream.arrivals_s[row]).collect();
         stream.slots = rows.iter().map(|&row| stream.slots[row]).collect();
     }
@@ -88,7 +90,8 @@ pub(crate) fn delivery(mut stream: Stream) -> (f64, f64) {
     retime(&mut stream);
     let delivered_hz = stream.len() as f64 / stream.span().duration_s().max(stream.info.period_s());
     let intervals = stream.times_s.windows(2).map(|pair| (pair[1] - pair[0]) * stream.info.rate_hz);
-    let lost = intervals.filter(|&periods| periods > 1.5).fold(0.0, |lost, periods| lost + periods.round() - 1.0);
+    let lost =
+        intervals.filter(|&periods| periods > 1.5).fold(0.0, |lost, periods| lost + periods.round() - 1.0);
     (delivered_hz, lost / (lost + stream.len() as f64).max(1.0))
 }
 
@@ -96,12 +99,14 @@ pub(crate) fn delivery(mut stream: Stream) -> (f64, f64) {
 fn packet_starts(stream: &Stream) -> Vec<usize> {
     let arrivals_s = &stream.arrivals_s;
     let shared = arrivals_s.windows(2).filter(|pair| pair[0] == pair[1]).count();
-    let is_paired = !stream.slots.is_empty() || (stream.name() == super::EMG && shared * 5 >= arrivals_s.len() * 2);
+    let is_paired =
+        !stream.slots.is_empty() || (stream.name() == super::EMG && shared * 5 >= arrivals_s.len() * 2);
     let mut starts = Vec::new();
     let mut index = 0;
     while index < arrivals_s.len() {
         starts.push(index);
-        let has_twin = arrivals_s.get(index + 1) == Some(&arrivals_s[index]) && stream.slots.get(index + 1) == stream.slots.get(index);
+        let has_twin = arrivals_s.get(index + 1) == Some(&arrivals_s[index])
+            && stream.slots.get(index + 1) == stream.slots.get(index);
         index += if is_paired && has_twin { 2 } else { 1 };
     }
     starts
@@ -115,15 +120,23 @@ pub(crate) fn skipped_slots(previous: u8, current: u8) -> i64 {
 fn sending_order(packets: &[Arrival]) -> Vec<usize> {
     let mut order: Vec<usize> = (0..packets.len()).collect();
     let implied_loss = |window: &[usize]| -> Option<i64> {
-        window.windows(2).map(|pair| Some(skipped_slots(packets[pair[0]].slot?, packets[pair[1]].slot?))).sum()
+        window
+            .windows(2)
+            .map(|pair| Some(skipped_slots(packets[pair[0]].slot?, packets[pair[1]].slot?)))
+            .sum()
     };
     for start in 0..order.len().saturating_sub(4) {
         let &[a, b, c, d, e] = &order[start..start + 5] else { continue };
         let Some(loss) = implied_loss(&[a, b, c, d, e]).filter(|&loss| loss >= SLOTS) else { continue };
         // Packets change places only when they reach the computer almost together.
         let together = |x: usize, y: usize| (packets[x].time_s - packets[y].time_s).abs() < 0.015;
-        let options = [([a, c, b, d, e], together(b, c)), ([a, d, b, c, e], together(c, d)), ([a, c, d, b, e], together(b, c))];
-        let repairs = options.into_iter().filter(|(window, near)| *near && implied_loss(&window[..2]) == Some(0));
+        let options = [
+            ([a, c, b, d, e], together(b, c)),
+            ([a, d, b, c, e], together(c, d)),
+            ([a, c, d, b, e], together(b, c)),
+        ];
+        let repairs =
+            options.into_iter().filter(|(window, near)| *near && implied_loss(&window[..2]) == Some(0));
         if let Some((window, _)) = repairs.min_by_key(|(window, _)| implied_loss(window))
             && implied_loss(&window) < Some(loss)
         {
@@ -137,10 +150,12 @@ fn sending_order(packets: &[Arrival]) -> Vec<usize> {
 fn number_packets(arrivals_s: &[f64], slots: &[Option<u8>], period_s: f64) -> Vec<f64> {
     let mut numbers = vec![0.0; arrivals_s.len()];
     for index in 1..numbers.len() {
-        let skipped = slots[index - 1].zip(slots[index]).map_or(0, |(previous, slot)| skipped_slots(previous, slot));
+        let skipped =
+            slots[index - 1].zip(slots[index]).map_or(0, |(previous, slot)| skipped_slots(previous, slot));
         numbers[index] = numbers[index - 1] + 1.0 + skipped as f64;
     }
-    let lateness_s: Vec<f64> = arrivals_s.iter().zip(&numbers).map(|(arrival_s, n)| arrival_s - n * period_s).collect();
+    let lateness_s: Vec<f64> =
+        arrivals_s.iter().zip(&numbers).map(|(arrival_s, n)| arrival_s - n * period_s).collect();
     let floors_s = least_ahead(&lateness_s, arrivals_s);
     let unseen = if slots.first().is_some_and(Option::is_some) { SLOTS as f64 } else { 1.0 };
     let threshold_s = SMALLEST_STEP_S.max(0.55 * unseen * period_s);
@@ -154,7 +169,9 @@ fn number_packets(arrivals_s: &[f64], slots: &[Option<u8>], period_s: f64) -> Ve
         let step_s = floors_s[index] - level_s;
         if step_s.abs() > threshold_s {
             // The loss lies between here and the next punctual packet, most likely in the longest silence.
-            let punctual = (index..judged).find(|&i| lateness_s[i] <= floors_s[index] + threshold_s / 2.0).unwrap_or(index);
+            let punctual = (index..judged)
+                .find(|&i| lateness_s[i] <= floors_s[index] + threshold_s / 2.0)
+                .unwrap_or(index);
             let silence_s = |&i: &usize| lateness_s[i] - lateness_s[i - 1];
             index = (index..=punctual).max_by(|a, b| silence_s(a).total_cmp(&silence_s(b))).unwrap_or(index);
             losses[index] = (step_s / (unseen * period_s)).round().max(0.0) * unseen;
@@ -217,7 +234,10 @@ fn follow_envelope(numbers: &[f64], arrivals_s: &[f64], period_s: f64) -> Vec<f6
     let knots: Vec<(f64, f64)> = (0..blocks)
         .map(|block| {
             let packets = block * numbers.len() / blocks..(block + 1) * numbers.len() / blocks;
-            (numbers[packets.start.midpoint(packets.end - 1)], packets.map(lateness_s).fold(f64::INFINITY, f64::min))
+            (
+                numbers[packets.start.midpoint(packets.end - 1)],
+                packets.map(lateness_s).fold(f64::INFINITY, f64::min),
+            )
         })
         .collect();
     let time_s = |&number: &f64| {
@@ -237,7 +257,10 @@ mod tests {
     use super::*;
 
     fn punctual(numbers: impl IntoIterator<Item = u32>) -> Vec<Arrival> {
-        numbers.into_iter().map(|n| Arrival { time_s: f64::from(n) * 0.01, slot: Some((n % 4) as u8) }).collect()
+        numbers
+            .into_iter()
+            .map(|n| Arrival { time_s: f64::from(n) * 0.01, slot: Some((n % 4) as u8) })
+            .collect()
     }
 
     #[test]
@@ -267,7 +290,8 @@ mod tests {
 
     #[test]
     fn a_lost_imu_packet_is_found_without_slots() {
-        let packets = (0..500).filter(|n| *n != 250).map(|n| Arrival { time_s: f64::from(n) / 50.03, slot: None });
+        let packets =
+            (0..500).filter(|n| *n != 250).map(|n| Arrival { time_s: f64::from(n) / 50.03, slot: None });
         let timing = fit(&packets.collect::<Vec<_>>(), 0.02);
         assert_eq!(timing.lost, 1);
         assert!((timing.period_s.recip() - 50.03).abs() < 0.001);
@@ -296,10 +320,18 @@ mod tests {
                 }
             }
             let timing = fit(&packets, 0.01);
-            let errors_s = timing.order.iter().zip(&timing.times_s).map(|(&index, time_s)| (time_s - truth_s[index]).abs());
+            let errors_s = timing
+                .order
+                .iter()
+                .zip(&timing.times_s)
+                .map(|(&index, time_s)| (time_s - truth_s[index]).abs());
             let error_s = crate::stats::quantile(errors_s, 0.95);
             let lost = number as usize - packets.len();
-            println!("clock error {clock_error}: 95th percentile {:.2} ms; {} of {lost} losses", error_s * 1e3, timing.lost);
+            println!(
+                "clock error {clock_error}: 95th percentile {:.2} ms; {} of {lost} losses",
+                error_s * 1e3,
+                timing.lost
+            );
             assert!(error_s < 0.010, "{error_s}");
             assert!(timing.lost.abs_diff(lost) < lost / 50, "{} against {lost}", timing.lost);
             assert!((timing.period_s / period_s - 1.0).abs() < 3e-4);

@@ -10,7 +10,10 @@ pub enum Edit {
     /// Takes the place of earlier proposals, and leaves out any that would cover a person's mark.
     Propose(Vec<Segment>),
     SetSpans(Vec<(u64, Span)>),
-    Split { ids: Vec<u64>, at_s: f64 },
+    Split {
+        ids: Vec<u64>,
+        at_s: f64,
+    },
     Merge(Vec<u64>),
     /// A proposal that a person labels is thereby accepted.
     Relabel(Vec<(u64, String)>),
@@ -27,7 +30,9 @@ impl Edit {
             Self::Add(added) => format!("add {}", describe(added)),
             Self::Propose(_) => "propose segments".to_owned(),
             Self::SetSpans(spans) => {
-                let keeps = |edge: fn(Span) -> f64| spans.iter().all(|&(id, span)| find(id).is_some_and(|old| edge(old.span) == edge(span)));
+                let keeps = |edge: fn(Span) -> f64| {
+                    spans.iter().all(|&(id, span)| find(id).is_some_and(|old| edge(old.span) == edge(span)))
+                };
                 let part = match (keeps(|span| span.start_s), keeps(|span| span.end_s)) {
                     (true, false) => "end of ",
                     (false, true) => "start of ",
@@ -37,7 +42,9 @@ impl Edit {
             }
             Self::Split { ids, .. } => format!("split {}", named(ids)),
             Self::Merge(ids) => format!("merge {}", named(ids)),
-            Self::Relabel(labels) => format!("label {}", describe(labels.iter().filter_map(|(id, _)| find(*id)))),
+            Self::Relabel(labels) => {
+                format!("label {}", describe(labels.iter().filter_map(|(id, _)| find(*id))))
+            }
             Self::SetStatus(ids, Status::Excluded) => format!("exclude {}", named(ids)),
             Self::SetStatus(ids, _) => format!("accept {}", named(ids)),
             Self::Delete(ids) => format!("delete {}", named(ids)),
@@ -56,7 +63,12 @@ impl Edit {
                 segments.retain(|segment| segment.status != Status::Proposed);
                 let free = Self::unclaimed(proposals, &segments).into_iter();
                 segments.extend(free.filter_map(|proposal| {
-                    Some(Segment { id: 0, span: fitted(proposal.span, bounds).ok()?, status: Status::Proposed, ..proposal })
+                    Some(Segment {
+                        id: 0,
+                        span: fitted(proposal.span, bounds).ok()?,
+                        status: Status::Proposed,
+                        ..proposal
+                    })
                 }));
             }
             Self::SetSpans(spans) => {
@@ -72,11 +84,17 @@ impl Edit {
                     for segment in chosen(&mut segments, &[id]) {
                         segment.repetition = segment.repetition.filter(|_| segment.label == label);
                         segment.label.clone_from(&label);
-                        segment.status = if segment.status == Status::Proposed { Status::Accepted } else { segment.status };
+                        segment.status = if segment.status == Status::Proposed {
+                            Status::Accepted
+                        } else {
+                            segment.status
+                        };
                     }
                 }
             }
-            Self::SetStatus(ids, status) => chosen(&mut segments, &ids).for_each(|segment| segment.status = status),
+            Self::SetStatus(ids, status) => {
+                chosen(&mut segments, &ids).for_each(|segment| segment.status = status)
+            }
             Self::Delete(ids) => segments.retain(|segment| !ids.contains(&segment.id)),
         }
         Ok(segments)
@@ -114,7 +132,9 @@ fn fitted(span: Span, bounds: Span) -> Result<Span> {
 
 fn split(segments: &mut Vec<Segment>, ids: &[u64], at_s: f64) -> Result<()> {
     let mut tails = Vec::new();
-    for segment in chosen(segments, ids).filter(|segment| segment.span.start_s < at_s && at_s < segment.span.end_s) {
+    for segment in
+        chosen(segments, ids).filter(|segment| segment.span.start_s < at_s && at_s < segment.span.end_s)
+    {
         let span = Span::new(at_s, segment.span.end_s);
         tails.push(Segment { id: 0, span, repetition: None, origin: Origin::Edit, ..segment.clone() });
         segment.span.end_s = at_s;
@@ -128,7 +148,9 @@ fn split(segments: &mut Vec<Segment>, ids: &[u64], at_s: f64) -> Result<()> {
 
 fn merge(segments: &mut Vec<Segment>, ids: &[u64]) -> Result<()> {
     let parts: Vec<Segment> = segments.extract_if(.., |segment| ids.contains(&segment.id)).collect();
-    let [first, _, ..] = &parts[..] else { return Err(Error::invalid("select two or more segments to merge")) };
+    let [first, _, ..] = &parts[..] else {
+        return Err(Error::invalid("select two or more segments to merge"));
+    };
     let span = parts.iter().fold(first.span, |span, part| span.joined(part.span));
     let keeper = parts.iter().find(|part| !part.label.is_empty()).unwrap_or(first);
     segments.push(Segment { span, ..keeper.clone() });

@@ -83,7 +83,10 @@ impl Editor {
     pub fn set_envelope(&mut self, envelope: bool) -> Result<()> {
         let name = self.session.emg()?.name().to_owned();
         let mut file = folder::read_session_file(&self.folder)?;
-        file.streams.iter_mut().filter(|entry| entry.info.name == name).for_each(|entry| entry.info.envelope = envelope);
+        file.streams
+            .iter_mut()
+            .filter(|entry| entry.info.name == name)
+            .for_each(|entry| entry.info.envelope = envelope);
         folder::write_session_file(&self.folder, &file)?;
         let streams = Arc::make_mut(&mut self.session.streams).iter_mut();
         streams.filter(|stream| stream.name() == name).for_each(|stream| stream.info.envelope = envelope);
@@ -96,7 +99,12 @@ fn missing_from(others: &[Segment], segments: &[Segment]) -> Vec<Segment> {
     segments.iter().filter(|segment| by_id.get(&segment.id) != Some(segment)).cloned().collect()
 }
 
-fn exchange(folder: &Path, session: &mut Session, remove: &[Segment], insert: &[Segment]) -> Result<Vec<u64>> {
+fn exchange(
+    folder: &Path,
+    session: &mut Session,
+    remove: &[Segment],
+    insert: &[Segment],
+) -> Result<Vec<u64>> {
     let mut segments = missing_from(remove, &session.segments);
     segments.extend_from_slice(insert);
     segment::sort(&mut segments);
@@ -120,9 +128,12 @@ mod tests {
 
     fn ten_seconds() -> (tempfile::TempDir, Editor) {
         let stream = Stream::regular(StreamInfo::myo_emg(), Frames::from_values(8, vec![0.0; 16_000]));
-        let marks = [(1.0, "e"), (3.0, "l"), (5.0, "e")].map(|(s, label)| Segment::new(Span::new(s, s + 1.0), label, Origin::Key));
+        let marks = [(1.0, "e"), (3.0, "l"), (5.0, "e")]
+            .map(|(s, label)| Segment::new(Span::new(s, s + 1.0), label, Origin::Key));
         let folder = tempfile::tempdir().unwrap();
-        Session::assemble(Metadata::default(), vec![stream], marks.into(), &[]).save_as(folder.path()).unwrap();
+        Session::assemble(Metadata::default(), vec![stream], marks.into(), &[])
+            .save_as(folder.path())
+            .unwrap();
         let editor = Editor::open(folder.path()).unwrap();
         (folder, editor)
     }
@@ -131,7 +142,11 @@ mod tests {
         let ids = || prop::collection::vec(1..8u64, 1..4);
         let span = || (-1.0..11.0, -1.0..11.0).prop_map(|(a, b)| Span::new(a, b));
         prop_oneof![
-            (span(), "[ab]?").prop_map(|(span, label)| Edit::Add(vec![Segment::new(span, label, Origin::Edit)])),
+            (span(), "[ab]?").prop_map(|(span, label)| Edit::Add(vec![Segment::new(
+                span,
+                label,
+                Origin::Edit
+            )])),
             span().prop_map(|span| Edit::Propose(vec![Segment::new(span, "a", Origin::Detector)])),
             (1..8u64, span()).prop_map(|moved| Edit::SetSpans(vec![moved])),
             (ids(), 0.0..10.0).prop_map(|(ids, at_s)| Edit::Split { ids, at_s }),

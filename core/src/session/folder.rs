@@ -64,9 +64,17 @@ pub struct Summary {
 impl Summary {
     pub fn read(path: &Path) -> Result<Self> {
         let SessionFile { finished, duration_s, mut metadata, .. } = read_session_file(path)?;
-        let segments = if finished { read_segments(path)? } else { journal::read_marks(path, &mut metadata)? };
+        let segments =
+            if finished { read_segments(path)? } else { journal::read_marks(path, &mut metadata)? };
         let examples = segments.iter().filter(|segment| segment.is_example()).count();
-        Ok(Self { path: path.to_owned(), name: storage::file_name(path), metadata, duration_s, examples, finished })
+        Ok(Self {
+            path: path.to_owned(),
+            name: storage::file_name(path),
+            metadata,
+            duration_s,
+            examples,
+            finished,
+        })
     }
 }
 
@@ -120,12 +128,18 @@ pub(super) fn open_locked(folder: &Path, _lock: &Lock) -> Result<Session> {
 pub(super) fn read_session_file(folder: &Path) -> Result<SessionFile> {
     fs::metadata(folder).during("open", folder)?;
     if !super::is_session(folder) {
-        return Err(Error::file(folder, "not a session (it has no session.json); `inkband import` makes one from other files"));
+        return Err(Error::file(
+            folder,
+            "not a session (it has no session.json); `inkband import` makes one from other files",
+        ));
     }
     let path = folder.join(SESSION_FILE);
     let file: SessionFile = SESSION.read(&path)?;
     match file.streams.iter().find(|entry| !entry.info.is_plausible()) {
-        Some(entry) => Err(Error::file(&path, format!("stream {:?} has an impossible rate or channel count", entry.info.name))),
+        Some(entry) => Err(Error::file(
+            &path,
+            format!("stream {:?} has an impossible rate or channel count", entry.info.name),
+        )),
         None => Ok(file),
     }
 }
@@ -151,7 +165,10 @@ fn read_segments(folder: &Path) -> Result<Vec<Segment>> {
     let SegmentsFile::<Vec<Segment>> { mut segments } = SEGMENTS.read(&path)?;
     let mut ids = std::collections::HashSet::new();
     if let Some(bad) = segments.iter().find(|segment| !segment.span.is_valid() || !ids.insert(segment.id)) {
-        return Err(Error::file(&path, format!("segment {} has impossible times or shares its id; correct it in a text editor", bad.id)));
+        return Err(Error::file(
+            &path,
+            format!("segment {} has impossible times or shares its id; correct it in a text editor", bad.id),
+        ));
     }
     segment::sort(&mut segments);
     Ok(segments)
@@ -160,7 +177,12 @@ fn read_segments(folder: &Path) -> Result<Vec<Segment>> {
 fn read_stream(folder: &Path, entry: StreamEntry) -> Result<Stream> {
     let path = folder.join(storage::file_name(Path::new(&entry.file)));
     let bytes = storage::read_bytes(&path)?;
-    let changed = || Error::file(&path, "damaged or changed since it was recorded; restore it from a backup, or import it as a new session");
+    let changed = || {
+        Error::file(
+            &path,
+            "damaged or changed since it was recorded; restore it from a backup, or import it as a new session",
+        )
+    };
     if crc32fast::hash(&bytes) != entry.crc32 {
         return Err(changed());
     }
@@ -175,12 +197,17 @@ fn read_stream(folder: &Path, entry: StreamEntry) -> Result<Stream> {
         values.resize(stream.times_s.len() * width, 0.0);
         for channel in 0..width {
             let Some(Values::F32(column)) = columns.next() else { return Err(changed()) };
-            values[filled..].chunks_exact_mut(width).zip(column).for_each(|(row, value)| row[channel] = *value);
+            values[filled..]
+                .chunks_exact_mut(width)
+                .zip(column)
+                .for_each(|(row, value)| row[channel] = *value);
         }
         for column in columns {
             match column {
                 Values::F64(arrivals_s) => stream.arrivals_s.extend(arrivals_s),
-                Values::Integers(slots) => stream.slots.extend(slots.iter().map(|slot| slot.unwrap_or(0) as u8)),
+                Values::Integers(slots) => {
+                    stream.slots.extend(slots.iter().map(|slot| slot.unwrap_or(0) as u8))
+                }
                 _ => return Err(changed()),
             }
         }
@@ -197,7 +224,12 @@ pub(super) fn write(folder: &Path, session: &Session) -> Result<()> {
     let streams = session.streams.iter().map(|stream| write_stream(folder, stream)).collect::<Result<_>>()?;
     write_segments(folder, &session.segments)?;
     GAPS.write(&folder.join(GAPS_FILE), &GapsFile { gaps: session.gaps() })?;
-    let file = SessionFile { finished: true, duration_s: session.duration_s(), metadata: session.metadata.clone(), streams };
+    let file = SessionFile {
+        finished: true,
+        duration_s: session.duration_s(),
+        metadata: session.metadata.clone(),
+        streams,
+    };
     write_session_file(folder, &file)
 }
 
@@ -206,7 +238,8 @@ pub(super) fn write_session_file(folder: &Path, file: &SessionFile) -> Result<()
 }
 
 pub(super) fn write_unfinished(folder: &Path, metadata: Metadata, streams: &[StreamInfo]) -> Result<()> {
-    let entry = |info: &StreamInfo| StreamEntry { info: info.clone(), file: String::new(), samples: 0, crc32: 0 };
+    let entry =
+        |info: &StreamInfo| StreamEntry { info: info.clone(), file: String::new(), samples: 0, crc32: 0 };
     let streams = streams.iter().map(entry).collect();
     write_session_file(folder, &SessionFile { finished: false, duration_s: 0.0, metadata, streams })
 }
@@ -219,7 +252,8 @@ fn write_stream(folder: &Path, stream: &Stream) -> Result<StreamEntry> {
     let file = format!("{}.parquet", storage::safe_file_name(stream.name()));
     let path = folder.join(&file);
     let mut bytes = Vec::new();
-    parquet::write_table(&mut bytes, TableFormat::Parquet, &[stream.len()], |_, rows| stream.columns(rows)).during("write", &path)?;
+    parquet::write_table(&mut bytes, TableFormat::Parquet, &[stream.len()], |_, rows| stream.columns(rows))
+        .during("write", &path)?;
     storage::replace_file(&path, |out| std::io::Write::write_all(out, &bytes))?;
     Ok(StreamEntry { info: stream.info.clone(), file, samples: stream.len(), crc32: crc32fast::hash(&bytes) })
 }

@@ -11,7 +11,9 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::folder::{self, Lock, SessionFile};
-use super::{Arrival, GapCause, Metadata, Outage, Sample, Segment, Session, Span, Status, Stream, StreamInfo, clock};
+use super::{
+    Arrival, GapCause, Metadata, Outage, Sample, Segment, Session, Span, Status, Stream, StreamInfo, clock,
+};
 use crate::error::IoContext;
 use crate::{Result, storage};
 
@@ -28,7 +30,9 @@ const LONGEST_PAYLOAD: usize = 1 << 16;
 pub(crate) enum Entry {
     /// Replaces an earlier segment with the same id.
     Segment(Segment),
-    Exclude { id: u64 },
+    Exclude {
+        id: u64,
+    },
     Outage(Outage),
     Baseline(Span),
     PromptsDone(usize),
@@ -136,7 +140,10 @@ pub(super) fn replay(folder: &Path, file: SessionFile) -> Result<Replayed> {
     // One torn record at the end is what any crash leaves.
     let is_damaged = explained_bytes > 0 || records.skipped_bytes > 512;
     if is_damaged {
-        metadata.warnings.push(format!("{} damaged bytes of the journal were skipped; it is kept as {DAMAGED_FILE}", records.skipped_bytes));
+        metadata.warnings.push(format!(
+            "{} damaged bytes of the journal were skipped; it is kept as {DAMAGED_FILE}",
+            records.skipped_bytes
+        ));
     }
     streams.iter_mut().for_each(clock::retime);
     let mut session = Session::assemble(metadata, streams, segments, &outages);
@@ -161,10 +168,14 @@ fn apply(entry: Entry, metadata: &mut Metadata, segments: &mut Vec<Segment>, out
             segments.retain(|earlier| earlier.id != segment.id);
             segments.push(segment);
         }
-        Entry::Exclude { id } => segments.iter_mut().filter(|s| s.id == id).for_each(|s| s.status = Status::Excluded),
+        Entry::Exclude { id } => {
+            segments.iter_mut().filter(|s| s.id == id).for_each(|s| s.status = Status::Excluded)
+        }
         Entry::Outage(outage) => outages.push(outage),
         Entry::Baseline(span) => metadata.baseline = Some(span),
-        Entry::PromptsDone(count) => metadata.calibration.iter_mut().for_each(|record| record.prompts_done = count),
+        Entry::PromptsDone(count) => {
+            metadata.calibration.iter_mut().for_each(|record| record.prompts_done = count)
+        }
     }
 }
 
@@ -206,7 +217,9 @@ fn decode_sample(payload: &[u8]) -> Option<Sample> {
     Some(Sample {
         stream: stream.into(),
         time_s: f64::from_le_bytes(*time),
-        arrival: arrival_s.is_finite().then_some(Arrival { time_s: arrival_s, slot: (slot != NO_SLOT).then_some(slot) }),
+        arrival: arrival_s
+            .is_finite()
+            .then_some(Arrival { time_s: arrival_s, slot: (slot != NO_SLOT).then_some(slot) }),
         values: values.as_chunks().0.iter().map(|bytes| f32::from_le_bytes(*bytes)).collect(),
     })
 }
@@ -271,9 +284,15 @@ mod tests {
     #[test]
     fn reading_a_recording_in_progress_leaves_it_alone() {
         let folder = tempfile::tempdir().unwrap();
-        let mut journal = Journal::create(folder.path(), Metadata::default(), &[StreamInfo::myo_emg()]).unwrap();
+        let mut journal =
+            Journal::create(folder.path(), Metadata::default(), &[StreamInfo::myo_emg()]).unwrap();
         for count in 1..=2 {
-            journal.add_sample(&Sample { stream: 0, time_s: count as f64, arrival: None, values: vec![0.0; 8] });
+            journal.add_sample(&Sample {
+                stream: 0,
+                time_s: count as f64,
+                arrival: None,
+                values: vec![0.0; 8],
+            });
             journal.sync().unwrap();
             assert_eq!(Session::open(folder.path()).unwrap().emg().unwrap().len(), count);
         }
@@ -284,8 +303,10 @@ mod tests {
     #[test]
     fn what_a_full_disk_refused_is_written_once_there_is_room() {
         let folder = tempfile::tempdir().unwrap();
-        let mut journal = Journal::create(folder.path(), Metadata::default(), &[StreamInfo::myo_emg()]).unwrap();
-        let disk = std::mem::replace(&mut journal.file, File::options().write(true).open("/dev/full").unwrap());
+        let mut journal =
+            Journal::create(folder.path(), Metadata::default(), &[StreamInfo::myo_emg()]).unwrap();
+        let disk =
+            std::mem::replace(&mut journal.file, File::options().write(true).open("/dev/full").unwrap());
         journal.add_sample(&Sample { stream: 0, time_s: 0.0, arrival: None, values: vec![7.0; 8] });
         assert!(journal.sync().unwrap_err().to_string().contains("free some space"));
         journal.file = disk;

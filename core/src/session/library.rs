@@ -148,8 +148,11 @@ fn read_subject(folder: PathBuf) -> SubjectEntry {
         problems.push(error.to_string());
         Subject { pseudonym: storage::file_name(&folder), ..Subject::default() }
     });
-    let summaries: Vec<_> = children(&folder.join("sessions")).par_iter().map(|path| Summary::read(path)).collect();
-    let readable = summaries.into_iter().filter_map(|summary| summary.map_err(|error| problems.push(error.to_string())).ok());
+    let summaries: Vec<_> =
+        children(&folder.join("sessions")).par_iter().map(|path| Summary::read(path)).collect();
+    let readable = summaries
+        .into_iter()
+        .filter_map(|summary| summary.map_err(|error| problems.push(error.to_string())).ok());
     let mut sessions: Vec<_> = readable.collect();
     sessions.sort_by(|a, b| a.metadata.created.cmp(&b.metadata.created));
     let mut models = children(&folder.join("models"));

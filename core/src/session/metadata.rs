@@ -27,7 +27,12 @@ pub struct Metadata {
 
 impl Metadata {
     pub(crate) fn now(subject: &str, source: impl Into<String>) -> Self {
-        Self { subject: subject.to_owned(), created: timestamp_now(), source: source.into(), ..Self::default() }
+        Self {
+            subject: subject.to_owned(),
+            created: timestamp_now(),
+            source: source.into(),
+            ..Self::default()
+        }
     }
 }
 

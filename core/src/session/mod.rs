@@ -116,7 +116,11 @@ impl Session {
         // Fitting the clock can put the first sample a little before the first arrival.
         let early_s = streams.iter().map(|stream| stream.span().start_s).fold(0.0, f64::min).abs();
         streams.iter_mut().for_each(|stream| stream.shift(early_s));
-        segments.iter_mut().map(|segment| &mut segment.span).chain(&mut metadata.baseline).for_each(|span| *span = span.shifted(early_s));
+        segments
+            .iter_mut()
+            .map(|segment| &mut segment.span)
+            .chain(&mut metadata.baseline)
+            .for_each(|span| *span = span.shifted(early_s));
         let outages = outages.iter().map(|outage| Outage { at_s: outage.at_s + early_s, ..*outage });
         segment::tidy(&mut segments);
         let gaps = Arc::new(gap::find(&streams, outages.collect()));
@@ -126,9 +130,9 @@ impl Session {
     /// The muscle signal.
     pub fn emg(&self) -> Result<&Stream> {
         let index = StreamInfo::find_emg(self.streams.iter().map(Stream::info));
-        index
-            .map(|index| &self.streams[index])
-            .ok_or_else(|| Error::invalid(format!("{} has no EMG samples; choose another session", self.name)))
+        index.map(|index| &self.streams[index]).ok_or_else(|| {
+            Error::invalid(format!("{} has no EMG samples; choose another session", self.name))
+        })
     }
 
     pub fn examples(&self) -> impl Iterator<Item = &Segment> + Clone {
@@ -149,7 +153,9 @@ impl Session {
     pub fn with_band_turned(&self, pods: usize) -> Self {
         let mut turned = self.clone();
         let streams = Arc::make_mut(&mut turned.streams).iter_mut().filter(|stream| stream.name() == EMG);
-        streams.flat_map(|stream| stream.frames.rows_mut()).for_each(|row| row.rotate_right(pods % row.len()));
+        streams
+            .flat_map(|stream| stream.frames.rows_mut())
+            .for_each(|row| row.rotate_right(pods % row.len()));
         turned
     }
 }

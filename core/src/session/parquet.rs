@@ -44,7 +44,10 @@ impl Values {
     pub(crate) fn text(&self, row: usize) -> String {
         match self {
             Self::Text(texts) => texts[row].clone(),
-            numbers => Some(numbers.number(row)).filter(|number| !number.is_nan()).map(|number| number.to_string()).unwrap_or_default(),
+            numbers => Some(numbers.number(row))
+                .filter(|number| !number.is_nan())
+                .map(|number| number.to_string())
+                .unwrap_or_default(),
         }
     }
 
@@ -74,8 +77,11 @@ pub(crate) fn write_table(
 ) -> std::io::Result<()> {
     let write = || {
         let empty = data_frame(block(0, 0..0))?;
-        let ranges = |(part, &rows): (usize, &usize)| (0..rows).step_by(BLOCK_ROWS).map(move |start| (part, start..rows.min(start + BLOCK_ROWS)));
-        let mut blocks = lengths.iter().enumerate().flat_map(ranges).map(|(part, rows)| data_frame(block(part, rows)));
+        let ranges = |(part, &rows): (usize, &usize)| {
+            (0..rows).step_by(BLOCK_ROWS).map(move |start| (part, start..rows.min(start + BLOCK_ROWS)))
+        };
+        let mut blocks =
+            lengths.iter().enumerate().flat_map(ranges).map(|(part, rows)| data_frame(block(part, rows)));
         match format {
             TableFormat::Parquet => {
                 let mut writer = pl::ParquetWriter::new(out).batched(empty.schema())?;
@@ -100,7 +106,8 @@ fn data_frame(columns: Vec<Column>) -> pl::PolarsResult<pl::DataFrame> {
         let name = name.into();
         match values {
             Values::F32(values) if values.iter().any(|value| value.is_nan()) => {
-                let present: Vec<_> = values.into_iter().map(|value| (!value.is_nan()).then_some(value)).collect();
+                let present: Vec<_> =
+                    values.into_iter().map(|value| (!value.is_nan()).then_some(value)).collect();
                 pl::Series::new(name, present)
             }
             Values::F32(values) => pl::Series::new(name, values),
@@ -113,13 +120,21 @@ fn data_frame(columns: Vec<Column>) -> pl::PolarsResult<pl::DataFrame> {
 }
 
 /// Hands the Parquet file in `bytes` to `take` block by block, with the share read so far.
-pub(crate) fn read_table(path: &Path, bytes: &[u8], mut take: impl FnMut(&[Column], f32) -> Result<()>) -> Result<()> {
+pub(crate) fn read_table(
+    path: &Path,
+    bytes: &[u8],
+    mut take: impl FnMut(&[Column], f32) -> Result<()>,
+) -> Result<()> {
     let metadata = guarded(path, || pl::ParquetReader::new(Cursor::new(bytes)).get_metadata().cloned())?;
     let (rows, width) = (metadata.num_rows, metadata.schema().columns().len());
-    let group_rows = metadata.row_groups.iter().fold(0_usize, |sum, group| sum.saturating_add(group.num_rows()));
+    let group_rows =
+        metadata.row_groups.iter().fold(0_usize, |sum, group| sum.saturating_add(group.num_rows()));
     let cells = (rows as u64).saturating_mul(width.max(1) as u64);
     if group_rows != rows || width > limits::CHANNELS || cells > limits::UNPACKED_BYTES / 4 {
-        return Err(Error::file(path, format!("it claims {rows} rows of {width} columns, which is damaged or past the limits")));
+        return Err(Error::file(
+            path,
+            format!("it claims {rows} rows of {width} columns, which is damaged or past the limits"),
+        ));
     }
     let mut start = 0;
     for length in metadata.row_groups.iter().map(|group| group.num_rows()) {
@@ -137,18 +152,30 @@ pub(crate) fn read_table(path: &Path, bytes: &[u8], mut take: impl FnMut(&[Colum
 /// polars panics on some damaged files.
 fn guarded<T>(path: &Path, read: impl FnOnce() -> pl::PolarsResult<T>) -> Result<T> {
     match catch_unwind(AssertUnwindSafe(read)) {
-        Ok(result) => result.map_err(|error| Error::file(path, format!("not a readable Parquet file: {error}"))),
-        Err(_) => Err(Error::file(path, "this Parquet file is damaged, or has a column type that is not supported")),
+        Ok(result) => {
+            result.map_err(|error| Error::file(path, format!("not a readable Parquet file: {error}")))
+        }
+        Err(_) => {
+            Err(Error::file(path, "this Parquet file is damaged, or has a column type that is not supported"))
+        }
     }
 }
 
 fn plain_column(column: &pl::Column) -> pl::PolarsResult<Column> {
     let values = match column.dtype() {
-        pl::DataType::Float32 => Values::F32(column.f32()?.iter().map(|value| value.unwrap_or(f32::NAN)).collect()),
-        pl::DataType::Float64 => Values::F64(column.f64()?.iter().map(|value| value.unwrap_or(f64::NAN)).collect()),
+        pl::DataType::Float32 => {
+            Values::F32(column.f32()?.iter().map(|value| value.unwrap_or(f32::NAN)).collect())
+        }
+        pl::DataType::Float64 => {
+            Values::F64(column.f64()?.iter().map(|value| value.unwrap_or(f64::NAN)).collect())
+        }
         pl::DataType::Int64 => Values::Integers(column.i64()?.iter().collect()),
-        pl::DataType::String => Values::Text(column.str()?.iter().map(|text| text.unwrap_or("").to_owned()).collect()),
-        other if other.is_categorical() || other.is_enum() => return plain_column(&column.cast(&pl::DataType::String)?),
+        pl::DataType::String => {
+            Values::Text(column.str()?.iter().map(|text| text.unwrap_or("").to_owned()).collect())
+        }
+        other if other.is_categorical() || other.is_enum() => {
+            return plain_column(&column.cast(&pl::DataType::String)?);
+        }
         _ => return plain_column(&column.cast(&pl::DataType::Float64)?),
     };
     Ok(Column::new(column.name().as_str(), values))

@@ -56,7 +56,8 @@ impl StreamInfo {
         let group = |prefix: &'static str, axes: &'static str, unit: &'static str| {
             axes.chars().map(move |axis| Channel::new(format!("{prefix}_{axis}"), unit))
         };
-        let channels = group("acc", "xyz", "g").chain(group("gyro", "xyz", "deg/s")).chain(group("quat", "wxyz", ""));
+        let channels =
+            group("acc", "xyz", "g").chain(group("gyro", "xyz", "deg/s")).chain(group("quat", "wxyz", ""));
         Self::new(IMU, 50.0, channels.collect())
     }
 
@@ -202,7 +203,9 @@ impl Stream {
 
     pub(crate) fn span_of(&self, indices: Range<usize>) -> Span {
         match self.times_s.get(indices) {
-            Some(times_s @ [first_s, ..]) => Span::new(*first_s, times_s[times_s.len() - 1] + self.info.period_s()),
+            Some(times_s @ [first_s, ..]) => {
+                Span::new(*first_s, times_s[times_s.len() - 1] + self.info.period_s())
+            }
             _ => Span::default(),
         }
     }
@@ -210,7 +213,11 @@ impl Stream {
     /// The samples that a pixel column covering `span` must reach to join its neighbours; `None` in a gap.
     pub fn rows_to_draw(&self, span: Span) -> Option<Range<usize>> {
         let rows = self.indices(span);
-        let is_joined = rows.start > 0 && self.times_s.get(rows.start).is_some_and(|next_s| next_s - self.times_s[rows.start - 1] <= 1.5 * self.info.period_s());
+        let is_joined = rows.start > 0
+            && self
+                .times_s
+                .get(rows.start)
+                .is_some_and(|next_s| next_s - self.times_s[rows.start - 1] <= 1.5 * self.info.period_s());
         Some(rows.start - usize::from(is_joined)..rows.end).filter(|rows| !rows.is_empty())
     }
 
@@ -278,7 +285,9 @@ impl Stream {
     pub(crate) fn held_at(&self, times_s: &[f64]) -> Frames {
         let rows = times_s.iter().filter_map(|&time_s| {
             let next = self.times_s.partition_point(|&sample_s| sample_s <= time_s + 2e-7);
-            let is_near = |index: usize| self.times_s.get(index).is_some_and(|s| (s - time_s).abs() < self.info.break_s());
+            let is_near = |index: usize| {
+                self.times_s.get(index).is_some_and(|s| (s - time_s).abs() < self.info.break_s())
+            };
             let previous = next.saturating_sub(1);
             let index = if !is_near(previous) && is_near(next) { next } else { previous };
             (index < self.len()).then(|| self.frames.row(index))
@@ -293,7 +302,8 @@ impl Stream {
             let next = self.times_s.partition_point(|&sample_s| sample_s <= time_s);
             let (before, after) = (next.saturating_sub(1), next.min(last));
             let interval_s = self.times_s[after] - self.times_s[before];
-            let weight = if interval_s > 0.0 { ((time_s - self.times_s[before]) / interval_s) as f32 } else { 0.0 };
+            let weight =
+                if interval_s > 0.0 { ((time_s - self.times_s[before]) / interval_s) as f32 } else { 0.0 };
             let pairs = self.frames.row(before).iter().zip(self.frames.row(after));
             pairs.map(move |(a, b)| if weight == 0.0 { *a } else { a + (b - a) * weight })
         });

@@ -42,7 +42,10 @@ impl Activation {
             *sum += f64::from(value * value) - f64::from(expired.unwrap_or(0.0));
         }
         let count = (self.squares.len() / self.sums.len()) as f64;
-        self.level.iter_mut().zip(&self.sums).for_each(|(level, sum)| *level = (sum.max(0.0) / count).sqrt() as f32);
+        self.level
+            .iter_mut()
+            .zip(&self.sums)
+            .for_each(|(level, sum)| *level = (sum.max(0.0) / count).sqrt() as f32);
         &self.level
     }
 
@@ -80,7 +83,8 @@ pub(crate) fn looks_like_envelope(frames: &Frames) -> bool {
     }
     let stride = frames.len().div_ceil(20_000);
     let is_lopsided = |&channel: &usize| {
-        let [low, middle, high] = [0.01, 0.5, 0.99].map(|share| stats::quantile(frames.column(channel).step_by(stride), share));
+        let [low, middle, high] =
+            [0.01, 0.5, 0.99].map(|share| stats::quantile(frames.column(channel).step_by(stride), share));
         high - middle > 1.5 * (middle - low) && low < 0.5 * high
     };
     (0..frames.width()).filter(is_lopsided).count() * 2 >= frames.width()

@@ -5,7 +5,9 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Activation, Cutter, Layout, RMS_WINDOW_S, Take, finite, resting_rows, sample_count, zero_phase_low_pass};
+use super::{
+    Activation, Cutter, Layout, RMS_WINDOW_S, Take, finite, resting_rows, sample_count, zero_phase_low_pass,
+};
 use crate::session::{PEN, Segment, Session, Span, Stream};
 use crate::{Error, Frames, Result};
 
@@ -26,7 +28,10 @@ pub struct Pick {
 
 impl Pick {
     pub fn examples(sessions: &[Session]) -> Vec<Self> {
-        let all = sessions.iter().enumerate().flat_map(|(session, s)| (0..s.segments().len()).map(move |segment| Self { session, segment }));
+        let all = sessions
+            .iter()
+            .enumerate()
+            .flat_map(|(session, s)| (0..s.segments().len()).map(move |segment| Self { session, segment }));
         all.filter(|pick| pick.of(sessions).is_example()).collect()
     }
 
@@ -52,8 +57,10 @@ impl FromStr for PenTarget {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let parts = text.split_once(':').and_then(|(stream, channels)| Some((stream, channels.split_once(',')?)));
-        let (stream, (x, y)) = parts.ok_or_else(|| Error::invalid("write the target as STREAM:CHANNEL,CHANNEL, such as glove:5,8"))?;
+        let parts =
+            text.split_once(':').and_then(|(stream, channels)| Some((stream, channels.split_once(',')?)));
+        let (stream, (x, y)) = parts
+            .ok_or_else(|| Error::invalid("write the target as STREAM:CHANNEL,CHANNEL, such as glove:5,8"))?;
         Ok(Self { stream: stream.to_owned(), channels: [x, y].map(|channel| channel.trim().to_owned()) })
     }
 }
@@ -64,16 +71,30 @@ impl PenTarget {
         let Some(stream) = session.stream(&self.stream) else { return Ok(None) };
         let count = stream.info().channels.len();
         let column = |name: &String| {
-            let numbered = name.parse::<usize>().ok().filter(|number| (1..=count).contains(number)).map(|number| number - 1);
+            let numbered = name
+                .parse::<usize>()
+                .ok()
+                .filter(|number| (1..=count).contains(number))
+                .map(|number| number - 1);
             stream.info().channel_index(name).or(numbered).ok_or_else(|| {
-                Error::invalid(format!("stream {} has no channel {name}; use a name or a number from 1 to {count}", self.stream))
+                Error::invalid(format!(
+                    "stream {} has no channel {name}; use a name or a number from 1 to {count}",
+                    self.stream
+                ))
             })
         };
-        let mut frames = stream.frames().select_columns(&[column(&self.channels[0])?, column(&self.channels[1])?]).map(finite);
+        let mut frames = stream
+            .frames()
+            .select_columns(&[column(&self.channels[0])?, column(&self.channels[1])?])
+            .map(finite);
         if stream.is_regular() {
             let mut smooth = Frames::new(2);
             for stretch in stream.stretches() {
-                smooth.append(&zero_phase_low_pass(frames.slice(stretch), STAND_IN_CUTOFF_HZ, stream.info().rate_hz));
+                smooth.append(&zero_phase_low_pass(
+                    frames.slice(stretch),
+                    STAND_IN_CUTOFF_HZ,
+                    stream.info().rate_hz,
+                ));
             }
             frames = smooth;
         }
@@ -123,9 +144,10 @@ impl Corpus {
             for &pick in own {
                 let Segment { span, label, .. } = pick.of(sessions);
                 let Some(take) = cutter.cut(*span) else { continue };
-                let pen = path.as_ref().filter(|path| path.indices(*span).len() > 2).map(|path| {
-                    path.excerpt(span.widened(0.05)).interpolated_at(cutter.times_s(*span))
-                });
+                let pen = path
+                    .as_ref()
+                    .filter(|path| path.indices(*span).len() > 2)
+                    .map(|path| path.excerpt(span.widened(0.05)).interpolated_at(cutter.times_s(*span)));
                 corpus.examples.push(Example { label: label.clone(), take, pen, pick: Some(pick) });
             }
             let pauses = pauses_before(session, own)?.into_iter().chain(session.metadata().baseline);
@@ -139,7 +161,12 @@ impl Corpus {
 
     /// Every example of `sessions`.
     pub fn of_sessions(sessions: &[Session], emg_only: bool) -> Result<Self> {
-        Self::gather(sessions, &Pick::examples(sessions), &Self::layout_of(sessions, emg_only)?, &PenTarget::default())
+        Self::gather(
+            sessions,
+            &Pick::examples(sessions),
+            &Self::layout_of(sessions, emg_only)?,
+            &PenTarget::default(),
+        )
     }
 
     /// The distinct labels in order.
@@ -152,7 +179,8 @@ impl Corpus {
     }
 
     pub(crate) fn median_duration_s(&self) -> f64 {
-        crate::stats::median(self.examples.iter().map(|example| example.take.len() as f64)) / self.layout.rate_hz
+        crate::stats::median(self.examples.iter().map(|example| example.take.len() as f64))
+            / self.layout.rate_hz
     }
 
     /// Activation levels at rest: the pauses, or where there are none, the examples' quietest moments.
@@ -167,15 +195,25 @@ impl Corpus {
             }
             levels
         };
-        if self.pauses.is_empty() { resting_rows(&levels_of(&mut self.takes()), 0.1) } else { levels_of(&mut self.pauses.iter()) }
+        if self.pauses.is_empty() {
+            resting_rows(&levels_of(&mut self.takes()), 0.1)
+        } else {
+            levels_of(&mut self.pauses.iter())
+        }
     }
 
     pub(crate) fn is_consistent(&self) -> bool {
         let pen_fits = |example: &Example| {
-            let fits = |pen: &Frames| pen.width() == 2 && pen.len() == example.take.len() && pen.values().iter().all(|&v| finite(v) == v);
+            let fits = |pen: &Frames| {
+                pen.width() == 2
+                    && pen.len() == example.take.len()
+                    && pen.values().iter().all(|&v| finite(v) == v)
+            };
             example.pen.as_ref().is_none_or(fits)
         };
-        self.layout.is_plausible() && self.takes().all(|take| take.fits(&self.layout)) && self.examples.iter().all(pen_fits)
+        self.layout.is_plausible()
+            && self.takes().all(|take| take.fits(&self.layout))
+            && self.examples.iter().all(pen_fits)
     }
 }
 
@@ -189,11 +227,14 @@ fn pauses_before(session: &Session, picks: &[Pick]) -> Result<Vec<Span>> {
         let stretch = stretches.get(stretches.partition_point(|stretch| stretch.end_s <= end_s))?;
         let previous_s = pick.segment.checked_sub(1).map_or(f64::NEG_INFINITY, |segment| {
             let previous_s = session.segments()[segment].span.end_s;
-            if picks.binary_search(&Pick { segment, ..*pick }).is_ok() { previous_s } else { previous_s.midpoint(end_s) }
+            if picks.binary_search(&Pick { segment, ..*pick }).is_ok() {
+                previous_s
+            } else {
+                previous_s.midpoint(end_s)
+            }
         });
         let start_s = previous_s.max(stretch.start_s).max(end_s - LONGEST_PAUSE_S);
-        let margin = f64::from(crate::knob("PMARGIN", PAUSE_MARGIN as f32));
-        (end_s - start_s > 0.15).then(|| Span::new(start_s, end_s).widened(-margin * (end_s - start_s)))
+        (end_s - start_s > 0.15).then(|| Span::new(start_s, end_s).widened(-PAUSE_MARGIN * (end_s - start_s)))
     };
     Ok(picks.iter().filter_map(pause).collect())
 }

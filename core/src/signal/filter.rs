@@ -77,8 +77,14 @@ mod tests {
     #[test]
     fn filters_match_scipy() {
         let signal = frames("signal", 1);
-        assert_close(Filter::high_pass(20.0, 200.0).applied_to(signal.clone()).values(), &numbers("high_pass_20_at_200"));
-        assert_close(Filter::low_pass(2.0, 200.0).applied_to(signal.clone()).values(), &numbers("low_pass_2_at_200"));
+        assert_close(
+            Filter::high_pass(20.0, 200.0).applied_to(signal.clone()).values(),
+            &numbers("high_pass_20_at_200"),
+        );
+        assert_close(
+            Filter::low_pass(2.0, 200.0).applied_to(signal.clone()).values(),
+            &numbers("low_pass_2_at_200"),
+        );
         assert_close(zero_phase_low_pass(signal, 4.0, 100.0).values(), &numbers("filtfilt_4_at_100"));
     }
 

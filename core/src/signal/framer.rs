@@ -4,13 +4,21 @@
 use std::collections::VecDeque;
 
 use super::linear::{self, Matrix};
-use super::{Activation, Corpus, Filter, Layout, RMS_WINDOW_S, SensorGroup, Take, resting_rows, sample_count};
+use super::{
+    Activation, Corpus, Filter, Layout, RMS_WINDOW_S, SensorGroup, Take, resting_rows, sample_count,
+};
 use crate::{Frames, stats};
 
 pub(crate) const FRAME_S: f64 = 0.05;
+/// Letters change too quickly for the window that suits gestures, so it follows the takes' length.
+const WINDOWS_PER_TAKE: f64 = 8.0;
+const WINDOW_S: (f64, f64) = (0.08, 0.16);
+/// How much of the covariance between channels is kept. In one short window most of it is chance.
+const PAIRING_IN_FRAMES: f64 = 0.3;
+const PAIRING_IN_TAKES: f64 = 0.9;
 const HIGH_PASS_HZ: f64 = 10.0;
 /// The band never sits at quite the same angle twice, so smaller tilts than this say nothing of a letter.
-const LEAST_GRAVITY_SPREAD_G: f32 = 0.5;
+const LEAST_GRAVITY_SPREAD_G: f32 = 0.3;
 const GRAVITY_CUTOFF_HZ: f64 = 0.7;
 /// Pairs of channels grow with the square of their number; past this, only each channel's power is used.
 const MOST_PAIRED_CHANNELS: usize = 16;
@@ -33,9 +41,10 @@ impl Framing {
             let step = sample_count(RMS_WINDOW_S, layout.rate_hz).min(all.len().saturating_sub(1)).max(1);
             all.rows().step_by(step).skip(1).for_each(|row| levels.push(row));
         }
-        let resting = stats::median(resting_rows(&levels, 0.1).column_means().into_iter().filter(|&level| level > 0.0));
-        let window_s = (corpus.median_duration_s() / f64::from(crate::knob("WDIV", 8.0))).clamp(crate::knob("WMIN", 0.08).into(), crate::knob("WMAX", 0.16).into());
-        Self { layout: layout.clone(), window_s, floor: if resting > 0.0 { crate::knob("FLOOR", 0.5) * resting } else { 1.0 } }
+        let resting =
+            stats::median(resting_rows(&levels, 0.1).column_means().into_iter().filter(|&level| level > 0.0));
+        let window_s = (corpus.median_duration_s() / WINDOWS_PER_TAKE).clamp(WINDOW_S.0, WINDOW_S.1);
+        Self { layout: layout.clone(), window_s, floor: if resting > 0.0 { 0.5 * resting } else { 1.0 } }
     }
 
     fn uses_pairs(&self) -> bool {
@@ -47,8 +56,10 @@ impl Framing {
     pub(crate) fn blocks(&self) -> Vec<(usize, f32)> {
         let channels = self.layout.channels;
         let muscle = if self.uses_pairs() { channels * (channels + 1) / 2 } else { channels };
-        let [acceleration, rate] = [SensorGroup::Acceleration, SensorGroup::AngularRate].map(|group| self.layout.imu_columns(group).len());
-        let blocks = [(muscle, 0.0), (acceleration, crate::knob("GRAV", LEAST_GRAVITY_SPREAD_G)), (acceleration, 0.0), (rate, 0.0)];
+        let [acceleration, rate] = [SensorGroup::Acceleration, SensorGroup::AngularRate]
+            .map(|group| self.layout.imu_columns(group).len());
+        let blocks =
+            [(muscle, 0.0), (acceleration, LEAST_GRAVITY_SPREAD_G), (acceleration, 0.0), (rate, 0.0)];
         blocks.into_iter().filter(|(width, _)| *width > 0).collect()
     }
 
@@ -72,32 +83,36 @@ impl Framing {
     /// The EMG of a take, high-passed and in units of the floor.
     pub(crate) fn waveform(&self, take: &Take) -> Frames {
         let scaled = take.emg.clone().map(|value| value / self.floor);
-        take.without_lead(&match self.layout.high_pass(crate::knob("HP", HIGH_PASS_HZ as f32).into()) {
+        take.without_lead(&match self.layout.high_pass(HIGH_PASS_HZ) {
             Some(filter) => filter.applied_to(scaled),
             None => scaled,
         })
     }
 
     pub(crate) fn log_covariance(&self, waveform: &Frames) -> Vec<f32> {
-        self.covariance_features(waveform.values(), crate::knob("OFFD", 0.9), f64::ln)
+        self.covariance_features(waveform.values(), PAIRING_IN_TAKES, f64::ln)
     }
 
     /// `function` of the covariance of rows of a waveform, as a vector whose distances are the matrices'.
-    fn covariance_features(&self, rows: &[f32], pairing: f32, function: impl Fn(f64) -> f64) -> Vec<f32> {
+    fn covariance_features(&self, rows: &[f32], pairing: f64, function: impl Fn(f64) -> f64) -> Vec<f32> {
         let channels = self.layout.channels;
-        let samples = Matrix::from_iterator(channels, rows.len() / channels, rows.iter().map(|&value| value.into()));
+        let samples =
+            Matrix::from_iterator(channels, rows.len() / channels, rows.iter().map(|&value| value.into()));
         if !self.uses_pairs() {
             let power = |channel: usize| samples.row(channel).norm_squared() / samples.ncols().max(1) as f64;
             return (0..channels).map(|channel| function(power(channel) + 1.0) as f32).collect();
         }
         let mut covariance = linear::scatter(&samples);
         let powers = covariance.diagonal().add_scalar(1.0);
-        covariance *= f64::from(pairing);
+        covariance *= pairing;
         covariance.set_diagonal(&powers);
         let mapped = linear::map_eigenvalues(covariance, function);
         let diagonal = (0..channels).map(|channel| mapped[(channel, channel)]);
         let pairs = (0..channels).flat_map(|a| (0..a).map(move |b| (a, b)));
-        diagonal.chain(pairs.map(|pair| mapped[pair] * std::f64::consts::SQRT_2)).map(|value| value as f32).collect()
+        diagonal
+            .chain(pairs.map(|pair| mapped[pair] * std::f64::consts::SQRT_2))
+            .map(|value| value as f32)
+            .collect()
     }
 }
 
@@ -123,9 +138,9 @@ impl Framer {
             framing: framing.clone(),
             hop: sample_count(FRAME_S, layout.rate_hz),
             window: sample_count(framing.window_s, layout.rate_hz),
-            high_pass: layout.high_pass(crate::knob("HP", HIGH_PASS_HZ as f32).into()),
+            high_pass: layout.high_pass(HIGH_PASS_HZ),
             motion_columns: layout.motion_columns(),
-            gravity_filter: Filter::low_pass(crate::knob("GHZ", GRAVITY_CUTOFF_HZ as f32).into(), layout.rate_hz),
+            gravity_filter: Filter::low_pass(GRAVITY_CUTOFF_HZ, layout.rate_hz),
             gravity: vec![0.0; layout.imu_columns(SensorGroup::Acceleration).len()],
             emg: VecDeque::new(),
             motion: VecDeque::new(),
@@ -141,20 +156,31 @@ impl Framer {
         }
         self.emg.extend(&self.row);
         let motion = self.motion_columns.iter().map(|&column| imu.get(column).copied().unwrap_or(0.0));
-        self.gravity.iter_mut().zip(motion.clone()).for_each(|(gravity, acceleration)| *gravity = acceleration);
+        self.gravity
+            .iter_mut()
+            .zip(motion.clone())
+            .for_each(|(gravity, acceleration)| *gravity = acceleration);
         self.gravity_filter.run(&mut self.gravity);
-        self.motion.extend(motion.zip(self.gravity.iter().chain(std::iter::repeat(&0.0))).map(|(value, gravity)| value - gravity));
+        self.motion.extend(
+            motion
+                .zip(self.gravity.iter().chain(std::iter::repeat(&0.0)))
+                .map(|(value, gravity)| value - gravity),
+        );
         self.emg.drain(..self.emg.len().saturating_sub(self.window * emg.len()));
         self.motion.drain(..self.motion.len().saturating_sub(self.hop * self.motion_columns.len()));
     }
 
     /// The frame that ends with the latest sample.
     pub(crate) fn frame(&mut self) -> Vec<f32> {
-        let power = f64::from(crate::knob("POW", 0.25));
-        let mut frame = self.framing.covariance_features(self.emg.make_contiguous(), crate::knob("FOFFD", 0.3), |value| value.powf(power));
+        let mut frame =
+            self.framing.covariance_features(self.emg.make_contiguous(), PAIRING_IN_FRAMES, |value| {
+                value.sqrt().sqrt()
+            });
         frame.extend(&self.gravity);
         let width = self.motion_columns.len();
-        frame.extend((0..width).map(|column| stats::mean(self.motion.iter().copied().skip(column).step_by(width))));
+        frame.extend(
+            (0..width).map(|column| stats::mean(self.motion.iter().copied().skip(column).step_by(width))),
+        );
         frame
     }
 }

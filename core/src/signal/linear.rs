@@ -35,7 +35,10 @@ pub(crate) fn shrunk(covariance: Matrix, share: f64) -> Matrix {
 /// `None` if the matrix is not finite.
 pub(crate) fn eigen(symmetric: Matrix) -> Option<SymmetricEigen<f64, nalgebra::Dyn>> {
     let limit = 100 * symmetric.nrows();
-    symmetric.iter().all(|value| value.is_finite()).then(|| SymmetricEigen::try_new(symmetric, 1e-10, limit))?
+    symmetric
+        .iter()
+        .all(|value| value.is_finite())
+        .then(|| SymmetricEigen::try_new(symmetric, 1e-10, limit))?
 }
 
 /// Applies `function` to the eigenvalues of a positive definite matrix.
@@ -65,7 +68,8 @@ impl Whitener {
 
     /// Scaled to determinant 1, so that it changes shape but not volume.
     pub(crate) fn volume_preserving(covariance: Matrix) -> Self {
-        let log_volume = eigen(covariance.clone()).map_or(0.0, |parts| parts.eigenvalues.map(|v| v.max(1e-30).ln()).mean());
+        let log_volume = eigen(covariance.clone())
+            .map_or(0.0, |parts| parts.eigenvalues.map(|v| v.max(1e-30).ln()).mean());
         Self::of_covariance(covariance / log_volume.exp())
     }
 
@@ -87,7 +91,9 @@ pub(crate) fn ridge(inputs: &Matrix, outputs: &Matrix, penalty: f64) -> Matrix {
     let mut gram = inputs * inputs.transpose();
     gram.set_diagonal(&gram.diagonal().map(|square| square * (1.0 + penalty) + 1e-12));
     let solution = gram.cholesky().map(|factor| factor.solve(&(inputs * outputs.transpose())).transpose());
-    solution.filter(|m| m.iter().all(|value| value.is_finite())).unwrap_or_else(|| Matrix::zeros(outputs.nrows(), inputs.nrows()))
+    solution
+        .filter(|m| m.iter().all(|value| value.is_finite()))
+        .unwrap_or_else(|| Matrix::zeros(outputs.nrows(), inputs.nrows()))
 }
 
 #[cfg(test)]

@@ -18,11 +18,11 @@ pub(crate) mod wavelet;
 
 pub(crate) use activation::{Activation, looks_like_envelope, resting_rows};
 pub use activation::{RMS_WINDOW_S, envelope};
+pub use axis::{round_step, short};
+pub use corpus::{Corpus, Example, PenTarget, Pick};
 pub(crate) use filter::{Filter, moving_average, zero_phase_low_pass};
 pub(crate) use framer::{FRAME_S, Framer, Framing};
 pub use pyramid::Pyramid;
-pub use axis::{round_step, short};
-pub use corpus::{Corpus, Example, PenTarget, Pick};
 pub(crate) use take::{Cutter, LEAD_S, finite};
 pub use take::{Layout, SensorGroup, Take};
 

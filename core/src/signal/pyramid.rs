@@ -67,8 +67,12 @@ fn include(extremes: &mut [f32], source: &Frames, rows: Range<usize>) {
     let width = extremes.len() / 2;
     let (low, high) = extremes.split_at_mut(width);
     for row in rows.map(|row| source.row(row)) {
-        low.iter_mut().zip(&row[..width]).for_each(|(low, &value)| *low = if value < *low { value } else { *low });
-        high.iter_mut().zip(&row[row.len() - width..]).for_each(|(high, &value)| *high = if value > *high { value } else { *high });
+        low.iter_mut()
+            .zip(&row[..width])
+            .for_each(|(low, &value)| *low = if value < *low { value } else { *low });
+        high.iter_mut()
+            .zip(&row[row.len() - width..])
+            .for_each(|(high, &value)| *high = if value > *high { value } else { *high });
     }
 }
 

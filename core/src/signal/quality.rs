@@ -7,10 +7,11 @@ use crate::stats;
 /// The check needs this much signal.
 const SHORTEST_CHECK_S: f64 = 2.0;
 const LEVEL_WINDOW_S: f64 = 0.25;
-/// A relaxed arm gives 1 to 4 counts.
-const NOISY_REST_COUNTS: f32 = 8.0;
+/// A relaxed arm gives 1 to 4 counts, and one that holds a pen a few more.
+const NOISY_REST_COUNTS: f32 = 12.0;
 const LEAST_CONTRAST: f32 = 2.0;
-const MOST_CLIPPED_SHARE: f32 = 0.02;
+/// A firm fist clips a little on a good band.
+const MOST_CLIPPED_SHARE: f32 = 0.04;
 const MOST_HUM_SHARE: f32 = 0.4;
 const MOST_LOSS: f64 = 0.05;
 
@@ -40,7 +41,9 @@ impl Condition {
     fn remedy(self) -> &'static str {
         match self {
             Self::Good => "",
-            Self::Flat | Self::Weak => "Press the band onto bare skin, or move it up to where the forearm is thickest.",
+            Self::Flat | Self::Weak => {
+                "Press the band onto bare skin, or move it up to where the forearm is thickest."
+            }
             Self::Hum => "Unplug the laptop's charger, move away from cables, or use filtered EMG.",
             Self::Noisy => "Rest the arm on the table, and give the band two minutes to warm up.",
             Self::Clipping => "Ask for a lighter grip.",
@@ -78,10 +81,14 @@ impl SignalCheck {
             return Self { electrodes: Vec::new(), passed: false, is_faulty: false, verdict };
         }
         let levels = envelope(emg, LEVEL_WINDOW_S);
-        let levels = levels.slice(super::sample_count(LEVEL_WINDOW_S, emg.info().rate_hz).min(levels.len() / 2)..levels.len());
+        let levels = levels.slice(
+            super::sample_count(LEVEL_WINDOW_S, emg.info().rate_hz).min(levels.len() / 2)..levels.len(),
+        );
         let resting = resting_rows(&levels, 0.15).column_means();
-        let mut electrodes: Vec<_> = (0..levels.width()).map(|c| measure(emg, c, resting[c], levels.column(c).collect())).collect();
-        let needs_contraction = stats::median(electrodes.iter().map(|electrode| electrode.contrast)) < LEAST_CONTRAST;
+        let mut electrodes: Vec<_> =
+            (0..levels.width()).map(|c| measure(emg, c, resting[c], levels.column(c).collect())).collect();
+        let needs_contraction =
+            stats::median(electrodes.iter().map(|electrode| electrode.contrast)) < LEAST_CONTRAST;
         for electrode in electrodes.iter_mut().filter(|electrode| electrode.condition == Condition::Good) {
             if !needs_contraction && electrode.contrast < 1.4 {
                 electrode.condition = Condition::Weak;
@@ -128,7 +135,8 @@ pub(crate) fn clipped_share(emg: &Stream, rows: std::ops::Range<usize>, channel:
 }
 
 fn hum_share(samples: &[f32], rate_hz: f64) -> f32 {
-    let powers: Vec<f32> = spectrum::magnitudes(samples).iter().map(|magnitude| magnitude * magnitude).collect();
+    let powers: Vec<f32> =
+        spectrum::magnitudes(samples).iter().map(|magnitude| magnitude * magnitude).collect();
     let near = |mains_hz: f64| -> f32 {
         let is_near = |bin: usize| (bin as f64 * rate_hz / samples.len() as f64 - mains_hz).abs() <= 1.0;
         powers.iter().enumerate().filter(|(bin, _)| is_near(*bin)).map(|(_, power)| power).sum()
@@ -138,10 +146,20 @@ fn hum_share(samples: &[f32], rate_hz: f64) -> f32 {
 
 fn problem(electrodes: &[Electrode], loss: f64) -> Option<String> {
     if loss > MOST_LOSS {
-        return Some(format!("{:.0} % of the packets are lost. Move closer, or use the USB dongle.", loss * 100.0));
+        return Some(format!(
+            "{:.0} % of the packets are lost. Move closer, or use the USB dongle.",
+            loss * 100.0
+        ));
     }
-    let condition = electrodes.iter().map(|electrode| electrode.condition).find(|&condition| condition != Condition::Good)?;
-    let pods: Vec<String> = (1..).zip(electrodes).filter(|(_, e)| e.condition == condition).map(|(pod, _)| format!("{pod}")).collect();
+    let condition = electrodes
+        .iter()
+        .map(|electrode| electrode.condition)
+        .find(|&condition| condition != Condition::Good)?;
+    let pods: Vec<String> = (1..)
+        .zip(electrodes)
+        .filter(|(_, e)| e.condition == condition)
+        .map(|(pod, _)| format!("{pod}"))
+        .collect();
     let noun = if pods.len() == 1 { "Pod" } else { "Pods" };
     Some(format!("{noun} {}: {}. {}", pods.join(", "), condition.name(), condition.remedy()))
 }
@@ -162,7 +180,10 @@ mod tests {
             let effort = if (2.0..3.0).contains(&time_s) { 10.0 } else { 1.0 };
             if index % 8 == 2 { spoil(time_s, noise, effort) } else { noise * effort }.clamp(-128.0, 127.0)
         });
-        SignalCheck::of(&Stream::regular(StreamInfo::myo_emg(), Frames::from_values(8, values.collect())), 0.0)
+        SignalCheck::of(
+            &Stream::regular(StreamInfo::myo_emg(), Frames::from_values(8, values.collect())),
+            0.0,
+        )
     }
 
     #[test]

@@ -13,8 +13,10 @@ pub(crate) fn magnitudes(signal: &[f32]) -> Vec<f32> {
         return vec![0.0];
     }
     let centre = stats::mean(signal.iter().copied());
-    let hamming = |index: usize| 0.54 - 0.46 * (std::f32::consts::TAU * index as f32 / (signal.len() - 1) as f32).cos();
-    let mut windowed: Vec<f32> = signal.iter().enumerate().map(|(index, value)| (value - centre) * hamming(index)).collect();
+    let hamming =
+        |index: usize| 0.54 - 0.46 * (std::f32::consts::TAU * index as f32 / (signal.len() - 1) as f32).cos();
+    let mut windowed: Vec<f32> =
+        signal.iter().enumerate().map(|(index, value)| (value - centre) * hamming(index)).collect();
     let transform = PLANNER.with_borrow_mut(|planner| planner.plan_fft_forward(signal.len()));
     let mut spectrum = transform.make_output_vec();
     // It fails only on buffers of the wrong length, and both are the plan's own.

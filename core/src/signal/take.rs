@@ -50,7 +50,8 @@ impl SensorGroup {
 
     /// The group of one of the `imu` stream's channels.
     pub fn of_imu_channel(name: &str) -> Option<Self> {
-        let prefixes = [("acc_", Self::Acceleration), ("gyro_", Self::AngularRate), ("quat_", Self::Orientation)];
+        let prefixes =
+            [("acc_", Self::Acceleration), ("gyro_", Self::AngularRate), ("quat_", Self::Orientation)];
         prefixes.into_iter().find(|(prefix, _)| name.starts_with(prefix)).map(|(_, group)| group)
     }
 }
@@ -62,7 +63,12 @@ impl Layout {
 
     pub(crate) fn of_streams(emg: &StreamInfo, imu: Option<&StreamInfo>) -> Self {
         let imu_channels = imu.iter().flat_map(|imu| &imu.channels).map(|channel| channel.name.clone());
-        Self { channels: emg.channels.len(), rate_hz: emg.rate_hz, envelope: emg.envelope, imu_channels: imu_channels.collect() }
+        Self {
+            channels: emg.channels.len(),
+            rate_hz: emg.rate_hz,
+            envelope: emg.envelope,
+            imu_channels: imu_channels.collect(),
+        }
     }
 
     /// Whether signals laid out as `offered`, which come from `origin`, can stand in for these.
@@ -97,12 +103,17 @@ impl Layout {
 
     /// The columns of a take's `imu` that belong to `group`.
     pub(crate) fn imu_columns(&self, group: SensorGroup) -> Vec<usize> {
-        (0..self.imu_channels.len()).filter(|&c| SensorGroup::of_imu_channel(&self.imu_channels[c]) == Some(group)).collect()
+        (0..self.imu_channels.len())
+            .filter(|&c| SensorGroup::of_imu_channel(&self.imu_channels[c]) == Some(group))
+            .collect()
     }
 
     /// Acceleration, then angular rate. Orientation is left out because its heading is arbitrary.
     pub(crate) fn motion_columns(&self) -> Vec<usize> {
-        [SensorGroup::Acceleration, SensorGroup::AngularRate].into_iter().flat_map(|group| self.imu_columns(group)).collect()
+        [SensorGroup::Acceleration, SensorGroup::AngularRate]
+            .into_iter()
+            .flat_map(|group| self.imu_columns(group))
+            .collect()
     }
 }
 
@@ -136,7 +147,8 @@ impl Take {
         let imu_fits = self.imu.as_ref().map_or(layout.imu_channels.is_empty(), |imu| {
             imu.width() == layout.imu_channels.len() && imu.len() == self.emg.len()
         });
-        let is_finite = self.imu.iter().chain([&self.emg]).flat_map(Frames::values).all(|&value| finite(value) == value);
+        let is_finite =
+            self.imu.iter().chain([&self.emg]).flat_map(Frames::values).all(|&value| finite(value) == value);
         self.lead < self.emg.len() && self.emg.width() == layout.channels && imu_fits && is_finite
     }
 
@@ -144,7 +156,9 @@ impl Take {
     pub(crate) fn fingerprint(&self) -> u64 {
         use std::hash::{Hash, Hasher};
         let mut hasher = std::hash::DefaultHasher::new();
-        self.emg.values()[self.lead * self.emg.width()..].iter().for_each(|value| value.to_bits().hash(&mut hasher));
+        self.emg.values()[self.lead * self.emg.width()..]
+            .iter()
+            .for_each(|value| value.to_bits().hash(&mut hasher));
         hasher.finish()
     }
 }

@@ -2,7 +2,8 @@
 
 use crate::stats;
 
-const LOW_PASS: [f32; 6] = [0.035_226_29, -0.085_441_27, -0.135_011_02, 0.459_877_5, 0.806_891_5, 0.332_670_55];
+const LOW_PASS: [f32; 6] =
+    [0.035_226_29, -0.085_441_27, -0.135_011_02, 0.459_877_5, 0.806_891_5, 0.332_670_55];
 const TAPS: usize = LOW_PASS.len();
 
 fn high_pass() -> [f32; TAPS] {
@@ -34,7 +35,9 @@ fn filter_and_halve(signal: &[f32], filter: [f32; TAPS]) -> Vec<f32> {
         signal[index.min(2 * len - 1 - index) as usize]
     };
     let count = if len == 0 { 0 } else { (len + TAPS as isize - 1) / 2 };
-    (0..count).map(|out| (0..).zip(filter).map(|(tap, weight)| weight * mirrored(2 * out + 1 - tap)).sum()).collect()
+    (0..count)
+        .map(|out| (0..).zip(filter).map(|(tap, weight)| weight * mirrored(2 * out + 1 - tap)).sum())
+        .collect()
 }
 
 fn reconstruct(bands: &[Vec<f32>], len: usize) -> Vec<f32> {
@@ -54,7 +57,11 @@ fn reconstruct(bands: &[Vec<f32>], len: usize) -> Vec<f32> {
 /// Shrinks every detail coefficient towards zero by `threshold`.
 pub(crate) fn denoised(signal: &[f32], levels: usize, threshold: f32) -> Vec<f32> {
     let mut bands = decompose(signal, levels.min(most_levels(signal.len())));
-    bands.iter_mut().skip(1).flatten().for_each(|value| *value = value.signum() * (value.abs() - threshold).max(0.0));
+    bands
+        .iter_mut()
+        .skip(1)
+        .flatten()
+        .for_each(|value| *value = value.signum() * (value.abs() - threshold).max(0.0));
     reconstruct(&bands, signal.len())
 }
 

@@ -34,7 +34,8 @@ impl Clock {
 
     pub(super) fn set(&self, time_s: f64, speed: f64) {
         let speed = if speed.is_nan() { 1.0 } else { speed.clamp(0.0, 1000.0) };
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = Setting { instant: Instant::now(), time_s, speed };
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) =
+            Setting { instant: Instant::now(), time_s, speed };
     }
 
     fn setting(&self) -> Setting {

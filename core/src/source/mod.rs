@@ -24,9 +24,18 @@ pub(crate) const PAD_UNIT: &str = "x-heights";
 #[derive(Clone, Debug)]
 pub enum SourceSpec {
     /// `speed` is 1 for real time.
-    Simulator { simulation: Simulation, speed: f64 },
-    Replay { session: Box<Session>, speed: f64 },
-    Myo { address: myo::Address, mode: myo::EmgMode },
+    Simulator {
+        simulation: Simulation,
+        speed: f64,
+    },
+    Replay {
+        session: Box<Session>,
+        speed: f64,
+    },
+    Myo {
+        address: myo::Address,
+        mode: myo::EmgMode,
+    },
 }
 
 /// What a source says of itself once it is running.
@@ -46,12 +55,18 @@ pub(crate) enum SourceEvent {
     Connected(Box<SourceInfo>),
     Sample(Sample),
     /// The samples break off here. The source is trying to come back, or has jumped.
-    Interrupted { cause: GapCause, reason: String },
+    Interrupted {
+        cause: GapCause,
+        reason: String,
+    },
     Battery(u8),
     /// A packet of unknown kind or length was ignored.
     OddPacket,
     /// Where a replay is in its session.
-    Position { at_s: f64, is_at_end: bool },
+    Position {
+        at_s: f64,
+        is_at_end: bool,
+    },
     /// It has given up.
     Failed(String),
 }
@@ -61,13 +76,21 @@ pub(crate) enum SourceEvent {
 pub enum Control {
     /// 0 pauses.
     Speed(f64),
-    Seek { to_s: f64 },
+    Seek {
+        to_s: f64,
+    },
     WriteText(String),
     /// The virtual writer reads a prompt, and writes it after a moment.
-    WriteLabel { label: String, after_s: f64 },
+    WriteLabel {
+        label: String,
+        after_s: f64,
+    },
     StopWriting,
     MakeFist,
-    Pad { position: [f32; 2], contact: bool },
+    Pad {
+        position: [f32; 2],
+        contact: bool,
+    },
     Buzz,
     /// Only a USB cable wakes the armband afterwards.
     PowerOff,
@@ -123,6 +146,12 @@ impl Wiring {
     /// For a source that is not an armband, and so runs at any speed.
     fn announce(&self, description: String, streams: Vec<StreamInfo>, simulated: bool, speed: f64) {
         self.clock.set(0.0, speed);
-        (self.emit)(SourceEvent::Connected(Box::new(SourceInfo { description, streams, simulated, device: None, address: None })));
+        (self.emit)(SourceEvent::Connected(Box::new(SourceInfo {
+            description,
+            streams,
+            simulated,
+            device: None,
+            address: None,
+        })));
     }
 }

@@ -45,11 +45,24 @@ impl StrokeFilter {
         let letter = |example: &&Example| {
             let states = inputs::states(&inputs::true_path(example.pen.as_ref()?, layout), settings.history);
             let inputs = Inputs::of_take(layout, settings, &example.take);
-            Some((side_by_side(inputs.width(), (0..states.ncols()).map(|frame| inputs.at(frame).reshape_generic(nalgebra::Dyn(inputs.width()), nalgebra::Dyn(1)))), states))
+            Some((
+                side_by_side(
+                    inputs.width(),
+                    (0..states.ncols()).map(|frame| {
+                        inputs.at(frame).reshape_generic(nalgebra::Dyn(inputs.width()), nalgebra::Dyn(1))
+                    }),
+                ),
+                states,
+            ))
         };
         let (inputs, states): (Vec<Matrix>, Vec<Matrix>) = examples.iter().filter_map(letter).unzip();
         // Pairs of successive states never span two letters.
-        let shifted = |first: usize| side_by_side(size, states.iter().map(|letter| letter.columns(first, letter.ncols() - 1).into_owned()));
+        let shifted = |first: usize| {
+            side_by_side(
+                size,
+                states.iter().map(|letter| letter.columns(first, letter.ncols() - 1).into_owned()),
+            )
+        };
         let (before, after) = (shifted(0), shifted(1));
         let dynamics = linear::ridge(&before, &after, 1e-7);
         let dynamics_noise = linear::scatter(&(after - &dynamics * before));

@@ -13,7 +13,10 @@ const FRAMES_AHEAD: [isize; 4] = [3, 6, 9, 12];
 /// The pen's position at each frame of a take, from where it started.
 pub(crate) fn true_path(pen: &Frames, layout: &Layout) -> Path {
     let origin = pen.rows().next().unwrap_or(&[0.0; 2]);
-    pen.rows().step_by(sample_count(FRAME_S, layout.rate_hz)).map(|row| [row[0] - origin[0], row[1] - origin[1]]).collect()
+    pen.rows()
+        .step_by(sample_count(FRAME_S, layout.rate_hz))
+        .map(|row| [row[0] - origin[0], row[1] - origin[1]])
+        .collect()
 }
 
 /// Turns samples into frames, causally. The first frame of a letter falls on its first sample.
@@ -36,8 +39,9 @@ pub(super) struct Inputs {
 
 impl Inputs {
     pub(super) fn new(layout: &Layout, settings: FilterSettings, lead: usize) -> Self {
-        let [motion_columns, rate_columns] = [layout.motion_columns(), layout.imu_columns(SensorGroup::AngularRate)]
-            .map(|columns| if settings.imu { columns } else { Vec::new() });
+        let [motion_columns, rate_columns] =
+            [layout.motion_columns(), layout.imu_columns(SensorGroup::AngularRate)]
+                .map(|columns| if settings.imu { columns } else { Vec::new() });
         let ahead = FRAMES_AHEAD.into_iter().filter(|_| settings.looks_ahead);
         let hop = sample_count(FRAME_S, layout.rate_hz);
         Self {
@@ -70,7 +74,10 @@ impl Inputs {
         row.extend(self.motion_columns.iter().map(|&column| imu[column]));
         self.low_pass.run(&mut row);
         if self.position > 0 {
-            self.turn.iter_mut().zip(&self.rate_columns).for_each(|(turn, &column)| *turn += imu[column] * self.period_s);
+            self.turn
+                .iter_mut()
+                .zip(&self.rate_columns)
+                .for_each(|(turn, &column)| *turn += imu[column] * self.period_s);
         }
         if self.position.rem_euclid(self.hop as isize) == 0 {
             row[..emg.len()].iter_mut().for_each(|value| *value = value.max(0.0).sqrt());
@@ -87,8 +94,11 @@ impl Inputs {
 
     /// The read-out's input for one frame of the letter: the frames around it, and a constant.
     pub(super) fn at(&self, frame: usize) -> Vector {
-        let row = |offset: &isize| (self.lead_frames + frame).saturating_add_signed(*offset).min(self.frames.len() - 1);
-        let values = self.offsets.iter().flat_map(|offset| self.frames.row(row(offset))).map(|&value| value.into());
+        let row = |offset: &isize| {
+            (self.lead_frames + frame).saturating_add_signed(*offset).min(self.frames.len() - 1)
+        };
+        let values =
+            self.offsets.iter().flat_map(|offset| self.frames.row(row(offset))).map(|&value| value.into());
         Vector::from_iterator(self.width(), values.chain([1.0]))
     }
 

@@ -49,17 +49,23 @@ struct LabelFilters {
 impl Strokes {
     /// `None` if no example has a pen path. Without `settings`, they are chosen on these examples.
     pub fn fit(corpus: &Corpus, settings: Option<StrokeSettings>) -> Option<Self> {
-        let examples: Vec<&Example> = corpus.examples.iter().filter(|example| example.pen.is_some()).collect();
+        let examples: Vec<&Example> =
+            corpus.examples.iter().filter(|example| example.pen.is_some()).collect();
         if examples.is_empty() {
             return None;
         }
         let settings = settings.unwrap_or_else(|| StrokeSettings::choose(&corpus.layout, &examples));
-        let fit = |settings: FilterSettings, examples: &[&Example]| Arc::new(StrokeFilter::fit(&corpus.layout, settings, examples));
+        let fit = |settings: FilterSettings, examples: &[&Example]| {
+            Arc::new(StrokeFilter::fit(&corpus.layout, settings, examples))
+        };
         let for_label = |(label, own): (&str, Vec<&Example>)| {
             let second_pass = settings.second_pass.map(|settings| fit(settings, &own));
             (label.to_owned(), LabelFilters { causal: fit(settings.per_label, &own), second_pass })
         };
-        let (shared, per_label) = rayon::join(|| fit(settings.shared, &examples), || by_label(&examples).into_par_iter().map(for_label).collect());
+        let (shared, per_label) = rayon::join(
+            || fit(settings.shared, &examples),
+            || by_label(&examples).into_par_iter().map(for_label).collect(),
+        );
         Some(Self { settings, shared, per_label })
     }
 

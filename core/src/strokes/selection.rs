@@ -26,7 +26,8 @@ pub struct FilterSettings {
     pub looks_ahead: bool,
 }
 
-const PAPER: FilterSettings = FilterSettings { history: 1, lags: 2, cutoff_hz: 2.0, penalty: 1e-4, imu: false, looks_ahead: false };
+const PAPER: FilterSettings =
+    FilterSettings { history: 1, lags: 2, cutoff_hz: 2.0, penalty: 1e-4, imu: false, looks_ahead: false };
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct StrokeSettings {
@@ -41,18 +42,33 @@ impl StrokeSettings {
         let groups: Vec<Vec<&Example>> = by_label(examples).into_values().collect();
         let each = MOST_EXAMPLES.div_ceil(groups.len()).max(FOLDS);
         let mixed = [groups.iter().flat_map(|own| own.iter().copied().take(each)).collect()];
-        let some_labels: Vec<_> = groups.into_iter().step_by(examples.len().div_ceil(MOST_EXAMPLES)).collect();
+        let some_labels: Vec<_> =
+            groups.into_iter().step_by(examples.len().div_ceil(MOST_EXAMPLES)).collect();
         let (shared, per_label) = rayon::join(|| search(layout, &mixed), || search(layout, &some_labels));
-        let second_passes = [1e-5, 1e-4, 1e-3].map(|penalty| FilterSettings { looks_ahead: true, penalty, ..per_label });
+        let second_passes =
+            [1e-5, 1e-4, 1e-3].map(|penalty| FilterSettings { looks_ahead: true, penalty, ..per_label });
         let candidates = Vec::from_iter([per_label].into_iter().chain(second_passes));
-        let losses: Vec<f32> = candidates.par_iter().map(|&settings| -stats::mean(held_out_r2(layout, settings, &some_labels))).collect();
-        Self { shared, per_label, second_pass: stats::argmin(losses).filter(|&best| best > 0).map(|best| candidates[best]) }
+        let losses: Vec<f32> = candidates
+            .par_iter()
+            .map(|&settings| -stats::mean(held_out_r2(layout, settings, &some_labels)))
+            .collect();
+        Self {
+            shared,
+            per_label,
+            second_pass: stats::argmin(losses).filter(|&best| best > 0).map(|best| candidates[best]),
+        }
     }
 
     pub(crate) fn is_plausible(&self) -> bool {
-        let in_range = |s: &FilterSettings| (1..=8).contains(&s.history) && (1..=32).contains(&s.lags) && s.cutoff_hz > 0.0 && s.penalty >= 0.0;
+        let in_range = |s: &FilterSettings| {
+            (1..=8).contains(&s.history)
+                && (1..=32).contains(&s.lags)
+                && s.cutoff_hz > 0.0
+                && s.penalty >= 0.0
+        };
         let causal = [&self.shared, &self.per_label];
-        causal.iter().all(|settings| !settings.looks_ahead) && causal.into_iter().chain(&self.second_pass).all(in_range)
+        causal.iter().all(|settings| !settings.looks_ahead)
+            && causal.into_iter().chain(&self.second_pass).all(in_range)
     }
 }
 
@@ -72,7 +88,8 @@ fn search(layout: &Layout, groups: &[Vec<&Example>]) -> FilterSettings {
         &|s| vec![FilterSettings { history: 2, ..s }],
     ];
     for vary in variations {
-        let tried: Vec<_> = vary(best.0).into_par_iter().map(|settings| (settings, merit(settings))).collect();
+        let tried: Vec<_> =
+            vary(best.0).into_par_iter().map(|settings| (settings, merit(settings))).collect();
         best = tried.into_iter().fold(best, |best, trial| if trial.1 > best.1 { trial } else { best });
     }
     best.0
@@ -81,10 +98,20 @@ fn search(layout: &Layout, groups: &[Vec<&Example>]) -> FilterSettings {
 /// The squared correlation of each example under a filter fitted to others of its group.
 fn held_out_r2(layout: &Layout, settings: FilterSettings, groups: &[Vec<&Example>]) -> Vec<f32> {
     let mut scores = Vec::new();
-    for (group, fold) in groups.iter().filter(|group| group.len() > 1).flat_map(|group| (0..FOLDS).map(move |fold| (group, fold))) {
-        let part = |is_held: bool| Vec::from_iter(group.iter().enumerate().filter(|(i, _)| (i % FOLDS == fold) == is_held).map(|(_, e)| *e));
+    for (group, fold) in groups
+        .iter()
+        .filter(|group| group.len() > 1)
+        .flat_map(|group| (0..FOLDS).map(move |fold| (group, fold)))
+    {
+        let part = |is_held: bool| {
+            Vec::from_iter(
+                group.iter().enumerate().filter(|(i, _)| (i % FOLDS == fold) == is_held).map(|(_, e)| *e),
+            )
+        };
         let filter = StrokeFilter::fit(layout, settings, &part(false));
-        let r2 = |example: &Example| Some(Fit::of(&filter.kalman(&example.take), &true_path(example.pen.as_ref()?, layout)).r2());
+        let r2 = |example: &Example| {
+            Some(Fit::of(&filter.kalman(&example.take), &true_path(example.pen.as_ref()?, layout)).r2())
+        };
         scores.extend(part(true).into_iter().filter_map(r2));
     }
     scores

@@ -22,7 +22,9 @@ impl Studio {
     /// With `is_shown`, the Label step comes up once it has loaded.
     pub(super) fn load_session(&mut self, path: &Path, selection: Vec<u64>, is_shown: bool) {
         let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-        if let Some(label) = self.label.as_mut().filter(|label| label.editor.folder() == path && path.exists()) {
+        if let Some(label) =
+            self.label.as_mut().filter(|label| label.editor.folder() == path && path.exists())
+        {
             label.select_and_reveal(selection);
             return self.go_to(Step::Label);
         }
@@ -32,7 +34,12 @@ impl Studio {
         self.jobs.start("Opening", move |_| {
             let mut label = LabelStep::new(Editor::open(&path)?);
             label.select_and_reveal(selection);
-            Ok(Command::Several(Vec::from_iter(is_shown.then(|| Command::Do(Step::Label.action())).into_iter().chain([Command::Opened(Box::new(label))]))))
+            Ok(Command::Several(Vec::from_iter(
+                is_shown
+                    .then(|| Command::Do(Step::Label.action()))
+                    .into_iter()
+                    .chain([Command::Opened(Box::new(label))]),
+            )))
         });
     }
 
@@ -64,25 +71,34 @@ impl Studio {
         let (session, path) = (label.editor.session().clone(), label.editor.folder().to_owned());
         let mut propose = |detector: Detector| {
             let (session, path) = (session.clone(), path.clone());
-            self.jobs.start("Searching", move |progress| Ok(Command::Proposed(path, segment::propose(&session, detector, progress)?)));
+            self.jobs.start("Searching", move |progress| {
+                Ok(Command::Proposed(path, segment::propose(&session, detector, progress)?))
+            });
         };
         match action {
             Label::FindSimilar => propose(Detector::Similar),
             Label::Vote => propose(Detector::Vote),
             Label::TwoPhase => propose(Detector::TwoPhase),
-            Label::Review => self.jobs.start("Reviewing", move |progress| Ok(Command::Reviewed(path, segment::review(&session, progress)?))),
+            Label::Review => self.jobs.start("Reviewing", move |progress| {
+                Ok(Command::Reviewed(path, segment::review(&session, progress)?))
+            }),
             Label::Realign => {
                 let chosen = label.selected().next().map(|segment| segment.label.clone()).unwrap_or_default();
                 self.dialog = Some(Dialog::Realign(segment::realign(&session, &chosen)?));
             }
-            Label::ImportLabels => self.dialog = Some(Dialog::Labels(LabelsForm::new(Path::new(""), &session))),
+            Label::ImportLabels => {
+                self.dialog = Some(Dialog::Labels(LabelsForm::new(Path::new(""), &session)))
+            }
             other => label.act(other)?,
         }
         Ok(())
     }
 
     pub(super) fn add_labels(&mut self, file: &Path, sync: &VideoSync) -> Result<()> {
-        let label = self.label.as_mut().ok_or_else(|| Error::Invalid("open the session that the labels belong to first".to_owned()))?;
+        let label = self
+            .label
+            .as_mut()
+            .ok_or_else(|| Error::Invalid("open the session that the labels belong to first".to_owned()))?;
         let segments = exchange::read_labels(file, sync, label.editor.session())?;
         let added = count(segments.len(), "segment");
         label.apply(Edit::Add(segments))?;
@@ -92,10 +108,18 @@ impl Studio {
     }
 
     pub(super) fn take_proposals(&mut self, path: &Path, proposals: Proposals) -> Result<()> {
-        let Some(label) = self.label.as_mut().filter(|label| label.editor.folder() == path) else { return Ok(()) };
+        let Some(label) = self.label.as_mut().filter(|label| label.editor.folder() == path) else {
+            return Ok(());
+        };
         self.message = Some(match label.show_proposals(proposals)? {
-            0 => Message::note("Nothing new was found. If the hand never rests, mark three of each letter and use Find more like these"),
-            found => Message::note(format!("{}, drawn dashed. Type a label or press Enter to accept one", count(found, "proposal"))).offering(Label::AcceptAll),
+            0 => Message::note(
+                "Nothing new was found. If the hand never rests, mark three of each letter and use Find more like these",
+            ),
+            found => Message::note(format!(
+                "{}, drawn dashed. Type a label or press Enter to accept one",
+                count(found, "proposal")
+            ))
+            .offering(Label::AcceptAll),
         });
         Ok(())
     }

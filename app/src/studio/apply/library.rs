@@ -48,7 +48,8 @@ impl Studio {
         self.label.take_if(|label| label.editor.folder().starts_with(path));
         self.shelf.trashed.push(self.shelf.library.trash(path)?);
         self.shelf.refresh();
-        self.message = Some(Message::note("Moved to the library's trash folder").offering(ShellAction::UndoDelete));
+        self.message =
+            Some(Message::note("Moved to the library's trash folder").offering(ShellAction::UndoDelete));
         Ok(())
     }
 
@@ -63,8 +64,12 @@ impl Studio {
         match (&paths[..], &mut self.dialog, &self.label) {
             (_, Some(dialog), _) => dialog.set_paths(&paths),
             ([only], ..) if is_session(only) => self.apply(Command::OpenSession(only.clone()))?,
-            ([only], ..) if only.extension().is_some_and(|extension| extension == "json") => self.open_model(only.clone()),
-            ([only], _, Some(label)) if exchange::is_label_file(only) => self.dialog = Some(Dialog::Labels(LabelsForm::new(only, label.editor.session()))),
+            ([only], ..) if only.extension().is_some_and(|extension| extension == "json") => {
+                self.open_model(only.clone())
+            }
+            ([only], _, Some(label)) if exchange::is_label_file(only) => {
+                self.dialog = Some(Dialog::Labels(LabelsForm::new(only, label.editor.session())))
+            }
             _ => self.dialog = Some(Dialog::Import(ImportForm::new(&paths, self.shelf.chosen.clone()))),
         }
         Ok(())
@@ -76,7 +81,9 @@ impl Studio {
             let sessions = exchange::import(&paths, &options, progress)?;
             let mut commands = vec![Command::CloseDialog, Command::RefreshLibrary];
             for session in &sessions {
-                let subject = Some(session.metadata().subject.as_str()).filter(|subject| !subject.is_empty()).unwrap_or("Unknown subject");
+                let subject = Some(session.metadata().subject.as_str())
+                    .filter(|subject| !subject.is_empty())
+                    .unwrap_or("Unknown subject");
                 let path = library.new_session_path(subject, session.name())?;
                 session.save_as(&path)?;
                 commands.truncate(2);
@@ -91,7 +98,11 @@ impl Studio {
             let sessions = paths.iter().map(Session::open).collect::<Result<Vec<_>>>()?;
             let warnings = exchange::export(&sessions, format, &out, progress)?;
             let done = format!("Wrote {} to {}.", count(sessions.len(), "session"), out.display());
-            let text = warnings.iter().take(2).map(crate::phrases::sentence).fold(done, |text, warning| format!("{text} {warning}"));
+            let text = warnings
+                .iter()
+                .take(2)
+                .map(crate::phrases::sentence)
+                .fold(done, |text, warning| format!("{text} {warning}"));
             Ok(Command::Several(vec![Command::CloseDialog, Command::Say(Message::note(text))]))
         });
     }

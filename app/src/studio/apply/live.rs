@@ -30,7 +30,9 @@ impl Studio {
     pub(super) fn can_in_live(&self, action: Live) -> bool {
         let is_running = self.live.model.is_some() && self.rig.is_streaming();
         match action {
-            Live::Space | Live::Backspace | Live::Clear | Live::Copy | Live::SavePage => self.live.page.words().next().is_some(),
+            Live::Space | Live::Backspace | Live::Clear | Live::Copy | Live::SavePage => {
+                self.live.page.words().next().is_some()
+            }
             Live::Present => self.live.model.is_some(),
             Live::LeavePresentation => self.live.is_presenting,
             Live::Record => is_running,
@@ -44,23 +46,56 @@ impl Studio {
         match action {
             Live::Space => self.live.page.space(),
             Live::Backspace | Live::Clear => {
-                if action == Live::Clear { self.live.page.clear() } else { self.live.page.backspace() }
+                if action == Live::Clear {
+                    self.live.page.clear()
+                } else {
+                    self.live.page.backspace()
+                }
                 self.live.last = None;
             }
             Live::Copy => self.context.copy_text(self.live.page.text()),
-            Live::SavePage => self.dialog = Some(Dialog::ask_path("Save as .png or .svg", PathKind::NewFile, self.shelf.library.root().join("page.png"), Command::SavePage)),
+            Live::SavePage => {
+                self.dialog = Some(Dialog::ask_path(
+                    "Save as .png or .svg",
+                    PathKind::NewFile,
+                    self.shelf.library.root().join("page.png"),
+                    Command::SavePage,
+                ))
+            }
             Live::Present => self.set_presenting(!self.live.is_presenting),
             Live::LeavePresentation => self.set_presenting(false),
             Live::Record if self.rig.is_recording() => self.rig.send(Request::StopRecording),
             Live::Record => self.start_recording("demo", Programme::Demonstration, Marking::HandsFree)?,
             Live::Refit => {
                 let labels = self.live.model.as_ref().map(|model| model.refit_labels()).unwrap_or_default();
-                self.calibrate(Plan { name: "Refit".to_owned(), labels, repetitions: 2, baseline_s: 3.0, ..Plan::default() }, 0, Sequel::Refit)?;
+                self.calibrate(
+                    Plan {
+                        name: "Refit".to_owned(),
+                        labels,
+                        repetitions: 2,
+                        baseline_s: 3.0,
+                        ..Plan::default()
+                    },
+                    0,
+                    Sequel::Refit,
+                )?;
             }
-            Live::Write => self.rig.send(Request::Source(Control::WriteText(format!(" {}", self.live.sentence)))),
+            Live::Write => {
+                self.rig.send(Request::Source(Control::WriteText(format!(" {}", self.live.sentence))))
+            }
             Live::WordMode => self.live.toggle_words(),
-            Live::LoadWords => self.dialog = Some(Dialog::ask_path("Load this word list", PathKind::Files, "".into(), Command::LoadWords)),
-            Live::OpenModel => self.dialog = Some(Dialog::ask_path("Open model", PathKind::Files, "".into(), Command::OpenModel)),
+            Live::LoadWords => {
+                self.dialog = Some(Dialog::ask_path(
+                    "Load this word list",
+                    PathKind::Files,
+                    "".into(),
+                    Command::LoadWords,
+                ))
+            }
+            Live::OpenModel => {
+                self.dialog =
+                    Some(Dialog::ask_path("Open model", PathKind::Files, "".into(), Command::OpenModel))
+            }
         }
         Ok(())
     }
@@ -77,10 +112,19 @@ impl Studio {
         self.go_to(Step::Live);
         self.live.prepare_demo();
         self.jobs.start("Teaching the virtual writer's alphabet", move |progress| {
-            let sheets = (2..6).map(|sheet| simulation.on_sheet(sheet).letters("abcdefghijklmnopqrstuvwxyz", 6)).collect::<Result<Vec<_>>>()?;
-            let model = model_ready(Model::train(&sheets, &Settings::default(), progress)?, "Demo alphabet".to_owned());
+            let sheets = (2..6)
+                .map(|sheet| simulation.on_sheet(sheet).letters("abcdefghijklmnopqrstuvwxyz", 6))
+                .collect::<Result<Vec<_>>>()?;
+            let model = model_ready(
+                Model::train(&sheets, &Settings::default(), progress)?,
+                "Demo alphabet".to_owned(),
+            );
             let source = Command::Connect(SourceSpec::Simulator { simulation, speed });
-            Ok(Command::Several(vec![model, source, Command::Capture(Request::Source(Control::WriteText("hello world".to_owned())))]))
+            Ok(Command::Several(vec![
+                model,
+                source,
+                Command::Capture(Request::Source(Control::WriteText("hello world".to_owned()))),
+            ]))
         });
     }
 
@@ -100,7 +144,9 @@ impl Studio {
 
     pub(super) fn restart_recognition(&mut self) {
         self.live.problem = None;
-        self.rig.send(Request::Recognise(self.live.model.clone().filter(|_| self.step == Step::Live).map(|model| (model, self.live.gate))));
+        self.rig.send(Request::Recognise(
+            self.live.model.clone().filter(|_| self.step == Step::Live).map(|model| (model, self.live.gate)),
+        ));
     }
 
     pub(super) fn refit(&mut self, session: PathBuf) {
@@ -111,15 +157,22 @@ impl Studio {
             let refitted = model.refit(&Session::open(session)?, progress)?;
             let path = library.new_model_path(&subject, "refitted")?;
             refitted.save_as(&path)?;
-            let report = Message::note(refitted.last_refit().map(crate::phrases::band_fit).unwrap_or_default());
-            Ok(Command::Several(vec![model_ready(refitted, stem(&path)), Command::RefreshLibrary, Command::Say(report)]))
+            let report =
+                Message::note(refitted.last_refit().map(crate::phrases::band_fit).unwrap_or_default());
+            Ok(Command::Several(vec![
+                model_ready(refitted, stem(&path)),
+                Command::RefreshLibrary,
+                Command::Say(report),
+            ]))
         });
     }
 
     pub(super) fn correct(&mut self, label: &str) {
         let Some(model) = self.live.model.clone() else { return };
         if !model.labels().iter().any(|known| known == label) && !self.live.learns_corrections {
-            return self.say(format!("The model has no label \"{label}\"; tick Learn from corrections to teach it one"));
+            return self.say(format!(
+                "The model has no label \"{label}\"; tick Learn from corrections to teach it one"
+            ));
         }
         if !self.live.correct(label) || !self.live.learns_corrections {
             return;
@@ -127,7 +180,13 @@ impl Studio {
         // Each correction starts from the last model that was opened or trained, so none is learnt twice or lost.
         let (base, lessons) = (self.live.uncorrected.clone().unwrap_or(model), self.live.lessons.clone());
         let (library, subject) = (&self.shelf.library, base.subject());
-        let file = self.live.corrected_file.clone().map_or_else(|| library.new_model_path(if subject.is_empty() { "Unknown subject" } else { subject }, "corrected"), Ok);
+        let file = self.live.corrected_file.clone().map_or_else(
+            || {
+                library
+                    .new_model_path(if subject.is_empty() { "Unknown subject" } else { subject }, "corrected")
+            },
+            Ok,
+        );
         let file = match file {
             Ok(file) => self.live.corrected_file.insert(file).clone(),
             Err(error) => return self.message = Some(Message::error(error)),
@@ -136,7 +195,10 @@ impl Studio {
             let model = base.with_examples(lessons, progress)?;
             model.save_over(&file)?;
             model.prepare_for_live();
-            Ok(Command::Several(vec![Command::Corrected { model: Arc::new(model), name: stem(&file) }, Command::RefreshLibrary]))
+            Ok(Command::Several(vec![
+                Command::Corrected { model: Arc::new(model), name: stem(&file) },
+                Command::RefreshLibrary,
+            ]))
         });
     }
 

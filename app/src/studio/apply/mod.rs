@@ -13,6 +13,7 @@ use inkband_core::capture::Request;
 use super::action::LiveAction;
 use super::dialogs::Dialog;
 use super::shell::Message;
+use super::train::Tab;
 use super::{Action, Command, Step, Studio};
 
 impl Studio {
@@ -52,10 +53,16 @@ impl Studio {
             Command::Chosen(paths) => self.dialog.iter_mut().for_each(|dialog| dialog.set_paths(&paths)),
             Command::Dropped(paths) => self.take_dropped(paths)?,
             Command::Several(commands) => commands.into_iter().try_for_each(|command| self.apply(command))?,
-            Command::MarkingKey { is_down } if self.step == Step::Label => self.edit_with(|label| label.press_marking_key(is_down))?,
-            Command::MarkingKey { is_down } => self.rig.send(Request::Key { at_s: self.rig.now_s(), is_down }),
+            Command::MarkingKey { is_down } if self.step == Step::Label => {
+                self.edit_with(|label| label.press_marking_key(is_down))?
+            }
+            Command::MarkingKey { is_down } => {
+                self.rig.send(Request::Key { at_s: self.rig.now_s(), is_down })
+            }
             Command::Typed(text) if self.step == Step::Label => self.type_label(&text)?,
-            Command::Typed(text) if self.step == Step::Live && text == " " => self.act_in_live(LiveAction::Space)?,
+            Command::Typed(text) if self.step == Step::Live && text == " " => {
+                self.act_in_live(LiveAction::Space)?
+            }
             Command::Typed(text) if self.step == Step::Live => self.correct(&text),
             Command::Typed(_) => {}
 
@@ -70,7 +77,11 @@ impl Studio {
 
             Command::Connect(spec) => self.connect(spec)?,
             Command::Replay(path) => self.replay(path),
-            Command::Scanned(scan) => self.dialog.iter_mut().for_each(|dialog| if let Dialog::Armbands(list) = dialog { list.scan = Some(scan.clone()) }),
+            Command::Scanned(scan) => self.dialog.iter_mut().for_each(|dialog| {
+                if let Dialog::Armbands(list) = dialog {
+                    list.scan = Some(scan.clone())
+                }
+            }),
             Command::BuzzArmband(address) => self.buzz(address),
             Command::Capture(request) => self.rig.send(request),
             Command::Notice(notice) => self.take_notice(notice)?,
@@ -85,9 +96,13 @@ impl Studio {
             Command::Reviewed(path, concerns) => self.take_review(&path, concerns),
 
             Command::Trained(trained) => self.take_trained(*trained)?,
-            Command::Compared(results) => self.train.comparison = results,
-            Command::StrokesScored(report) => self.train.strokes = Some(*report),
-            Command::Analysed(analysis) => self.train.analysis = Some(analysis),
+            Command::Compared(results) => (self.train.comparison, self.train.tab) = (results, Tab::Methods),
+            Command::StrokesScored(report) => {
+                (self.train.strokes, self.train.tab) = (Some(*report), Tab::Strokes)
+            }
+            Command::Analysed(analysis) => {
+                (self.train.analysis, self.train.tab) = (Some(analysis), Tab::Similarity)
+            }
 
             Command::OpenModel(path) => self.open_model(path),
             Command::UseModel { model, name } => self.use_model(model, name),
@@ -95,7 +110,9 @@ impl Studio {
             Command::RestartRecognition => self.restart_recognition(),
             Command::Correct(label) => self.correct(&label),
             Command::ChooseReading(index) => self.live.page.choose_reading(index),
-            Command::LoadWords(path) => self.jobs.start("Reading words", move |_| inkband_core::live::WordList::open(&path).map(Command::UseWords)),
+            Command::LoadWords(path) => self.jobs.start("Reading words", move |_| {
+                inkband_core::live::WordList::open(&path).map(Command::UseWords)
+            }),
             Command::UseWords(list) => self.live.use_words(list),
             Command::SavePage(path) => self.save_page(&path)?,
         }

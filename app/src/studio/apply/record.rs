@@ -14,28 +14,44 @@ use crate::studio::{Step, Studio};
 
 impl Studio {
     pub(super) fn can_in_record(&self, action: Record) -> bool {
-        let is_ready = self.rig.is_streaming() && !self.rig.is_recording() && self.recording_subject().is_some();
+        let is_ready =
+            self.rig.is_streaming() && !self.rig.is_recording() && self.recording_subject().is_some();
         match action {
             Record::Calibrate => is_ready && self.record.check.has_passed,
             Record::CalibrateAnyway | Record::RecordFreely => is_ready,
             Record::Resume => is_ready && self.shelf.interrupted().is_some(),
             Record::Stop => self.rig.monitor.recording.is_some(),
             Record::Pause | Record::Skip => self.rig.prompt().is_some(),
-            Record::RedoLast => self.rig.monitor.recording.as_ref().is_some_and(|recording| recording.marks > 0),
+            Record::RedoLast => {
+                self.rig.monitor.recording.as_ref().is_some_and(|recording| recording.marks > 0)
+            }
             Record::EditPlan => !self.rig.is_recording(),
         }
     }
 
     pub(super) fn act_in_record(&mut self, action: Record) -> Result<()> {
         match action {
-            Record::Calibrate | Record::CalibrateAnyway => self.calibrate(self.record.plan(&self.shelf), 0, Sequel::Train)?,
-            Record::Resume => self.shelf.interrupted().map_or(Ok(()), |(plan, done)| self.calibrate(plan, done, Sequel::Train))?,
-            Record::RecordFreely => self.start_recording("recording", Programme::Free { labels: split_labels(&self.record.free_labels) }, self.record.free_marking)?,
+            Record::Calibrate | Record::CalibrateAnyway => {
+                self.calibrate(self.record.plan(&self.shelf), 0, Sequel::Train)?
+            }
+            Record::Resume => self
+                .shelf
+                .interrupted()
+                .map_or(Ok(()), |(plan, done)| self.calibrate(plan, done, Sequel::Train))?,
+            Record::RecordFreely => self.start_recording(
+                "recording",
+                Programme::Free { labels: split_labels(&self.record.free_labels) },
+                self.record.free_marking,
+            )?,
             Record::Stop => self.rig.send(Request::StopRecording),
-            Record::Pause => self.rig.send(Request::PausePrompts(self.rig.prompt().is_some_and(|prompt| prompt.phase != Phase::Paused))),
+            Record::Pause => self.rig.send(Request::PausePrompts(
+                self.rig.prompt().is_some_and(|prompt| prompt.phase != Phase::Paused),
+            )),
             Record::Skip => self.rig.send(Request::SkipPrompt),
             Record::RedoLast => self.rig.send(Request::RedoLast),
-            Record::EditPlan => self.dialog = Some(Dialog::Plan(PlanForm::new(self.record.plan(&self.shelf)))),
+            Record::EditPlan => {
+                self.dialog = Some(Dialog::Plan(PlanForm::new(self.record.plan(&self.shelf))))
+            }
         }
         Ok(())
     }
@@ -48,20 +64,39 @@ impl Studio {
     pub(super) fn calibrate(&mut self, plan: Plan, first_prompt: usize, sequel: Sequel) -> Result<()> {
         plan.check()?;
         let title = if first_prompt > 0 { format!("{} resumed", plan.name) } else { plan.name.clone() };
-        self.start_recording(&title, Programme::Calibration { plan, first_prompt }, self.record.marking(&self.rig))?;
+        self.start_recording(
+            &title,
+            Programme::Calibration { plan, first_prompt },
+            self.record.marking(&self.rig),
+        )?;
         self.record.sequel = sequel;
         self.go_to(Step::Record);
         Ok(())
     }
 
-    pub(super) fn start_recording(&mut self, title: &str, programme: Programme, marking: Marking) -> Result<()> {
-        let subject = self.recording_subject().ok_or_else(|| Error::Invalid("choose or add a subject in the library first".to_owned()))?;
+    pub(super) fn start_recording(
+        &mut self,
+        title: &str,
+        programme: Programme,
+        marking: Marking,
+    ) -> Result<()> {
+        let subject = self
+            .recording_subject()
+            .ok_or_else(|| Error::Invalid("choose or add a subject in the library first".to_owned()))?;
         let path = self.shelf.library.new_session_path(&subject, title)?;
         self.shelf.refresh();
         self.select_subject(subject.clone());
-        let virtual_writer = self.record.uses_virtual_writer && !matches!(programme, Programme::Demonstration);
+        let virtual_writer =
+            self.record.uses_virtual_writer && !matches!(programme, Programme::Demonstration);
         self.record.running_marking = marking;
-        self.rig.send(Request::StartRecording(Box::new(RecordingSetup { path, subject, programme, marking, virtual_writer, limit_s: None })));
+        self.rig.send(Request::StartRecording(Box::new(RecordingSetup {
+            path,
+            subject,
+            programme,
+            marking,
+            virtual_writer,
+            limit_s: None,
+        })));
         self.message = crate::phrases::low_battery(self.rig.monitor.battery_percent).map(Message::error);
         Ok(())
     }
@@ -91,7 +126,10 @@ impl Studio {
             }
             _ => {
                 let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-                self.message = Some(Message::note(format!("Saved \"{name}\" with {}", count(examples, "labelled segment"))).offering(ShellAction::Label));
+                self.message = Some(
+                    Message::note(format!("Saved \"{name}\" with {}", count(examples, "labelled segment")))
+                        .offering(ShellAction::Label),
+                );
                 self.load_session(&path, Vec::new(), false);
             }
         }

@@ -24,7 +24,11 @@ impl Studio {
         match action {
             Shell::Export => self.label.is_some() || self.shelf.sessions().next().is_some(),
             Shell::UndoDelete => !self.shelf.trashed.is_empty(),
-            Shell::FindArmband | Shell::UseSimulator | Shell::ChooseSimulator | Shell::StartDemo | Shell::ChooseLibrary => is_free,
+            Shell::FindArmband
+            | Shell::UseSimulator
+            | Shell::ChooseSimulator
+            | Shell::StartDemo
+            | Shell::ChooseLibrary => is_free,
             Shell::Reconnect => is_free && self.preferences.armband.is_some(),
             Shell::Disconnect => is_free && self.rig.spec().is_some(),
             Shell::Buzz | Shell::PowerOff => is_free && self.rig.is_armband() && self.rig.is_streaming(),
@@ -40,10 +44,27 @@ impl Studio {
             Shell::Train => self.go_to(Step::Train),
             Shell::Live => self.go_to(Step::Live),
             Shell::NewSubject => self.dialog = Some(Dialog::Subject(SubjectForm::default())),
-            Shell::Import => self.dialog = Some(Dialog::Import(ImportForm::new(&[], self.shelf.chosen.clone()))),
-            Shell::Export => self.dialog = Some(Dialog::Export(ExportForm::new(self.label.as_ref().map(|label| label.editor.folder()), &self.shelf))),
-            Shell::OpenSession => self.dialog = Some(Dialog::ask_path("Open session", PathKind::Folder, "".into(), Command::OpenSession)),
-            Shell::ChooseLibrary => self.dialog = Some(Dialog::ask_path("Use this library folder", PathKind::Folder, self.shelf.library.root().into(), Command::UseLibrary)),
+            Shell::Import => {
+                self.dialog = Some(Dialog::Import(ImportForm::new(&[], self.shelf.chosen.clone())))
+            }
+            Shell::Export => {
+                self.dialog = Some(Dialog::Export(ExportForm::new(
+                    self.label.as_ref().map(|label| label.editor.folder()),
+                    &self.shelf,
+                )))
+            }
+            Shell::OpenSession => {
+                self.dialog =
+                    Some(Dialog::ask_path("Open session", PathKind::Folder, "".into(), Command::OpenSession))
+            }
+            Shell::ChooseLibrary => {
+                self.dialog = Some(Dialog::ask_path(
+                    "Use this library folder",
+                    PathKind::Folder,
+                    self.shelf.library.root().into(),
+                    Command::UseLibrary,
+                ))
+            }
             Shell::UndoDelete => self.undo_delete()?,
             Shell::Quit => self.context.send_viewport_cmd(ViewportCommand::Close),
             Shell::FindArmband => {
@@ -51,20 +72,35 @@ impl Studio {
                 if self.rig.is_armband() {
                     self.rig.disconnect();
                 }
-                self.dialog = Some(Dialog::Armbands(ArmbandList { scan: None, is_raw: self.preferences.raw_emg }));
-                self.jobs.start(SCANNING, |progress| myo::scan(std::env::var("INKBAND_DONGLE").ok().as_deref(), progress).map(Command::Scanned));
+                self.dialog =
+                    Some(Dialog::Armbands(ArmbandList { scan: None, is_raw: self.preferences.raw_emg }));
+                self.jobs.start(SCANNING, |progress| {
+                    myo::scan(std::env::var("INKBAND_DONGLE").ok().as_deref(), progress).map(Command::Scanned)
+                });
             }
             Shell::Reconnect => {
                 let mode = if self.preferences.raw_emg { EmgMode::Raw } else { EmgMode::Filtered };
-                self.preferences.armband.as_deref().and_then(Address::parse).map(|address| self.connect(SourceSpec::Myo { address, mode })).transpose()?;
+                self.preferences
+                    .armband
+                    .as_deref()
+                    .and_then(Address::parse)
+                    .map(|address| self.connect(SourceSpec::Myo { address, mode }))
+                    .transpose()?;
             }
-            Shell::UseSimulator => self.connect(SourceSpec::Simulator { simulation: Simulation::new(1), speed: self.rig.starting_speed })?,
+            Shell::UseSimulator => self.connect(SourceSpec::Simulator {
+                simulation: Simulation::new(1),
+                speed: self.rig.starting_speed,
+            })?,
             Shell::ChooseSimulator => self.dialog = Some(Dialog::Simulator { writer: 1, day: 1 }),
             Shell::Disconnect => self.rig.disconnect(),
             Shell::Buzz => self.rig.send(Request::Source(Control::Buzz)),
             Shell::PowerOff => {
                 let question = "Switch the armband off? Only plugging it into USB wakes it again.";
-                self.dialog = Some(Dialog::confirm(question, "Switch off", Command::Capture(Request::Source(Control::PowerOff))));
+                self.dialog = Some(Dialog::confirm(
+                    question,
+                    "Switch off",
+                    Command::Capture(Request::Source(Control::PowerOff)),
+                ));
             }
             Shell::StopRecording => self.rig.send(Request::StopRecording),
             Shell::StartDemo => self.start_demo(),
@@ -103,7 +139,8 @@ impl Studio {
             return Err(Error::Invalid("stop the recording before changing the source".to_owned()));
         }
         if let SourceSpec::Myo { address, mode } = &spec {
-            (self.preferences.armband, self.preferences.raw_emg) = (Some(address.to_string()), *mode == EmgMode::Raw);
+            (self.preferences.armband, self.preferences.raw_emg) =
+                (Some(address.to_string()), *mode == EmgMode::Raw);
             self.save_preferences();
         }
         self.rig.connect(spec, &self.context);
@@ -118,11 +155,15 @@ impl Studio {
         if self.step != Step::Record {
             self.go_to(if self.live.model.is_some() { Step::Live } else { Step::Record });
         }
-        self.jobs.start("Opening the replay", move |_| Ok(Command::Connect(SourceSpec::Replay { session: Box::new(Session::open(path)?), speed })));
+        self.jobs.start("Opening the replay", move |_| {
+            Ok(Command::Connect(SourceSpec::Replay { session: Box::new(Session::open(path)?), speed }))
+        });
     }
 
     pub(super) fn buzz(&mut self, address: Address) {
-        self.jobs.start("Buzzing", move |progress| myo::buzz(&address, progress).map(|()| Command::DismissMessage));
+        self.jobs.start("Buzzing", move |progress| {
+            myo::buzz(&address, progress).map(|()| Command::DismissMessage)
+        });
     }
 
     /// The dialog is made here because macOS wants the main thread, and awaited on another.
@@ -136,9 +177,13 @@ impl Studio {
         };
         let opened = Instant::now();
         self.jobs.start(BROWSING, move |_| match futures::executor::block_on(choice) {
-            Some(handles) => Ok(Command::Chosen(handles.iter().map(|handle| handle.path().to_owned()).collect())),
+            Some(handles) => {
+                Ok(Command::Chosen(handles.iter().map(|handle| handle.path().to_owned()).collect()))
+            }
             // Nobody cancels this quickly.
-            None if opened.elapsed().as_millis() < 500 => Ok(Command::Say(Message::error("this desktop offers no file dialog; type the path, or drop files on the window"))),
+            None if opened.elapsed().as_millis() < 500 => Ok(Command::Say(Message::error(
+                "this desktop offers no file dialog; type the path, or drop files on the window",
+            ))),
             None => Err(Error::Cancelled),
         });
     }

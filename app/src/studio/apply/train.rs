@@ -22,24 +22,37 @@ impl Studio {
             Train::Save => trained.is_some_and(|trained| trained.saved_as.is_none()),
             Train::Compare | Train::Analyse => trained.is_some(),
             Train::ScoreStrokes => trained.is_some_and(|trained| trained.model.strokes().is_some()),
-            Train::RecordMore => trained.is_some_and(|trained| !trained.needy.is_empty()) && !self.rig.is_recording(),
+            Train::RecordMore => {
+                trained.is_some_and(|trained| !trained.needy.is_empty()) && !self.rig.is_recording()
+            }
         }
     }
 
     pub(super) fn act_in_train(&mut self, action: Train) -> Result<()> {
         let Some(trained) = self.train.trained.as_ref().filter(|_| action != Train::Train) else {
-            let (paths, settings, holds_out) = (self.train.chosen(&self.shelf), self.train.settings.clone(), self.train.holds_out_newest);
-            self.jobs.start(TRAINING, move |progress| Ok(Command::Trained(Box::new(train(paths, &settings, holds_out, progress)?))));
+            let (paths, settings, holds_out) =
+                (self.train.chosen(&self.shelf), self.train.settings.clone(), self.train.holds_out_newest);
+            self.jobs.start(TRAINING, move |progress| {
+                Ok(Command::Trained(Box::new(train(paths, &settings, holds_out, progress)?)))
+            });
             return Ok(());
         };
         let (study, settings) = (trained.study.clone(), trained.model.settings().clone());
         match action {
             Train::Save | Train::Train => self.save_model()?,
-            Train::Compare => self.jobs.start("Comparing methods", move |progress| compare(&study, &settings, progress)),
+            Train::Compare => {
+                self.jobs.start("Comparing methods", move |progress| compare(&study, &settings, progress))
+            }
             Train::ScoreStrokes => self.jobs.start("Scoring strokes", move |progress| {
-                Ok(Command::StrokesScored(Box::new(study.evaluate_strokes(&settings, &PenTarget::default(), progress)?)))
+                Ok(Command::StrokesScored(Box::new(study.evaluate_strokes(
+                    &settings,
+                    &PenTarget::default(),
+                    progress,
+                )?)))
             }),
-            Train::Analyse => self.jobs.start("Analysing", move |progress| inkband_core::evaluate::analyse(study.sessions(), progress).map(Command::Analysed)),
+            Train::Analyse => self.jobs.start("Analysing", move |progress| {
+                inkband_core::evaluate::analyse(study.sessions(), progress).map(Command::Analysed)
+            }),
             Train::RecordMore => {
                 let labels = trained.needy.iter().map(|(label, _)| label.clone()).collect();
                 self.record.choose_plan(Plan { name: "More examples".to_owned(), labels, ..Plan::default() });
@@ -58,8 +71,16 @@ impl Studio {
 
     fn save_model(&mut self) -> Result<()> {
         let Some(trained) = &mut self.train.trained else { return Ok(()) };
-        let subject = self.shelf.chosen.clone().or(Some(trained.model.subject().to_owned())).filter(|subject| !subject.is_empty());
-        let path = self.shelf.library.new_model_path(subject.as_deref().unwrap_or("Unknown subject"), trained.model.settings().method.name())?;
+        let subject = self
+            .shelf
+            .chosen
+            .clone()
+            .or(Some(trained.model.subject().to_owned()))
+            .filter(|subject| !subject.is_empty());
+        let path = self.shelf.library.new_model_path(
+            subject.as_deref().unwrap_or("Unknown subject"),
+            trained.model.settings().method.name(),
+        )?;
         trained.model.save_as(&path)?;
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         self.message = Some(Message::note(format!("Saved the model \"{name}\"")).offering(ShellAction::Live));
@@ -71,15 +92,25 @@ impl Studio {
     }
 }
 
-fn train(paths: Vec<PathBuf>, settings: &Settings, holds_out_newest: bool, progress: &Progress) -> Result<Trained> {
+fn train(
+    paths: Vec<PathBuf>,
+    settings: &Settings,
+    holds_out_newest: bool,
+    progress: &Progress,
+) -> Result<Trained> {
     let sessions = paths.iter().map(Session::open).collect::<Result<Vec<_>>>()?;
     let model = Model::train(&sessions, settings, &progress.step(0, 3))?;
     model.prepare_for_live();
     // A held-out session is a fair test only if the others teach every label in it.
     let can_hold_out = sessions.split_last().is_some_and(|(newest, others)| {
-        newest.examples().all(|example| others.iter().flat_map(Session::examples).any(|other| other.label == example.label))
+        newest.examples().all(|example| {
+            others.iter().flat_map(Session::examples).any(|other| other.label == example.label)
+        })
     });
-    let study = Study::new(sessions, if holds_out_newest && can_hold_out { Split::TestLastSessions(1) } else { Split::Folds(5) });
+    let study = Study::new(
+        sessions,
+        if holds_out_newest && can_hold_out { Split::TestLastSessions(1) } else { Split::Folds(5) },
+    );
     let evaluation = as_text(study.evaluate(settings, &progress.step(1, 2)))?;
     Ok(Trained::new(Arc::new(model), study, paths, evaluation))
 }

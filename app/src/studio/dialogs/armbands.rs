@@ -23,7 +23,9 @@ impl ArmbandList {
             }
             Some(scan) => self.list(ui, scan, scene),
         }
-        ui.collapsing("Advanced", |ui| ui.checkbox(&mut self.is_raw, "Raw EMG, without the armband's mains filters"));
+        ui.collapsing("Advanced", |ui| {
+            ui.checkbox(&mut self.is_raw, "Raw EMG, without the armband's mains filters")
+        });
         ui.horizontal(|ui| {
             if self.scan.is_some() {
                 scene.add(ui, ShellAction::FindArmband, Button::new("Search again"));
@@ -41,14 +43,21 @@ impl ArmbandList {
         Grid::new("armbands").striped(true).show(ui, |ui| {
             for armband in &scan.armbands {
                 ui.label(&armband.name).on_hover_text(armband.address.to_string());
-                ui.label(if armband.address.transport == Transport::Bluetooth { "Bluetooth" } else { "USB dongle" });
+                ui.label(if armband.address.transport == Transport::Bluetooth {
+                    "Bluetooth"
+                } else {
+                    "USB dongle"
+                });
                 ui.label(armband.signal_dbm.map_or("not heard".to_owned(), |dbm| format!("{dbm} dBm")));
                 if ui.button("Buzz").on_hover_text("Shows which armband this is").clicked() {
                     scene.send(Command::BuzzArmband(armband.address.clone()));
                 }
                 if ui.add(primary_button("Connect")).clicked() {
                     let mode = if self.is_raw { EmgMode::Raw } else { EmgMode::Filtered };
-                    super::finish(scene, Command::Connect(SourceSpec::Myo { address: armband.address.clone(), mode }));
+                    super::finish(
+                        scene,
+                        Command::Connect(SourceSpec::Myo { address: armband.address.clone(), mode }),
+                    );
                 }
                 ui.end_row();
             }

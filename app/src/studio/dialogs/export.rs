@@ -25,8 +25,15 @@ pub(in crate::studio) struct ExportForm {
 impl ExportForm {
     /// Starts with `session` ticked, or else all of the subject's.
     pub(in crate::studio) fn new(session: Option<&Path>, shelf: &Shelf) -> Self {
-        let sessions = session.map_or_else(|| shelf.sessions().map(|summary| summary.path.clone()).collect(), |path| vec![path.to_owned()]);
-        Self { sessions, format: ExportFormat::Csv, folder: shelf.library.root().join("exports").display().to_string() }
+        let sessions = session.map_or_else(
+            || shelf.sessions().map(|summary| summary.path.clone()).collect(),
+            |path| vec![path.to_owned()],
+        );
+        Self {
+            sessions,
+            format: ExportFormat::Csv,
+            folder: shelf.library.root().join("exports").display().to_string(),
+        }
     }
 
     pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut Scene) {
@@ -39,12 +46,24 @@ impl ExportForm {
             }
         }
         widgets::section(ui, "Format");
-        ui.columns(2, |columns| FORMATS.iter().enumerate().for_each(|(index, (format, name))| drop(columns[index / 3].radio_value(&mut self.format, *format, *name))));
+        ui.columns(2, |columns| {
+            FORMATS.iter().enumerate().for_each(|(index, (format, name))| {
+                drop(columns[index / 3].radio_value(&mut self.format, *format, *name))
+            })
+        });
         widgets::section(ui, "Put a new folder in");
         super::path_field(ui, "Export folder", &mut self.folder, PathKind::Folder, scene);
         if super::buttons(ui, "Export", !self.sessions.is_empty() && !self.folder.trim().is_empty(), scene) {
-            let name = if let [only] = &self.sessions[..] { only.file_name().unwrap_or_default().to_string_lossy() } else { "sessions".into() };
-            let out = inkband_core::storage::unused_path(&super::typed_path(&self.folder), &format!("{name} {}", self.format.name()), "");
+            let name = if let [only] = &self.sessions[..] {
+                only.file_name().unwrap_or_default().to_string_lossy()
+            } else {
+                "sessions".into()
+            };
+            let out = inkband_core::storage::unused_path(
+                &super::typed_path(&self.folder),
+                &format!("{name} {}", self.format.name()),
+                "",
+            );
             scene.send(Command::Export { sessions: self.sessions.clone(), format: self.format, out });
         }
     }

@@ -29,7 +29,14 @@ impl LabelsForm {
     pub(in crate::studio) fn new(file: &Path, session: &Session) -> Self {
         let jolt = inkband_core::segment::find_jolt(session).map_err(|error| error.to_string());
         let sync = VideoSync { jolt_s: jolt.clone().unwrap_or(0.0), ..VideoSync::default() };
-        Self { file: file.display().to_string(), times: Times::Session, sync, jolt, frames_per_s: 30.0, frame_times: String::new() }
+        Self {
+            file: file.display().to_string(),
+            times: Times::Session,
+            sync,
+            jolt,
+            frames_per_s: 30.0,
+            frame_times: String::new(),
+        }
     }
 
     pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut Scene) {
@@ -59,12 +66,22 @@ impl LabelsForm {
             Err(problem) => widgets::warning(ui, problem),
         }
         Grid::new("video").show(ui, |ui| {
-            form_row(ui, "Jolt in the session", |ui| ui.add(DragValue::new(&mut self.sync.jolt_s).speed(0.01).suffix(" s")));
-            form_row(ui, if self.times == Times::Video { "Jolt in the video (s)" } else { "Frame of the jolt" }, |ui| ui.add(DragValue::new(&mut self.sync.jolt_in_video)));
+            form_row(ui, "Jolt in the session", |ui| {
+                ui.add(DragValue::new(&mut self.sync.jolt_s).speed(0.01).suffix(" s"))
+            });
+            form_row(
+                ui,
+                if self.times == Times::Video { "Jolt in the video (s)" } else { "Frame of the jolt" },
+                |ui| ui.add(DragValue::new(&mut self.sync.jolt_in_video)),
+            );
             if self.times == Times::SteadyFrames {
-                form_row(ui, "Frames per second", |ui| ui.add(DragValue::new(&mut self.frames_per_s).range(1.0..=1000.0)));
+                form_row(ui, "Frames per second", |ui| {
+                    ui.add(DragValue::new(&mut self.frames_per_s).range(1.0..=1000.0))
+                });
             } else if self.times == Times::TimedFrames {
-                form_row(ui, "Frame times file", |ui| ui.add_sized([280.0, 22.0], eframe::egui::TextEdit::singleline(&mut self.frame_times)));
+                form_row(ui, "Frame times file", |ui| {
+                    ui.add_sized([280.0, 22.0], eframe::egui::TextEdit::singleline(&mut self.frame_times))
+                });
             }
         });
     }

@@ -52,7 +52,12 @@ impl Dialog {
         Self::Confirm { question: question.to_owned(), verb, then: Some(then) }
     }
 
-    pub(super) fn ask_path(verb: &'static str, kind: PathKind, path: PathBuf, then: fn(PathBuf) -> Command) -> Self {
+    pub(super) fn ask_path(
+        verb: &'static str,
+        kind: PathKind,
+        path: PathBuf,
+        then: fn(PathBuf) -> Command,
+    ) -> Self {
         Self::AskPath { verb, kind, path: path.display().to_string(), then }
     }
 
@@ -61,20 +66,38 @@ impl Dialog {
         let first = paths.first().map(|path| path.display().to_string()).unwrap_or_default();
         match self {
             Self::Import(form) => form.set_paths(paths),
-            Self::Labels(LabelsForm { file: path, .. }) | Self::Export(ExportForm { folder: path, .. }) | Self::AskPath { path, .. } => *path = first,
+            Self::Labels(LabelsForm { file: path, .. })
+            | Self::Export(ExportForm { folder: path, .. })
+            | Self::AskPath { path, .. } => *path = first,
             _ => {}
         }
     }
 
     /// The window behind is dimmed, so an error and any running work's progress are repeated here.
-    pub(super) fn show(&mut self, context: &Context, message: Option<&Message>, progress: Option<f32>, scene: &mut Scene) {
+    pub(super) fn show(
+        &mut self,
+        context: &Context,
+        message: Option<&Message>,
+        progress: Option<f32>,
+        scene: &mut Scene,
+    ) {
         let room = context.content_rect().size();
         let was_popup_open = context.any_popup_open();
         Modal::new(Id::unique(std::mem::discriminant(self))).show(context, |ui| {
-            ui.set_width(if matches!(self, Self::Import(_) | Self::Shortcuts(_) | Self::Realign(_)) { 900.0_f32.min(room.x - 60.0) } else { 480.0 });
+            ui.set_width(if matches!(self, Self::Import(_) | Self::Shortcuts(_) | Self::Realign(_)) {
+                900.0_f32.min(room.x - 60.0)
+            } else {
+                480.0
+            });
             let limit = room.y - 110.0;
-            ScrollArea::vertical().max_height(limit).min_scrolled_height(limit).show(ui, |ui| self.contents(ui, scene));
-            message.into_iter().filter(|message| message.is_error).for_each(|message| widgets::warning(ui, &message.text));
+            ScrollArea::vertical()
+                .max_height(limit)
+                .min_scrolled_height(limit)
+                .show(ui, |ui| self.contents(ui, scene));
+            message
+                .into_iter()
+                .filter(|message| message.is_error)
+                .for_each(|message| widgets::warning(ui, &message.text));
             if let Some(fraction) = progress.filter(|_| matches!(self, Self::Import(_) | Self::Export(_))) {
                 ui.add(ProgressBar::new(fraction).desired_height(8.0)).accessible_name("Progress");
             }
@@ -96,13 +119,22 @@ impl Dialog {
             Self::Shortcuts(step) => shortcuts::show(ui, step, scene),
             Self::Simulator { writer, day } => {
                 ui.heading("Virtual writer");
-                widgets::hint(ui, "Each writer has a handwriting and an anatomy of their own. Each day, the band sits a little differently.");
+                widgets::hint(
+                    ui,
+                    "Each writer has a handwriting and an anatomy of their own. Each day, the band sits a little differently.",
+                );
                 Grid::new("simulator").show(ui, |ui| {
                     widgets::form_row(ui, "Writer", |ui| ui.add(DragValue::new(writer).range(1..=9999)));
                     widgets::form_row(ui, "Day", |ui| ui.add(DragValue::new(day).range(1..=9999)));
                 });
                 if buttons(ui, "Use this writer", true, scene) {
-                    finish(scene, Command::Connect(SourceSpec::Simulator { simulation: Simulation::new(*writer).on_day(*day), speed: scene.rig.starting_speed }));
+                    finish(
+                        scene,
+                        Command::Connect(SourceSpec::Simulator {
+                            simulation: Simulation::new(*writer).on_day(*day),
+                            speed: scene.rig.starting_speed,
+                        }),
+                    );
                 }
             }
             Self::Confirm { question, verb, then } => {
@@ -137,7 +169,8 @@ fn buttons(ui: &mut Ui, verb: &str, is_ready: bool, scene: &mut Scene) -> bool {
         }
         is_clicked
     });
-    let is_entered = ui.input(|input| input.key_pressed(Key::Enter)) && ui.memory(|memory| memory.focused().is_none());
+    let is_entered =
+        ui.input(|input| input.key_pressed(Key::Enter)) && ui.memory(|memory| memory.focused().is_none());
     row.inner || (is_ready && is_entered)
 }
 
@@ -154,7 +187,13 @@ fn focus_first(field: &eframe::egui::Response) {
     }
 }
 
-fn path_field(ui: &mut Ui, name: &str, path: &mut String, kind: PathKind, scene: &mut Scene) -> eframe::egui::Response {
+fn path_field(
+    ui: &mut Ui,
+    name: &str,
+    path: &mut String,
+    kind: PathKind,
+    scene: &mut Scene,
+) -> eframe::egui::Response {
     let row = ui.horizontal(|ui| {
         let field = widgets::text_field(ui, name, path, "Type a path, or drop it here", 290.0);
         if ui.button("Browse…").clicked() {
@@ -168,5 +207,7 @@ fn path_field(ui: &mut Ui, name: &str, path: &mut String, kind: PathKind, scene:
 /// Windows copies paths with quotes round them, and people type `~` for their home.
 fn typed_path(text: &str) -> PathBuf {
     let text = text.trim().trim_matches('"');
-    text.strip_prefix("~/").zip(std::env::home_dir()).map_or_else(|| text.into(), |(rest, home)| home.join(rest))
+    text.strip_prefix("~/")
+        .zip(std::env::home_dir())
+        .map_or_else(|| text.into(), |(rest, home)| home.join(rest))
 }

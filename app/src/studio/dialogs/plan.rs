@@ -18,24 +18,51 @@ impl PlanForm {
     pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut Scene) {
         ui.heading("Calibration plan");
         let plan = &mut self.plan;
-        let seconds = |ui: &mut Ui, name: &str, value: &mut f64| form_row(ui, name, |ui| ui.add(DragValue::new(value).range(0.0..=3600.0).speed(0.1).suffix(" s")));
+        let seconds = |ui: &mut Ui, name: &str, value: &mut f64| {
+            form_row(ui, name, |ui| ui.add(DragValue::new(value).range(0.0..=3600.0).speed(0.1).suffix(" s")))
+        };
         Grid::new("plan").min_col_width(150.0).show(ui, |ui| {
-            form_row(ui, "Name", |ui| ui.horizontal(|ui| text_field(ui, "Name", &mut plan.name, "", 300.0)).inner);
-            if form_row(ui, "Labels", |ui| ui.add_sized([308.0, 22.0], eframe::egui::TextEdit::singleline(&mut self.labels).hint_text("abc, or fist, wave"))).changed() {
+            form_row(ui, "Name", |ui| {
+                ui.horizontal(|ui| text_field(ui, "Name", &mut plan.name, "", 300.0)).inner
+            });
+            if form_row(ui, "Labels", |ui| {
+                ui.add_sized(
+                    [308.0, 22.0],
+                    eframe::egui::TextEdit::singleline(&mut self.labels).hint_text("abc, or fist, wave"),
+                )
+            })
+            .changed()
+            {
                 plan.labels = split_labels(&self.labels);
             }
             form_row(ui, "Repetitions", |ui| ui.add(DragValue::new(&mut plan.repetitions).range(1..=1000)));
-            form_row(ui, "Order", |ui| widgets::choice(ui, "Order", &mut plan.order, [(Order::Shuffled, "Shuffled"), (Order::Blocked, "Blocked, one label at a time")]));
+            form_row(ui, "Order", |ui| {
+                widgets::choice(
+                    ui,
+                    "Order",
+                    &mut plan.order,
+                    [(Order::Shuffled, "Shuffled"), (Order::Blocked, "Blocked, one label at a time")],
+                )
+            });
             seconds(ui, "Rest at the start", &mut plan.baseline_s);
             seconds(ui, "Hands-free window", &mut plan.window_s);
             seconds(ui, "Pause between prompts", &mut plan.pause_s);
-            form_row(ui, "Break every (0 for none)", |ui| ui.add(DragValue::new(&mut plan.break_every).suffix(" prompts")));
+            form_row(ui, "Break every (0 for none)", |ui| {
+                ui.add(DragValue::new(&mut plan.break_every).suffix(" prompts"))
+            });
             seconds(ui, "Length of a break", &mut plan.break_s);
         });
         let problem = plan.check().err();
         match &problem {
             Some(problem) => widgets::warning(ui, problem),
-            None => widgets::hint(ui, format!("{}, about {}. Saving replaces any plan of this name.", count(plan.prompt_count(), "prompt"), clock(plan.duration_s()))),
+            None => widgets::hint(
+                ui,
+                format!(
+                    "{}, about {}. Saving replaces any plan of this name.",
+                    count(plan.prompt_count(), "prompt"),
+                    clock(plan.duration_s())
+                ),
+            ),
         }
         if super::buttons(ui, "Save plan", problem.is_none(), scene) {
             super::finish(scene, Command::SavePlan(plan.clone()));

@@ -21,12 +21,27 @@ impl SubjectForm {
         widgets::hint(ui, "Use a pseudonym, not a name: it goes into every export. The notes never do.");
         let Subject { pseudonym, hand, notes } = &mut self.subject;
         Grid::new("subject").show(ui, |ui| {
-            super::focus_first(&form_row(ui, "Pseudonym", |ui| ui.add_enabled(!self.exists, TextEdit::singleline(pseudonym).hint_text("P01").min_size([320.0, 0.0].into()))));
-            form_row(ui, "Writing hand", |ui| widgets::choice(ui, "Writing hand", hand, [(Hand::Unknown, "Not noted"), (Hand::Right, "Right"), (Hand::Left, "Left")]));
-            form_row(ui, "Notes", |ui| ui.add(TextEdit::multiline(notes).desired_rows(3).min_size([320.0, 0.0].into())));
+            super::focus_first(&form_row(ui, "Pseudonym", |ui| {
+                ui.add_enabled(
+                    !self.exists,
+                    TextEdit::singleline(pseudonym).hint_text("P01").min_size([320.0, 0.0].into()),
+                )
+            }));
+            form_row(ui, "Writing hand", |ui| {
+                widgets::choice(
+                    ui,
+                    "Writing hand",
+                    hand,
+                    [(Hand::Unknown, "Not noted"), (Hand::Right, "Right"), (Hand::Left, "Left")],
+                )
+            });
+            form_row(ui, "Notes", |ui| {
+                ui.add(TextEdit::multiline(notes).desired_rows(3).min_size([320.0, 0.0].into()))
+            });
         });
         let pseudonym = pseudonym.trim().to_owned();
-        let is_taken = !self.exists && scene.shelf.subjects.iter().any(|entry| entry.subject.pseudonym == pseudonym);
+        let is_taken =
+            !self.exists && scene.shelf.subjects.iter().any(|entry| entry.subject.pseudonym == pseudonym);
         if is_taken {
             widgets::warning(ui, "there is already a subject with this pseudonym");
         }

@@ -18,8 +18,9 @@ impl LabelStep {
             FindSimilar | Review => self.list.has_examples,
             NextConcern => self.list.has_concerns(),
             Merge => self.selection.len() > 1,
-            Rename | Accept | Exclude | Delete | Split | StartEarlier | StartLater | EndEarlier | EndLater | MoveEarlier | MoveLater
-            | SnapToActivity | SnapToPrevious | SnapToNext | ZoomSelection | Realign => !self.selection.is_empty(),
+            Rename | Accept | Exclude | Delete | Split | StartEarlier | StartLater | EndEarlier
+            | EndLater | MoveEarlier | MoveLater | SnapToActivity | SnapToPrevious | SnapToNext
+            | ZoomSelection | Realign => !self.selection.is_empty(),
             _ => true,
         }
     }
@@ -51,18 +52,23 @@ impl LabelStep {
             CursorLeft => self.move_cursor_to(self.cursor_s - CURSOR_STEP * width_s),
             CursorRight => self.move_cursor_to(self.cursor_s + CURSOR_STEP * width_s),
             PageLeft | PageRight => {
-                self.set_view(self.view.middle_s() + 0.9 * if action == PageLeft { -width_s } else { width_s }, width_s);
+                self.set_view(
+                    self.view.middle_s() + 0.9 * if action == PageLeft { -width_s } else { width_s },
+                    width_s,
+                );
                 self.cursor_s = self.view.middle_s();
             }
             ToStart => self.move_cursor_to(0.0),
             ToEnd => self.move_cursor_to(duration_s),
             ZoomIn | ZoomOut => {
-                let middle_s = if self.view.contains(self.cursor_s) { self.cursor_s } else { self.view.middle_s() };
+                let middle_s =
+                    if self.view.contains(self.cursor_s) { self.cursor_s } else { self.view.middle_s() };
                 self.set_view(middle_s, width_s * if action == ZoomIn { 0.5 } else { 2.0 });
             }
             ZoomAll => self.set_view(0.0, duration_s),
             ZoomSelection => {
-                let span = self.selected().map(|segment| segment.span).reduce(Span::joined).unwrap_or(self.view);
+                let span =
+                    self.selected().map(|segment| segment.span).reduce(Span::joined).unwrap_or(self.view);
                 self.set_view(span.middle_s(), 2.0 * span.duration_s());
             }
             Envelope => self.plots.show_envelope(self.editor.session(), !self.plots.shows_envelope()),
@@ -98,7 +104,9 @@ impl LabelStep {
         let (rows, segments) = (&self.list.rows, self.segments());
         let place = match rows.iter().position(|&row| Some(segments[row].id) == self.current) {
             Some(place) => place.checked_add_signed(direction)?,
-            None if direction > 0 => rows.iter().position(|&row| segments[row].span.end_s > self.cursor_s).unwrap_or(0),
+            None if direction > 0 => {
+                rows.iter().position(|&row| segments[row].span.end_s > self.cursor_s).unwrap_or(0)
+            }
             None => rows.iter().rposition(|&row| segments[row].span.start_s < self.cursor_s).unwrap_or(0),
         };
         rows.get(place).map(|&row| segments[row].id)

@@ -8,22 +8,39 @@ use super::LabelStep;
 use crate::studio::action::LabelAction::{self, *};
 
 /// Zero stands for one sample.
-pub(super) const NUDGES: [(f64, &str); 4] = [(0.0, "1 sample"), (0.02, "20 ms"), (0.1, "100 ms"), (0.5, "500 ms")];
+pub(super) const NUDGES: [(f64, &str); 4] =
+    [(0.0, "1 sample"), (0.02, "20 ms"), (0.1, "100 ms"), (0.5, "500 ms")];
 
 impl LabelStep {
     pub(super) fn edit_for(&self, action: LabelAction) -> Result<Option<Edit>> {
         let ids = || Vec::from_iter(self.selection.iter().copied());
-        let proposals = || self.segments().iter().filter(|segment| segment.status == Status::Proposed).map(|segment| segment.id).collect();
+        let proposals = || {
+            self.segments()
+                .iter()
+                .filter(|segment| segment.status == Status::Proposed)
+                .map(|segment| segment.id)
+                .collect()
+        };
         let emg = self.editor.session().emg()?;
         let nudge_s = NUDGES[self.nudge].0.max(emg.info().period_s());
-        let reshape = |change: &dyn Fn(&Segment) -> Span| Edit::SetSpans(self.selected().map(|segment| (segment.id, change(segment))).collect());
-        let nudge = |start: f64, end: f64| reshape(&|segment| Span { start_s: segment.span.start_s + start * nudge_s, end_s: segment.span.end_s + end * nudge_s });
-        let others = |own: u64| self.segments().iter().filter(move |other| other.id != own).map(|other| other.span);
+        let reshape = |change: &dyn Fn(&Segment) -> Span| {
+            Edit::SetSpans(self.selected().map(|segment| (segment.id, change(segment))).collect())
+        };
+        let nudge = |start: f64, end: f64| {
+            reshape(&|segment| Span {
+                start_s: segment.span.start_s + start * nudge_s,
+                end_s: segment.span.end_s + end * nudge_s,
+            })
+        };
+        let others =
+            |own: u64| self.segments().iter().filter(move |other| other.id != own).map(|other| other.span);
         Ok(Some(match action {
             Accept => Edit::SetStatus(ids(), Status::Accepted),
             AcceptAll => Edit::SetStatus(proposals(), Status::Accepted),
             DiscardProposals => Edit::Delete(proposals()),
-            Exclude if self.selected().all(|segment| segment.status == Status::Excluded) => Edit::SetStatus(ids(), Status::Accepted),
+            Exclude if self.selected().all(|segment| segment.status == Status::Excluded) => {
+                Edit::SetStatus(ids(), Status::Accepted)
+            }
             Exclude => Edit::SetStatus(ids(), Status::Excluded),
             Delete => Edit::Delete(ids()),
             Split => Edit::Split { ids: ids(), at_s: self.cursor_s },
@@ -35,31 +52,45 @@ impl LabelStep {
             MoveEarlier => nudge(-1.0, -1.0),
             MoveLater => nudge(1.0, 1.0),
             SnapToActivity => reshape(&|segment| {
-                let snapped = Span { start_s: nearest_edge(emg, segment.span.start_s, true), end_s: nearest_edge(emg, segment.span.end_s, false) };
+                let snapped = Span {
+                    start_s: nearest_edge(emg, segment.span.start_s, true),
+                    end_s: nearest_edge(emg, segment.span.end_s, false),
+                };
                 if snapped.duration_s() > 0.0 { snapped } else { segment.span }
             }),
             SnapToPrevious => reshape(&|&Segment { id, span, .. }| {
-                let before = others(id).rfind(|other| other.start_s < span.start_s && other.end_s < span.end_s);
+                let before =
+                    others(id).rfind(|other| other.start_s < span.start_s && other.end_s < span.end_s);
                 Span { start_s: before.map_or(span.start_s, |before| before.end_s), ..span }
             }),
-            SnapToNext => reshape(&|&Segment { id, span, .. }| {
-                Span { end_s: others(id).find(|other| other.start_s > span.start_s).map_or(span.end_s, |after| after.start_s), ..span }
+            SnapToNext => reshape(&|&Segment { id, span, .. }| Span {
+                end_s: others(id)
+                    .find(|other| other.start_s > span.start_s)
+                    .map_or(span.end_s, |after| after.start_s),
+                ..span
             }),
             _ => return Ok(None),
         }))
     }
 
     pub(in crate::studio) fn relabel_selection(&self, label: &str) -> Option<Edit> {
-        (!self.selection.is_empty()).then(|| Edit::Relabel(self.selection.iter().map(|&id| (id, label.to_owned())).collect()))
+        (!self.selection.is_empty())
+            .then(|| Edit::Relabel(self.selection.iter().map(|&id| (id, label.to_owned())).collect()))
     }
 
     /// Several selected segments take the labels over and over. Otherwise the run starts at the selected
     /// segment, or the first, and ends with the labels.
     pub(in crate::studio) fn label_run(&self, labels: Vec<String>) -> Option<Edit> {
         if self.selection.len() > 1 {
-            return Some(Edit::Relabel(self.selected().map(|segment| segment.id).zip(labels.into_iter().cycle()).collect()));
+            return Some(Edit::Relabel(
+                self.selected().map(|segment| segment.id).zip(labels.into_iter().cycle()).collect(),
+            ));
         }
-        let usable = self.segments().iter().skip_while(|segment| self.current.is_some_and(|id| id != segment.id)).filter(|segment| segment.status != Status::Excluded);
+        let usable = self
+            .segments()
+            .iter()
+            .skip_while(|segment| self.current.is_some_and(|id| id != segment.id))
+            .filter(|segment| segment.status != Status::Excluded);
         Some(Edit::Relabel(usable.map(|segment| segment.id).zip(labels).collect()))
     }
 
@@ -72,6 +103,7 @@ impl LabelStep {
             self.mark_start_s = is_down.then_some(self.cursor_s);
             return None;
         };
-        (start_s != self.cursor_s).then(|| Edit::Add(vec![Segment::new(Span::new(start_s, self.cursor_s), "", Origin::Edit)]))
+        (start_s != self.cursor_s)
+            .then(|| Edit::Add(vec![Segment::new(Span::new(start_s, self.cursor_s), "", Origin::Edit)]))
     }
 }

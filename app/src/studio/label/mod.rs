@@ -57,9 +57,22 @@ impl LabelStep {
     pub(super) fn new(editor: Editor) -> Self {
         let session = editor.session();
         let mut step = Self {
-            plots: plots::Plots::new(session), view: Span::new(0.0, session.duration_s().clamp(SHORTEST_VIEW_S, FIRST_VIEW_S)), editor,
-            cursor_s: 0.0, selection: BTreeSet::new(), current: None, mark_start_s: None, is_playing: false, playback_speed: 1.0, nudge: 1,
-            drag: None, thresholds: Vec::new(), list: list::List::default(), label_text: String::new(), run_text: String::new(), wanted_field: None,
+            plots: plots::Plots::new(session),
+            view: Span::new(0.0, session.duration_s().clamp(SHORTEST_VIEW_S, FIRST_VIEW_S)),
+            editor,
+            cursor_s: 0.0,
+            selection: BTreeSet::new(),
+            current: None,
+            mark_start_s: None,
+            is_playing: false,
+            playback_speed: 1.0,
+            nudge: 1,
+            drag: None,
+            thresholds: Vec::new(),
+            list: list::List::default(),
+            label_text: String::new(),
+            run_text: String::new(),
+            wanted_field: None,
         };
         step.relist();
         step
@@ -71,7 +84,10 @@ impl LabelStep {
             ui.ctx().request_repaint();
         }
         Panel::top("label tools").show(ui, |ui| self.show_toolbar(ui, scene));
-        Panel::right("segments").default_size(230.0).size_range(190.0..=420.0).show(ui, |ui| self.show_list(ui));
+        Panel::right("segments")
+            .default_size(230.0)
+            .size_range(190.0..=420.0)
+            .show(ui, |ui| self.show_list(ui));
         CentralPanel::default().show(ui, |ui| self.show_timeline(ui, scene));
         self.wanted_field = None;
     }
@@ -99,7 +115,9 @@ impl LabelStep {
     }
 
     fn reveal_current(&mut self) {
-        if let Some(span) = self.current.and_then(|id| self.editor.session().segment(id)).map(|segment| segment.span) {
+        if let Some(span) =
+            self.current.and_then(|id| self.editor.session().segment(id)).map(|segment| segment.span)
+        {
             self.cursor_s = if self.is_playing { span.start_s } else { span.middle_s() };
             self.reveal(span);
         }
@@ -136,7 +154,11 @@ impl LabelStep {
     pub(super) fn apply(&mut self, edit: Edit) -> Result<()> {
         let selects_result = matches!(edit, Edit::Add(_) | Edit::Merge(_) | Edit::Split { .. });
         let touched = self.editor.apply(edit)?;
-        let kept = self.current.into_iter().chain(self.selection.iter().copied()).filter(|&id| self.editor.session().segment(id).is_some());
+        let kept = self
+            .current
+            .into_iter()
+            .chain(self.selection.iter().copied())
+            .filter(|&id| self.editor.session().segment(id).is_some());
         self.select(if selects_result { touched } else { kept.collect() });
         self.relist();
         Ok(())
@@ -149,7 +171,12 @@ impl LabelStep {
         if !self.thresholds.is_empty() {
             self.plots.show_envelope(self.editor.session(), true);
         }
-        let proposed: Vec<u64> = self.segments().iter().filter(|segment| segment.status == Status::Proposed).map(|segment| segment.id).collect();
+        let proposed: Vec<u64> = self
+            .segments()
+            .iter()
+            .filter(|segment| segment.status == Status::Proposed)
+            .map(|segment| segment.id)
+            .collect();
         self.select_and_reveal(proposed.iter().copied().take(1).collect());
         Ok(proposed.len())
     }
@@ -163,13 +190,18 @@ impl LabelStep {
 
 pub(super) fn show_empty(ui: &mut Ui, scene: &mut Scene) {
     CentralPanel::default().show(ui, |ui| {
-        widgets::empty_state(ui, "No session is open", "Click a session in the library, import someone else's recording, or record one.", |ui| {
-            if let Some(newest) = scene.shelf.sessions().next_back()
-                && ui.add(super::scene::primary_button(&format!("Open {}", newest.name))).clicked()
-            {
-                scene.send(super::Command::OpenSession(newest.path.clone()));
-            }
-            scene.add(ui, ShellAction::Import, eframe::egui::Button::new("Import recordings…"));
-        });
+        widgets::empty_state(
+            ui,
+            "No session is open",
+            "Click a session in the library, import someone else's recording, or record one.",
+            |ui| {
+                if let Some(newest) = scene.shelf.sessions().next_back()
+                    && ui.add(super::scene::primary_button(&format!("Open {}", newest.name))).clicked()
+                {
+                    scene.send(super::Command::OpenSession(newest.path.clone()));
+                }
+                scene.add(ui, ShellAction::Import, eframe::egui::Button::new("Import recordings…"));
+            },
+        );
     });
 }

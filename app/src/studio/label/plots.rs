@@ -17,7 +17,10 @@ pub(super) struct Plots {
 impl Plots {
     pub(super) fn new(session: &Session) -> Self {
         let pyramids = session.streams().iter().map(|stream| Pyramid::new(stream.frames())).collect();
-        let emg = session.streams().iter().position(|stream| session.emg().is_ok_and(|emg| emg.name() == stream.name()));
+        let emg = session
+            .streams()
+            .iter()
+            .position(|stream| session.emg().is_ok_and(|emg| emg.name() == stream.name()));
         let mut plots = Self { pyramids, emg, envelope: None, lanes: Vec::new() };
         plots.show_envelope(session, false);
         plots
@@ -29,7 +32,8 @@ impl Plots {
 
     pub(super) fn show_envelope(&mut self, session: &Session, is_shown: bool) {
         let levels = session.emg().ok().filter(|_| is_shown).map(|emg| signal::envelope(emg, RMS_WINDOW_S));
-        self.envelope = levels.map(|levels| (Pyramid::new(&levels), levels)).map(|(pyramid, levels)| (levels, pyramid));
+        self.envelope =
+            levels.map(|levels| (Pyramid::new(&levels), levels)).map(|(pyramid, levels)| (levels, pyramid));
         self.lanes = traces::lanes(&self.traces(session), self.emg);
     }
 

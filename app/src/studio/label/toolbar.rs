@@ -18,9 +18,16 @@ pub(in crate::studio) fn menus(ui: &mut Ui, label: &LabelStep, scene: &mut Scene
         }
         ui.separator();
         scene.menu_items(ui, &[Rename, Sequence, Accept, Exclude, Delete, Split, Merge]);
-        ui.menu_button("Nudge", |ui| scene.menu_items(ui, &[StartEarlier, StartLater, EndEarlier, EndLater, MoveEarlier, MoveLater, NextNudge]));
+        ui.menu_button("Nudge", |ui| {
+            scene.menu_items(
+                ui,
+                &[StartEarlier, StartLater, EndEarlier, EndLater, MoveEarlier, MoveLater, NextNudge],
+            )
+        });
         ui.menu_button("Snap", |ui| scene.menu_items(ui, &[SnapToActivity, SnapToPrevious, SnapToNext]));
-        ui.menu_button("Select", |ui| scene.menu_items(ui, &[Previous, Next, AlsoPrevious, AlsoNext, SelectAll, SelectNone, Filter]));
+        ui.menu_button("Select", |ui| {
+            scene.menu_items(ui, &[Previous, Next, AlsoPrevious, AlsoNext, SelectAll, SelectNone, Filter])
+        });
         ui.menu_button("Zoom", |ui| scene.menu_items(ui, &[ZoomIn, ZoomOut, ZoomAll, ZoomSelection]));
     });
     ui.menu_button("Assist", |ui| {
@@ -45,12 +52,23 @@ impl LabelStep {
                 scene.button(ui, action).on_hover_text(name.unwrap_or(""));
             }
             ui.separator();
-            scene.add(ui, Play, Button::new(if self.is_playing { "Pause" } else { "Play" }).min_size([56.0, 0.0].into()));
-            widgets::choice(ui, "Playback speed", &mut self.playback_speed, [0.25, 0.5, 1.0, 2.0, 4.0].map(|speed| (speed, format!("{speed} ×"))));
+            scene.add(
+                ui,
+                Play,
+                Button::new(if self.is_playing { "Pause" } else { "Play" }).min_size([56.0, 0.0].into()),
+            );
+            widgets::choice(
+                ui,
+                "Playback speed",
+                &mut self.playback_speed,
+                [0.25, 0.5, 1.0, 2.0, 4.0].map(|speed| (speed, format!("{speed} ×"))),
+            );
             scene.toggle(ui, Envelope, self.plots.shows_envelope());
             ui.separator();
             scene.add(ui, Vote, Button::new("Detect activity"));
-            scene.button(ui, FindSimilar).on_disabled_hover_text("Mark and label two or three examples first");
+            scene
+                .button(ui, FindSimilar)
+                .on_disabled_hover_text("Mark and label two or three examples first");
             scene.add(ui, Review, Button::new("Review"));
             ui.separator();
             scene.add(ui, ShellAction::Shortcuts, Button::new("Keys"));
@@ -63,7 +81,11 @@ impl LabelStep {
         ui.spacing_mut().combo_width = 60.0;
         ui.spacing_mut().item_spacing.x = 5.0;
         ui.label("Label");
-        let field = ui.add_enabled_ui(scene.can(Rename), |ui| widgets::text_field(ui, "Label of the selection", &mut self.label_text, "", 70.0)).inner;
+        let field = ui
+            .add_enabled_ui(scene.can(Rename), |ui| {
+                widgets::text_field(ui, "Label of the selection", &mut self.label_text, "", 70.0)
+            })
+            .inner;
         if self.is_entered(Field::Label, &field) {
             scene.commands.extend(self.relabel_selection(self.label_text.trim()).map(Command::Edit));
         }
@@ -81,7 +103,12 @@ impl LabelStep {
         scene.add(ui, SnapToActivity, Button::new("Snap"));
         ui.separator();
         ui.label("Nudge");
-        widgets::choice(ui, "Nudge size", &mut self.nudge, NUDGES.iter().enumerate().map(|(index, (_, name))| (index, name)));
+        widgets::choice(
+            ui,
+            "Nudge size",
+            &mut self.nudge,
+            NUDGES.iter().enumerate().map(|(index, (_, name))| (index, name)),
+        );
     }
 
     /// Gives `field` the keyboard if it is wanted, and says whether Enter was pressed in it.

@@ -8,7 +8,12 @@ use crate::phrases::count;
 use crate::studio::action::LiveAction as Live;
 use crate::studio::{Command, Scene, widgets};
 
-const GATES: [(Gate, &str); 4] = [(Gate::Spotter, "Hands-free"), (Gate::Vote, "Hands-free, arm at rest"), (Gate::Key, "Holding Space"), (Gate::Pen, "Pen on the pad")];
+const GATES: [(Gate, &str); 4] = [
+    (Gate::Spotter, "Hands-free"),
+    (Gate::Vote, "Hands-free, arm at rest"),
+    (Gate::Key, "Holding Space"),
+    (Gate::Pen, "Pen on the pad"),
+];
 
 impl LiveStep {
     pub(super) fn show_controls(&mut self, ui: &mut Ui, scene: &mut Scene) {
@@ -18,8 +23,17 @@ impl LiveStep {
             ui.spacing_mut().item_spacing.y = 4.0;
             widgets::section(ui, &self.model_name);
             let simulated = if model.is_simulated() { "Simulated; " } else { "" };
-            widgets::hint(ui, format!("{simulated}{}, {}", model.settings().method.name(), count(model.labels().len(), "label")));
-            scene.button(ui, Live::Refit).on_hover_text("After the band has been put on again: six prompts, under 30 seconds");
+            widgets::hint(
+                ui,
+                format!(
+                    "{simulated}{}, {}",
+                    model.settings().method.name(),
+                    count(model.labels().len(), "label")
+                ),
+            );
+            scene
+                .button(ui, Live::Refit)
+                .on_hover_text("After the band has been put on again: six prompts, under 30 seconds");
 
             widgets::section(ui, "Letters are marked by");
             if widgets::choice(ui, "Letters are marked by", &mut self.gate, GATES).changed() {
@@ -33,7 +47,15 @@ impl LiveStep {
             self.text_controls(ui, scene);
             ui.add_space(8.0);
             ui.with_layout(Layout::top_down_justified(Align::Center), |ui| {
-                scene.add(ui, Live::Record, Button::new(if scene.rig.is_recording() { "Stop recording the demo" } else { "Record the demo" }));
+                scene.add(
+                    ui,
+                    Live::Record,
+                    Button::new(if scene.rig.is_recording() {
+                        "Stop recording the demo"
+                    } else {
+                        "Record the demo"
+                    }),
+                );
                 scene.primary(ui, Live::Present);
             });
         });
@@ -42,7 +64,13 @@ impl LiveStep {
     fn virtual_writer(&mut self, ui: &mut Ui, scene: &mut Scene) {
         widgets::section(ui, "Virtual writer");
         ui.horizontal(|ui| {
-            let field = widgets::text_field(ui, "Sentence for the virtual writer", &mut self.sentence, "Type a sentence", ui.available_width() - 78.0);
+            let field = widgets::text_field(
+                ui,
+                "Sentence for the virtual writer",
+                &mut self.sentence,
+                "Type a sentence",
+                ui.available_width() - 78.0,
+            );
             if field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
                 scene.send(Command::action(Live::Write));
             }
@@ -59,12 +87,17 @@ impl LiveStep {
             }
         });
         ui.horizontal(|ui| {
-            if ui.checkbox(&mut self.page.word_list().is_some(), "Word mode").on_hover_text(format!("Mends words from a list of {}", self.word_list.word_count())).changed() {
+            if ui
+                .checkbox(&mut self.page.word_list().is_some(), "Word mode")
+                .on_hover_text(format!("Mends words from a list of {}", self.word_list.word_count()))
+                .changed()
+            {
                 scene.send(Command::action(Live::WordMode));
             }
             scene.add(ui, Live::LoadWords, Button::new("Load a list…").small());
         });
         ui.checkbox(&mut self.pause_ends_word, "A long pause is a space");
-        ui.checkbox(&mut self.learns_corrections, "Learn from corrections").on_hover_text("Each corrected letter becomes an example, in a copy of the model");
+        ui.checkbox(&mut self.learns_corrections, "Learn from corrections")
+            .on_hover_text("Each corrected letter becomes an example, in a copy of the model");
     }
 }

@@ -22,7 +22,10 @@ pub(super) struct Line {
 
 pub(super) fn typical_height(model: &Model) -> f32 {
     let pens = model.corpus().examples.iter().filter_map(|example| example.pen.as_ref());
-    let mut heights: Vec<f32> = pens.map(|pen| ink::bounds(pen.values().as_chunks().0).height()).filter(|height| *height > 0.0).collect();
+    let mut heights: Vec<f32> = pens
+        .map(|pen| ink::bounds(pen.values().as_chunks().0).height())
+        .filter(|height| *height > 0.0)
+        .collect();
     heights.sort_by(f32::total_cmp);
     heights.get(heights.len() / 2).copied().unwrap_or(1.0)
 }
@@ -34,9 +37,14 @@ pub(super) fn lines(page: &Page, letter_height: f32, width: f32) -> Vec<Line> {
         for letter in word.letters.iter().filter(|letter| !letter.ink.is_empty()) {
             let bounds = ink::bounds(&letter.ink);
             // A filter knows a letter's shape but not where the line is, so tails are hung by convention.
-            let has_tail = letter.candidates.first().is_some_and(|first| ["g", "j", "p", "q", "y"].contains(&first.label.as_str()));
+            let has_tail = letter
+                .candidates
+                .first()
+                .is_some_and(|first| ["g", "j", "p", "q", "y"].contains(&first.label.as_str()));
             let baseline = bounds.min.y + if has_tail { 0.42 * bounds.height() } else { 0.0 };
-            paths.push(Vec::from_iter(letter.ink.iter().map(|[own_x, y]| [x + (own_x - bounds.min.x) / letter_height, (y - baseline) / letter_height])));
+            paths.push(Vec::from_iter(letter.ink.iter().map(|[own_x, y]| {
+                [x + (own_x - bounds.min.x) / letter_height, (y - baseline) / letter_height]
+            })));
             x += bounds.width() / letter_height + LETTER_GAP;
         }
         let x = x.max(0.45 * word.text().chars().count() as f32);
@@ -45,7 +53,8 @@ pub(super) fn lines(page: &Page, letter_height: f32, width: f32) -> Vec<Line> {
         }
         if let Some(line) = lines.last_mut() {
             let left = line.width;
-            line.paths.extend(paths.into_iter().map(|path| path.into_iter().map(|[x, y]| [left + x, y]).collect()));
+            line.paths
+                .extend(paths.into_iter().map(|path| path.into_iter().map(|[x, y]| [left + x, y]).collect()));
             line.text += &(word.text() + " ");
             line.width += x + WORD_GAP;
         }
@@ -65,12 +74,21 @@ impl LiveStep {
         for (number, line) in lines.iter().enumerate() {
             let baseline = MARGIN + pitch * number as f32 + 1.4 * UNIT;
             for path in &line.paths {
-                figure.line(path.iter().map(|[x, y]| [MARGIN + x * UNIT, baseline - y * UNIT]).collect(), 3.0, [20, 60, 130, 255]);
+                figure.line(
+                    path.iter().map(|[x, y]| [MARGIN + x * UNIT, baseline - y * UNIT]).collect(),
+                    3.0,
+                    [20, 60, 130, 255],
+                );
             }
             figure.text([MARGIN, baseline + 1.3 * UNIT], 34.0, line.text.trim_end(), [30, 36, 48, 255]);
         }
         let origin = if self.is_simulated { "Simulated muscle signals" } else { "muscle signals" };
-        figure.text([MARGIN, height - 20.0], 16.0, format!("Read and drawn by Inkband from {origin}"), [110, 116, 128, 255]);
+        figure.text(
+            [MARGIN, height - 20.0],
+            16.0,
+            format!("Read and drawn by Inkband from {origin}"),
+            [110, 116, 128, 255],
+        );
         figure
     }
 }

@@ -57,9 +57,25 @@ pub(super) struct LiveStep {
 impl Default for LiveStep {
     fn default() -> Self {
         Self {
-            model: None, model_name: String::new(), uncorrected: None, lessons: Vec::new(), corrected_file: None, learns_corrections: false, letter_height: 1.0,
-            gate: Gate::Spotter, page: Page::default(), last: None, problem: None, word_list: WordList::common_english(), pause_ends_word: true,
-            shows_truth: false, shows_pad: false, is_presenting: false, is_simulated: false, sentence: String::new(), pad: Pad::default(),
+            model: None,
+            model_name: String::new(),
+            uncorrected: None,
+            lessons: Vec::new(),
+            corrected_file: None,
+            learns_corrections: false,
+            letter_height: 1.0,
+            gate: Gate::Spotter,
+            page: Page::default(),
+            last: None,
+            problem: None,
+            word_list: WordList::common_english(),
+            pause_ends_word: true,
+            shows_truth: false,
+            shows_pad: false,
+            is_presenting: false,
+            is_simulated: false,
+            sentence: String::new(),
+            pad: Pad::default(),
         }
     }
 }
@@ -67,10 +83,13 @@ impl Default for LiveStep {
 impl LiveStep {
     pub(super) fn set_model(&mut self, model: Arc<Model>, name: String) {
         self.letter_height = handwriting::typical_height(&model);
-        let is_writable = |text: &str| text.chars().all(|c| c == ' ' || model.labels().contains(&c.to_string()));
+        let is_writable =
+            |text: &str| text.chars().all(|c| c == ' ' || model.labels().contains(&c.to_string()));
         if self.sentence.is_empty() || !is_writable(&self.sentence) {
             let example = Some("the quick brown fox").filter(|text| is_writable(text)).map(String::from);
-            self.sentence = example.unwrap_or_else(|| model.labels().iter().filter(|label| label.chars().count() == 1).take(12).cloned().collect());
+            self.sentence = example.unwrap_or_else(|| {
+                model.labels().iter().filter(|label| label.chars().count() == 1).take(12).cloned().collect()
+            });
         }
         (self.uncorrected, self.model, self.model_name) = (Some(Arc::clone(&model)), Some(model), name);
         (self.lessons, self.corrected_file, self.last) = (Vec::new(), None, None);
@@ -101,7 +120,12 @@ impl LiveStep {
             self.page.write(&letter, self.word_pause_s());
         }
         let delay_s = (rig.now_s().min(letter.decided_s + rig.speed()) - letter.span.end_s).max(0.0);
-        self.last = Some(LastLetter { truth: stage::true_strokes(rig, letter.span), delay_s, letter, corrected_to: None });
+        self.last = Some(LastLetter {
+            truth: stage::true_strokes(rig, letter.span),
+            delay_s,
+            letter,
+            corrected_to: None,
+        });
     }
 
     /// Returns whether there was a letter to correct.
@@ -111,7 +135,10 @@ impl LiveStep {
         if last.letter.recognition.rejected && last.corrected_to.is_none() {
             self.page.write(&last.letter, word_pause_s);
         }
-        last.letter.ink = model.strokes().map(|strokes| strokes.path(&last.letter.take, Some(label), Reading::Settled)).unwrap_or_default();
+        last.letter.ink = model
+            .strokes()
+            .map(|strokes| strokes.path(&last.letter.take, Some(label), Reading::Settled))
+            .unwrap_or_default();
         last.corrected_to = Some(label.to_owned());
         self.page.correct_last(label, last.letter.ink.clone());
         self.lessons.retain(|(_, take)| *take != last.letter.take);
@@ -121,13 +148,21 @@ impl LiveStep {
 
     pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut Scene) {
         if self.model.is_some() && !self.is_presenting {
-            Panel::right("live controls").exact_size(236.0).resizable(false).show(ui, |ui| self.show_controls(ui, scene));
+            Panel::right("live controls")
+                .exact_size(236.0)
+                .resizable(false)
+                .show(ui, |ui| self.show_controls(ui, scene));
         }
         CentralPanel::default().show(ui, |ui| match (&self.model, &self.problem) {
             (None, _) => no_model(ui, scene),
-            (_, Some(problem)) => widgets::empty_state(ui, "This model cannot read this source", &crate::phrases::sentence(problem), |ui| {
-                scene.add(ui, ShellAction::Train, primary_button("Go to Train"));
-            }),
+            (_, Some(problem)) => widgets::empty_state(
+                ui,
+                "This model cannot read this source",
+                &crate::phrases::sentence(problem),
+                |ui| {
+                    scene.add(ui, ShellAction::Train, primary_button("Go to Train"));
+                },
+            ),
             _ if scene.rig.spec().is_none() => no_source(ui, scene),
             _ => self.show_stage(ui, scene),
         });
@@ -135,28 +170,51 @@ impl LiveStep {
 }
 
 fn no_model(ui: &mut Ui, scene: &mut Scene) {
-    widgets::empty_state(ui, "No model yet", "Train one from a subject's letters, or see how it looks with a simulated writer.", |ui| {
-        if let Some(newest) = scene.shelf.subject().and_then(|entry| entry.models.last()) {
-            if ui.add(primary_button(&format!("Use {}", newest.file_stem().unwrap_or_default().to_string_lossy()))).clicked() {
-                scene.send(Command::OpenModel(newest.clone()));
+    widgets::empty_state(
+        ui,
+        "No model yet",
+        "Train one from a subject's letters, or see how it looks with a simulated writer.",
+        |ui| {
+            if let Some(newest) = scene.shelf.subject().and_then(|entry| entry.models.last()) {
+                if ui
+                    .add(primary_button(&format!(
+                        "Use {}",
+                        newest.file_stem().unwrap_or_default().to_string_lossy()
+                    )))
+                    .clicked()
+                {
+                    scene.send(Command::OpenModel(newest.clone()));
+                }
+                scene.button(ui, ShellAction::StartDemo);
+            } else {
+                scene.primary(ui, ShellAction::StartDemo);
             }
-            scene.button(ui, ShellAction::StartDemo);
-        } else {
-            scene.primary(ui, ShellAction::StartDemo);
-        }
-        scene.add(ui, ShellAction::Train, Button::new("Go to Train"));
-        scene.button(ui, LiveAction::OpenModel);
-    });
+            scene.add(ui, ShellAction::Train, Button::new("Go to Train"));
+            scene.button(ui, LiveAction::OpenModel);
+        },
+    );
 }
 
 fn no_source(ui: &mut Ui, scene: &mut Scene) {
-    widgets::empty_state(ui, "No source", "Connect the armband, use the simulator, or replay a session.", |ui| {
-        scene.primary(ui, if scene.can(ShellAction::Reconnect) { ShellAction::Reconnect } else { ShellAction::FindArmband });
-        scene.button(ui, ShellAction::UseSimulator);
-        for summary in scene.shelf.sessions().rev().take(4) {
-            if ui.button(format!("Replay {}", summary.name)).clicked() {
-                scene.send(Command::Replay(summary.path.clone()));
+    widgets::empty_state(
+        ui,
+        "No source",
+        "Connect the armband, use the simulator, or replay a session.",
+        |ui| {
+            scene.primary(
+                ui,
+                if scene.can(ShellAction::Reconnect) {
+                    ShellAction::Reconnect
+                } else {
+                    ShellAction::FindArmband
+                },
+            );
+            scene.button(ui, ShellAction::UseSimulator);
+            for summary in scene.shelf.sessions().rev().take(4) {
+                if ui.button(format!("Replay {}", summary.name)).clicked() {
+                    scene.send(Command::Replay(summary.path.clone()));
+                }
             }
-        }
-    });
+        },
+    );
 }

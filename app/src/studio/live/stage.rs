@@ -19,7 +19,10 @@ pub(super) fn true_strokes(rig: &Rig, span: Span) -> Vec<Vec<[f32; 2]>> {
     let pen = rig.monitor.recent.iter().find(|stream| stream.name() == PEN);
     let strokes = pen.map(|pen| ink::strokes(&pen.excerpt(span))).unwrap_or_default();
     let origin = strokes.first().and_then(|stroke| stroke.first()).copied().unwrap_or_default();
-    strokes.into_iter().map(|stroke| stroke.into_iter().map(|[x, y]| [x - origin[0], y - origin[1]]).collect()).collect()
+    strokes
+        .into_iter()
+        .map(|stroke| stroke.into_iter().map(|[x, y]| [x - origin[0], y - origin[1]]).collect())
+        .collect()
 }
 
 impl LiveStep {
@@ -43,30 +46,57 @@ impl LiveStep {
     fn show_ink(&self, ui: &mut Ui, size: Vec2, scale: f32, rig: &Rig) {
         let (response, painter) = widgets::canvas(ui, size, Sense::hover(), "Ink from the muscles");
         let (rect, weak) = (response.rect, ui.visuals().weak_text_color());
-        let growing = rig.monitor.underway.as_ref().map(|(start_s, path)| (path, true_strokes(rig, Span::new(*start_s, f64::MAX))));
+        let growing = rig
+            .monitor
+            .underway
+            .as_ref()
+            .map(|(start_s, path)| (path, true_strokes(rig, Span::new(*start_s, f64::MAX))));
         let settled = self.last.as_ref().map(|last| (&last.letter.ink, last.truth.clone()));
         let colour = if growing.is_some() { theme::series_colour(1) } else { theme::ink(ui) };
         if let Some((path, truth)) = growing.or(settled) {
             // A steady scale, and a centre that follows the ink, since nobody knows yet where it will go.
-            let frame = Rect::from_center_size(ink::bounds(path).center(), Vec2::splat(1.7 * self.letter_height)).union(ink::bounds(path));
+            let frame =
+                Rect::from_center_size(ink::bounds(path).center(), Vec2::splat(1.7 * self.letter_height))
+                    .union(ink::bounds(path));
             let place = ink::fitting(frame, rect.shrink(24.0 * scale).translate(vec2(0.0, -8.0 * scale)));
-            truth.iter().filter(|_| self.shows_truth).for_each(|stroke| ink::draw(&painter, stroke.iter().map(place), 3.0 * scale, weak.gamma_multiply(0.6)));
+            truth.iter().filter(|_| self.shows_truth).for_each(|stroke| {
+                ink::draw(&painter, stroke.iter().map(place), 3.0 * scale, weak.gamma_multiply(0.6))
+            });
             ink::draw(&painter, path.iter().map(place), 6.0 * scale, colour);
         }
         if self.model.as_ref().is_some_and(|model| model.strokes().is_none()) {
             let note = format!("This model draws no ink. {}", crate::studio::train::HOW_TO_RECORD);
-            let galley = painter.layout(note, eframe::egui::FontId::proportional(14.0 * scale), weak, rect.width() - 40.0);
+            let galley = painter.layout(
+                note,
+                eframe::egui::FontId::proportional(14.0 * scale),
+                weak,
+                rect.width() - 40.0,
+            );
             painter.galley(rect.center() - galley.size() / 2.0, galley, weak);
         }
         let state = if rig.monitor.underway.is_some() { "Writing…" } else { "Ink from the muscles" };
         paint_text(&painter, rect.min + Vec2::splat(8.0), Align2::LEFT_TOP, state, 13.0 * scale, weak);
-        activity(ui, &painter, Rect::from_min_max(rect.left_bottom() + vec2(8.0, -44.0 * scale), rect.left_bottom() + vec2(90.0 * scale, -8.0)), rig);
+        activity(
+            ui,
+            &painter,
+            Rect::from_min_max(
+                rect.left_bottom() + vec2(8.0, -44.0 * scale),
+                rect.left_bottom() + vec2(90.0 * scale, -8.0),
+            ),
+            rig,
+        );
     }
 
     fn show_letter(&self, ui: &mut Ui, size: Vec2, scale: f32, scene: &mut Scene) {
         let last = self.last.as_ref();
-        let verdict = last.map(|last| last.corrected_to.as_deref().or((!last.letter.recognition.rejected).then(|| last.letter.recognition.best_guess())));
-        let name = verdict.map_or("Nothing recognised yet".to_owned(), |label| label.map_or("Not recognised".to_owned(), |label| format!("Recognised {label}")));
+        let verdict = last.map(|last| {
+            last.corrected_to
+                .as_deref()
+                .or((!last.letter.recognition.rejected).then(|| last.letter.recognition.best_guess()))
+        });
+        let name = verdict.map_or("Nothing recognised yet".to_owned(), |label| {
+            label.map_or("Not recognised".to_owned(), |label| format!("Recognised {label}"))
+        });
         let (response, painter) = widgets::canvas(ui, size, Sense::hover(), &name);
         let (rect, weak) = (response.rect, ui.visuals().weak_text_color());
         let Some(last) = last else {
@@ -79,27 +109,64 @@ impl LiveStep {
             return;
         };
         let centre = pos2(rect.center().x, rect.top() + rect.height() * 0.38);
-        let (large, colour) = verdict.flatten().map_or(("?", ui.visuals().warn_fg_color), |label| (label, ui.visuals().strong_text_color()));
-        paint_text(&painter, centre, Align2::CENTER_CENTER, large, (176.0 * scale).min((1.5 * rect.width() / large.chars().count().max(1) as f32 / 8.0).floor() * 8.0).max(8.0), colour);
-        let (status, colour) = if verdict == Some(None) { ("Not recognised", colour) } else { ("Wrong? Type the right letter", weak) };
+        let (large, colour) = verdict
+            .flatten()
+            .map_or(("?", ui.visuals().warn_fg_color), |label| (label, ui.visuals().strong_text_color()));
+        paint_text(
+            &painter,
+            centre,
+            Align2::CENTER_CENTER,
+            large,
+            (176.0 * scale)
+                .min((1.5 * rect.width() / large.chars().count().max(1) as f32 / 8.0).floor() * 8.0)
+                .max(8.0),
+            colour,
+        );
+        let (status, colour) = if verdict == Some(None) {
+            ("Not recognised", colour)
+        } else {
+            ("Wrong? Type the right letter", weak)
+        };
         paint_text(&painter, rect.min + Vec2::splat(8.0), Align2::LEFT_TOP, status, 13.0 * scale, colour);
-        paint_text(&painter, rect.right_bottom() + vec2(-8.0, -62.0 * scale), Align2::RIGHT_BOTTOM, format!("Delay {:.0} ms", 1000.0 * last.delay_s), 12.0 * scale, weak);
+        paint_text(
+            &painter,
+            rect.right_bottom() + vec2(-8.0, -62.0 * scale),
+            Align2::RIGHT_BOTTOM,
+            format!("Delay {:.0} ms", 1000.0 * last.delay_s),
+            12.0 * scale,
+            weak,
+        );
 
-        let row = Rect::from_min_max(rect.left_bottom() + vec2(6.0, -56.0 * scale), rect.max - Vec2::splat(6.0));
-        for (index, candidate) in last.letter.recognition.candidates.iter().take(CANDIDATES_SHOWN).enumerate() {
+        let row =
+            Rect::from_min_max(rect.left_bottom() + vec2(6.0, -56.0 * scale), rect.max - Vec2::splat(6.0));
+        for (index, candidate) in last.letter.recognition.candidates.iter().take(CANDIDATES_SHOWN).enumerate()
+        {
             let width = row.width() / CANDIDATES_SHOWN as f32;
-            let cell = Rect::from_min_size(row.min + vec2(width * index as f32, 0.0), vec2(width - 4.0, row.height()));
-            let text = RichText::new(format!("{}\n{:.0} %", candidate.label, 100.0 * candidate.confidence)).size(15.0 * scale);
-            if ui.place(cell, Button::new(text).wrap_mode(eframe::egui::TextWrapMode::Extend)).accessible_name(format!("It was {}", candidate.label)).clicked() {
+            let cell = Rect::from_min_size(
+                row.min + vec2(width * index as f32, 0.0),
+                vec2(width - 4.0, row.height()),
+            );
+            let text = RichText::new(format!("{}\n{:.0} %", candidate.label, 100.0 * candidate.confidence))
+                .size(15.0 * scale);
+            if ui
+                .place(cell, Button::new(text).wrap_mode(eframe::egui::TextWrapMode::Extend))
+                .accessible_name(format!("It was {}", candidate.label))
+                .clicked()
+            {
                 scene.send(Command::Correct(candidate.label.clone()));
             }
-            painter.hline(cell.left()..=cell.left() + cell.width() * candidate.confidence, cell.bottom() - 1.5, Stroke::new(3.0 * scale, theme::label_colour(&candidate.label)));
+            painter.hline(
+                cell.left()..=cell.left() + cell.width() * candidate.confidence,
+                cell.bottom() - 1.5,
+                Stroke::new(3.0 * scale, theme::label_colour(&candidate.label)),
+            );
         }
     }
 
     fn show_page(&self, ui: &mut Ui, scale: f32, scene: &mut Scene) {
         let text = self.page.text();
-        let (response, painter) = widgets::canvas(ui, ui.available_size(), Sense::hover(), &format!("Text: {text}"));
+        let (response, painter) =
+            widgets::canvas(ui, ui.available_size(), Sense::hover(), &format!("Text: {text}"));
         let rect = response.rect.shrink(10.0 * scale);
         let (text_top, unit) = (rect.bottom() - 84.0 * scale, 38.0 * scale);
         let paper = painter.with_clip_rect(response.rect.with_max_y(text_top));
@@ -108,14 +175,34 @@ impl LiveStep {
         for index in 0..shown {
             let baseline = rect.top() + unit * (1.4 + handwriting::LINE_PITCH * index as f32);
             paper.hline(rect.x_range(), baseline, Stroke::new(1.0, theme::faint(ui)));
-            for path in lines.get(lines.len().saturating_sub(shown) + index).into_iter().flat_map(|line| &line.paths) {
-                ink::draw(&paper, path.iter().map(|[x, y]| pos2(rect.left() + x * unit, baseline - y * unit)), 2.2 * scale, theme::ink(ui));
+            for path in
+                lines.get(lines.len().saturating_sub(shown) + index).into_iter().flat_map(|line| &line.paths)
+            {
+                ink::draw(
+                    &paper,
+                    path.iter().map(|[x, y]| pos2(rect.left() + x * unit, baseline - y * unit)),
+                    2.2 * scale,
+                    theme::ink(ui),
+                );
             }
         }
-        let tail: String = text.chars().skip(text.chars().count().saturating_sub(120)).chain((!self.page.is_word_open() && !text.is_empty()).then_some(' ')).collect();
-        let galley = painter.layout_no_wrap(tail + "|", eframe::egui::FontId::proportional(40.0 * scale), ui.visuals().strong_text_color());
-        painter.galley(pos2(rect.left().min(rect.right() - galley.size().x), text_top), galley, ui.visuals().text_color());
-        let mut footer = ui.new_child(UiBuilder::new().max_rect(rect.with_min_y(rect.bottom() - 28.0 * scale)));
+        let tail: String = text
+            .chars()
+            .skip(text.chars().count().saturating_sub(120))
+            .chain((!self.page.is_word_open() && !text.is_empty()).then_some(' '))
+            .collect();
+        let galley = painter.layout_no_wrap(
+            tail + "|",
+            eframe::egui::FontId::proportional(40.0 * scale),
+            ui.visuals().strong_text_color(),
+        );
+        painter.galley(
+            pos2(rect.left().min(rect.right() - galley.size().x), text_top),
+            galley,
+            ui.visuals().text_color(),
+        );
+        let mut footer =
+            ui.new_child(UiBuilder::new().max_rect(rect.with_min_y(rect.bottom() - 28.0 * scale)));
         footer.horizontal(|ui| self.show_footer(ui, scale, scene));
     }
 
@@ -126,12 +213,18 @@ impl LiveStep {
         }
         let readings = self.page.words().next_back().map_or(&[][..], |word| &word.readings);
         for (index, reading) in readings.iter().enumerate().skip(1) {
-            if ui.button(RichText::new(reading).size(15.0 * scale)).on_hover_text("Use this word instead").clicked() {
+            if ui
+                .button(RichText::new(reading).size(15.0 * scale))
+                .on_hover_text("Use this word instead")
+                .clicked()
+            {
                 scene.send(Command::ChooseReading(index));
             }
         }
         if self.is_presenting {
-            ui.with_layout(eframe::egui::Layout::right_to_left(eframe::egui::Align::Center), |ui| scene.button(ui, LiveAction::LeavePresentation));
+            ui.with_layout(eframe::egui::Layout::right_to_left(eframe::egui::Align::Center), |ui| {
+                scene.button(ui, LiveAction::LeavePresentation)
+            });
         }
     }
 }
@@ -143,7 +236,18 @@ fn activity(ui: &Ui, painter: &Painter, area: Rect, rig: &Rig) {
     let width = area.width() / levels.width() as f32;
     for (index, level) in levels.rows().next_back().into_iter().flatten().enumerate() {
         let left = area.left() + width * index as f32;
-        painter.rect_filled(Rect::from_x_y_ranges(left..=left + 0.7 * width, area.y_range()), 1.0, theme::faint(ui).gamma_multiply(0.5));
-        painter.rect_filled(Rect::from_x_y_ranges(left..=left + 0.7 * width, area.bottom() - area.height() * level / strongest..=area.bottom()), 1.0, theme::good(ui));
+        painter.rect_filled(
+            Rect::from_x_y_ranges(left..=left + 0.7 * width, area.y_range()),
+            1.0,
+            theme::faint(ui).gamma_multiply(0.5),
+        );
+        painter.rect_filled(
+            Rect::from_x_y_ranges(
+                left..=left + 0.7 * width,
+                area.bottom() - area.height() * level / strongest..=area.bottom(),
+            ),
+            1.0,
+            theme::good(ui),
+        );
     }
 }

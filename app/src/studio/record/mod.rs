@@ -43,8 +43,16 @@ pub(super) struct RecordStep {
 impl Default for RecordStep {
     fn default() -> Self {
         Self {
-            is_guided: true, plan: None, marking: None, free_labels: String::new(), free_marking: Marking::HoldKey, uses_virtual_writer: true,
-            running_marking: Marking::HoldKey, sequel: Sequel::Train, check: signal_check::Check::default(), pad: Pad::default(),
+            is_guided: true,
+            plan: None,
+            marking: None,
+            free_labels: String::new(),
+            free_marking: Marking::HoldKey,
+            uses_virtual_writer: true,
+            running_marking: Marking::HoldKey,
+            sequel: Sequel::Train,
+            check: signal_check::Check::default(),
+            pad: Pad::default(),
         }
     }
 }
@@ -70,9 +78,15 @@ impl RecordStep {
         }
         if let Some(recording) = &monitor.recording {
             let height = ui.available_height() * if recording.prompt.is_some() { 0.56 } else { 0.3 };
-            Panel::top("prompt").exact_size(height).resizable(false).show(ui, |ui| self.show_prompt(ui, recording, scene));
+            Panel::top("prompt")
+                .exact_size(height)
+                .resizable(false)
+                .show(ui, |ui| self.show_prompt(ui, recording, scene));
         } else {
-            Panel::right("setup").exact_size(300.0).resizable(false).show(ui, |ui| self.show_setup(ui, scene));
+            Panel::right("setup")
+                .exact_size(300.0)
+                .resizable(false)
+                .show(ui, |ui| self.show_setup(ui, scene));
         }
         CentralPanel::default().show(ui, |ui| signal(ui, scene));
     }
@@ -80,21 +94,27 @@ impl RecordStep {
 
 fn welcome(ui: &mut Ui, scene: &mut Scene) {
     if scene.rig.spec().is_some() && scene.rig.monitor.link == LinkState::Connecting {
-        return widgets::empty_state(ui, "Connecting…", "Move the armband to wake it.", |ui| drop(scene.add(ui, ShellAction::Disconnect, Button::new("Cancel"))));
+        return widgets::empty_state(ui, "Connecting…", "Move the armband to wake it.", |ui| {
+            drop(scene.add(ui, ShellAction::Disconnect, Button::new("Cancel")))
+        });
     }
     let advice = "Record handwriting with a Myo armband, mark the letters, train a model, and watch it read. No armband? Everything works with the simulator too.";
     widgets::empty_state(ui, "Inkband", advice, |ui| {
         ui.spacing_mut().interact_size = [280.0, 32.0].into();
         ui.spacing_mut().item_spacing.y = 10.0;
-        ui.allocate_ui_with_layout([280.0, 0.0].into(), eframe::egui::Layout::top_down_justified(eframe::egui::Align::Center), |ui| {
-            scene.primary(ui, ShellAction::StartDemo);
-            if scene.can(ShellAction::Reconnect) {
-                scene.button(ui, ShellAction::Reconnect);
-            }
-            scene.button(ui, ShellAction::FindArmband);
-            scene.button(ui, ShellAction::UseSimulator);
-            scene.add(ui, ShellAction::Import, Button::new("Import recordings…"));
-        });
+        ui.allocate_ui_with_layout(
+            [280.0, 0.0].into(),
+            eframe::egui::Layout::top_down_justified(eframe::egui::Align::Center),
+            |ui| {
+                scene.primary(ui, ShellAction::StartDemo);
+                if scene.can(ShellAction::Reconnect) {
+                    scene.button(ui, ShellAction::Reconnect);
+                }
+                scene.button(ui, ShellAction::FindArmband);
+                scene.button(ui, ShellAction::UseSimulator);
+                scene.add(ui, ShellAction::Import, Button::new("Import recordings…"));
+            },
+        );
     });
 }
 
@@ -105,10 +125,21 @@ fn signal(ui: &mut Ui, scene: &Scene) {
     let now_s = if matches!(monitor.link, LinkState::Reconnecting(_)) { scene.rig.now_s() } else { newest_s };
     let axis = TimeAxis::inside(response.rect, Span::new(now_s - SHOWN_S, now_s));
     let flat = Pyramid::flat();
-    let traces: Vec<Trace> = monitor.recent.iter().map(|stream| Trace { stream, frames: stream.frames(), pyramid: &flat }).collect();
-    let emg = monitor.recent.iter().position(|stream| monitor.emg().is_some_and(|emg| emg.name() == stream.name()));
+    let traces: Vec<Trace> = monitor
+        .recent
+        .iter()
+        .map(|stream| Trace { stream, frames: stream.frames(), pyramid: &flat })
+        .collect();
+    let emg =
+        monitor.recent.iter().position(|stream| monitor.emg().is_some_and(|emg| emg.name() == stream.name()));
     axis.draw_ticks(ui, &painter, now_s);
     axis.draw_segments(ui, &painter, monitor.recent_marks.iter().map(|mark| (mark, mark.span)));
-    axis.shade(&painter, monitor.marking_since_s.map(|start_s| (Span::new(start_s, now_s), super::theme::ACCENT.gamma_multiply(0.35))).into_iter());
+    axis.shade(
+        &painter,
+        monitor
+            .marking_since_s
+            .map(|start_s| (Span::new(start_s, now_s), super::theme::ACCENT.gamma_multiply(0.35)))
+            .into_iter(),
+    );
     axis.draw_lanes(ui, &painter, &traces, &traces::lanes(&traces, emg));
 }

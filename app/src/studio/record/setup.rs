@@ -17,9 +17,11 @@ const MARKINGS: [(Marking, &str); 4] = [
 
 impl RecordStep {
     pub(super) fn show_setup(&mut self, ui: &mut Ui, scene: &mut Scene) {
-        Panel::bottom("start").frame(eframe::egui::Frame::new().inner_margin(eframe::egui::Margin::symmetric(0, 6))).show(ui, |ui| {
-            ui.with_layout(Layout::top_down_justified(Align::Center), |ui| self.start_buttons(ui, scene));
-        });
+        Panel::bottom("start")
+            .frame(eframe::egui::Frame::new().inner_margin(eframe::egui::Margin::symmetric(0, 6)))
+            .show(ui, |ui| {
+                ui.with_layout(Layout::top_down_justified(Align::Center), |ui| self.start_buttons(ui, scene));
+            });
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             ui.spacing_mut().combo_width = 190.0;
             ui.add_space(4.0);
@@ -27,9 +29,14 @@ impl RecordStep {
                 ui.selectable_value(&mut self.is_guided, true, "Guided calibration");
                 ui.selectable_value(&mut self.is_guided, false, "Free recording");
             });
-            if self.is_guided { self.plan_fields(ui, scene) } else { self.free_fields(ui) }
+            if self.is_guided {
+                self.plan_fields(ui, scene)
+            } else {
+                self.free_fields(ui)
+            }
             if scene.rig.simulation().is_some() {
-                ui.checkbox(&mut self.uses_virtual_writer, "The virtual writer writes").on_hover_text("Untick it to drive the simulated muscles from the pad yourself");
+                ui.checkbox(&mut self.uses_virtual_writer, "The virtual writer writes")
+                    .on_hover_text("Untick it to drive the simulated muscles from the pad yourself");
             }
             ui.separator();
             self.check.show(ui, scene);
@@ -60,19 +67,31 @@ impl RecordStep {
     fn free_fields(&mut self, ui: &mut Ui) {
         ui.horizontal(|ui| {
             ui.label("Labels");
-            widgets::text_field(ui, "Labels in turn", &mut self.free_labels, "ELOR, taken in turn; optional", 200.0);
+            widgets::text_field(
+                ui,
+                "Labels in turn",
+                &mut self.free_labels,
+                "ELOR, taken in turn; optional",
+                200.0,
+            );
         });
         marking_field(ui, &mut self.free_marking, &MARKINGS[..3]);
     }
 
     fn start_buttons(&self, ui: &mut Ui, scene: &mut Scene) {
-        phrases::low_battery(scene.rig.monitor.battery_percent).into_iter().for_each(|warning| widgets::warning(ui, warning));
+        phrases::low_battery(scene.rig.monitor.battery_percent)
+            .into_iter()
+            .for_each(|warning| widgets::warning(ui, warning));
         match (&scene.shelf.chosen, scene.rig.simulation()) {
             (Some(subject), _) => widgets::hint(ui, format!("Subject: {subject}")),
             (None, Some(simulation)) => widgets::hint(ui, format!("Subject: {}", simulation.subject())),
             (None, None) => {
                 widgets::hint(ui, "Choose a subject in the library, or add one.");
-                scene.add(ui, ShellAction::NewSubject, crate::studio::scene::primary_button("Add a subject…"));
+                scene.add(
+                    ui,
+                    ShellAction::NewSubject,
+                    crate::studio::scene::primary_button("Add a subject…"),
+                );
                 return;
             }
         }
@@ -81,9 +100,15 @@ impl RecordStep {
             return;
         }
         if let Some((plan, done)) = scene.shelf.interrupted() {
-            widgets::hint(ui, format!("{} stopped after {done} of {} prompts.", plan.name, plan.prompt_count()));
+            widgets::hint(
+                ui,
+                format!("{} stopped after {done} of {} prompts.", plan.name, plan.prompt_count()),
+            );
             scene.primary(ui, RecordAction::Resume);
-            scene.button(ui, if self.check.has_passed { RecordAction::Calibrate } else { RecordAction::CalibrateAnyway });
+            scene.button(
+                ui,
+                if self.check.has_passed { RecordAction::Calibrate } else { RecordAction::CalibrateAnyway },
+            );
         } else {
             scene.primary(ui, RecordAction::Calibrate).on_disabled_hover_text("Pass the signal check first");
             if !self.check.has_passed {

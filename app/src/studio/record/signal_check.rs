@@ -32,7 +32,9 @@ impl Check {
             _ => (check.verdict.as_str(), ui.visuals().text_color()),
         };
         ui.label(RichText::new(verdict).color(colour).size(16.0));
-        ui.collapsing("Per electrode", |ui| Grid::new("electrodes").striped(true).min_row_height(16.0).show(ui, |ui| table(ui, check)));
+        ui.collapsing("Per electrode", |ui| {
+            Grid::new("electrodes").striped(true).min_row_height(16.0).show(ui, |ui| table(ui, check))
+        });
     }
 
     fn refresh(&mut self, scene: &mut Scene) {
@@ -44,7 +46,10 @@ impl Check {
         let check = SignalCheck::of(&emg, scene.rig.delivery.map_or(0.0, |(_, loss)| loss));
         self.has_passed = (self.has_passed || check.passed) && !check.is_faulty;
         // The virtual subject does as the verdict says.
-        if !self.has_passed && !check.electrodes.is_empty() && self.asked_for_fist_s.is_none_or(|asked_s| now_s - asked_s > JUDGED_S) {
+        if !self.has_passed
+            && !check.electrodes.is_empty()
+            && self.asked_for_fist_s.is_none_or(|asked_s| now_s - asked_s > JUDGED_S)
+        {
             self.asked_for_fist_s = Some(now_s);
             scene.send(Command::Capture(Request::Source(Control::MakeFist)));
         }
@@ -54,27 +59,45 @@ impl Check {
 
 /// Each pod's spoke is its activity now, and its colour its condition.
 fn ring(ui: &mut Ui, check: &SignalCheck, has_passed: bool) {
-    let (response, painter) = widgets::canvas(ui, vec2(ui.available_width(), 170.0), Sense::hover(), "Ring of electrodes");
+    let (response, painter) =
+        widgets::canvas(ui, vec2(ui.available_width(), 170.0), Sense::hover(), "Ring of electrodes");
     let (centre, radius) = (response.rect.center(), 64.0);
     painter.circle_stroke(centre, radius, Stroke::new(5.0, theme::faint(ui)));
     for (index, electrode) in check.electrodes.iter().enumerate() {
-        let direction = Vec2::angled(std::f32::consts::TAU * (index as f32 / check.electrodes.len() as f32 - 0.25));
+        let direction =
+            Vec2::angled(std::f32::consts::TAU * (index as f32 / check.electrodes.len() as f32 - 0.25));
         let colour = match electrode.condition {
             Condition::Good if has_passed => Color32::from_rgb(0, 140, 100),
             Condition::Good => Color32::from_gray(110),
             _ => Color32::from_rgb(213, 94, 0),
         };
         let activity = ((electrode.now / electrode.resting.max(1e-12)).max(1.0).ln() / 2.5).min(1.0);
-        painter.line_segment([centre + direction * (radius - 14.0), centre + direction * (radius - 17.0 - 42.0 * activity)], Stroke::new(7.0, theme::ink(ui)));
+        painter.line_segment(
+            [centre + direction * (radius - 14.0), centre + direction * (radius - 17.0 - 42.0 * activity)],
+            Stroke::new(7.0, theme::ink(ui)),
+        );
         painter.circle_filled(centre + direction * radius, 14.0, colour);
         let mark = if electrode.condition == Condition::Good { "" } else { "!" };
-        widgets::paint_text(&painter, centre + direction * radius, Align2::CENTER_CENTER, format!("{}{mark}", index + 1), 14.0, Color32::WHITE);
+        widgets::paint_text(
+            &painter,
+            centre + direction * radius,
+            Align2::CENTER_CENTER,
+            format!("{}{mark}", index + 1),
+            14.0,
+            Color32::WHITE,
+        );
     }
 }
 
 fn table(ui: &mut Ui, check: &SignalCheck) {
     let rows = (1..).zip(&check.electrodes).map(|(pod, electrode)| {
-        [format!("{pod}"), short(electrode.resting), format!("{:.1} ×", electrode.contrast), percent(electrode.clipped_share), percent(electrode.hum_share)]
+        [
+            format!("{pod}"),
+            short(electrode.resting),
+            format!("{:.1} ×", electrode.contrast),
+            percent(electrode.clipped_share),
+            percent(electrode.hum_share),
+        ]
     });
     for row in [["Pod", "Rest", "Effort", "Clipped", "Hum"].map(String::from)].into_iter().chain(rows) {
         row.iter().for_each(|cell| drop(ui.small(cell)));

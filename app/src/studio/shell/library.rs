@@ -24,7 +24,9 @@ pub(in crate::studio) fn library(ui: &mut Ui, open: Option<&Path>, scene: &mut S
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         ui.with_layout(Layout::top_down_justified(Align::Min), |ui| {
             if shelf.subjects.is_empty() {
-                widgets::hint(ui, "No subjects yet. Their sessions and models will be listed here.");
+                ui.vertical(|ui| {
+                    widgets::hint(ui, "No subjects yet. Their sessions and models will be listed here.")
+                });
             }
             for entry in &shelf.subjects {
                 let is_chosen = shelf.chosen.as_ref() == Some(&entry.subject.pseudonym);
@@ -50,8 +52,16 @@ fn contents(ui: &mut Ui, entry: &SubjectEntry, open: Option<&Path>, scene: &mut 
             scene.send(Command::show(Dialog::Subject(SubjectForm::editing(entry.subject.clone()))));
         }
         if ui.small_button("Delete").accessible_name("Delete subject").clicked() {
-            let question = format!("Delete {} with {}? It goes to the library's trash folder.", entry.subject.pseudonym, count(entry.sessions.len(), "session"));
-            scene.send(Command::show(Dialog::confirm(&question, "Move to trash", Command::Trash(entry.folder.clone()))));
+            let question = format!(
+                "Delete {} with {}? It goes to the library's trash folder.",
+                entry.subject.pseudonym,
+                count(entry.sessions.len(), "session")
+            );
+            scene.send(Command::show(Dialog::confirm(
+                &question,
+                "Move to trash",
+                Command::Trash(entry.folder.clone()),
+            )));
         }
     });
     if entry.sessions.is_empty() {
@@ -60,11 +70,15 @@ fn contents(ui: &mut Ui, entry: &SubjectEntry, open: Option<&Path>, scene: &mut 
     entry.sessions.iter().rev().for_each(|summary| session(ui, summary, open, true, scene));
     for path in entry.models.iter().rev() {
         let name = format!("Model: {}", path.file_stem().unwrap_or_default().to_string_lossy());
-        if ui.add(Button::selectable(false, name).truncate()).on_hover_text("Use it in the Live step").clicked() {
+        if ui
+            .add(Button::selectable(false, name).truncate())
+            .on_hover_text("Use it in the Live step")
+            .clicked()
+        {
             scene.send(Command::OpenModel(path.clone()));
         }
     }
-    entry.problems.iter().for_each(|problem| widgets::warning(ui, problem));
+    entry.problems.iter().for_each(|problem| drop(ui.vertical(|ui| widgets::warning(ui, problem))));
 }
 
 fn session(ui: &mut Ui, summary: &Summary, open: Option<&Path>, is_in_library: bool, scene: &mut Scene) {
@@ -72,16 +86,28 @@ fn session(ui: &mut Ui, summary: &Summary, open: Option<&Path>, is_in_library: b
         return ui.add_space(SESSION_HEIGHT);
     }
     ui.spacing_mut().item_spacing.y = 1.0;
-    if ui.add(Button::selectable(open == Some(&summary.path), &summary.name).truncate()).clicked() {
+    if ui
+        .add(Button::selectable(open == Some(&summary.path), &summary.name).truncate())
+        .on_hover_text(&summary.name)
+        .clicked()
+    {
         scene.send(Command::OpenSession(summary.path.clone()));
     }
     ui.horizontal(|ui| {
         let length = if summary.finished { clock(summary.duration_s) } else { "Unfinished".to_owned() };
-        let details = format!("{}{length}, {} labelled", if summary.metadata.simulated { "Simulated, " } else { "" }, summary.examples);
+        let details = format!(
+            "{}{length}, {} labelled",
+            if summary.metadata.simulated { "Simulated, " } else { "" },
+            summary.examples
+        );
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             ui.spacing_mut().button_padding = [5.0, 0.0].into();
-            ui.menu_button("…", |ui| session_menu(ui, summary, is_in_library, scene)).response.accessible_name(format!("More for {}", summary.name));
-            ui.with_layout(Layout::left_to_right(Align::Center), |ui| ui.add(eframe::egui::Label::new(RichText::new(details).small().weak()).truncate()));
+            ui.menu_button("…", |ui| session_menu(ui, summary, is_in_library, scene))
+                .response
+                .accessible_name(format!("More for {}", summary.name));
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                ui.add(eframe::egui::Label::new(RichText::new(details).small().weak()).truncate())
+            });
         });
     });
 }
@@ -95,6 +121,10 @@ fn session_menu(ui: &mut Ui, summary: &Summary, is_in_library: bool, scene: &mut
     }
     if is_in_library && ui.button("Delete this session…").clicked() {
         let question = format!("Delete \"{}\"? It goes to the library's trash folder.", summary.name);
-        scene.send(Command::show(Dialog::confirm(&question, "Move to trash", Command::Trash(summary.path.clone()))));
+        scene.send(Command::show(Dialog::confirm(
+            &question,
+            "Move to trash",
+            Command::Trash(summary.path.clone()),
+        )));
     }
 }

@@ -16,7 +16,10 @@ pub(in crate::studio) fn status_bar(ui: &mut Ui, jobs: &Jobs, scene: &mut Scene)
         source(ui, scene);
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             match &scene.rig.monitor.recording {
-                Some(recording) => ui.label(RichText::new(format!("Recording {}", clock(recording.elapsed_s))).color(ui.visuals().error_fg_color)),
+                Some(recording) => ui.label(
+                    RichText::new(format!("Recording {}", clock(recording.elapsed_s)))
+                        .color(ui.visuals().error_fg_color),
+                ),
                 None => ui.weak(if scene.rig.is_recording() { "Saving…" } else { "Not recording" }),
             };
             if let Some(job) = jobs.active().last() {
@@ -24,7 +27,8 @@ pub(in crate::studio) fn status_bar(ui: &mut Ui, jobs: &Jobs, scene: &mut Scene)
                 if ui.button("Cancel").accessible_name("Cancel the running work").clicked() {
                     scene.send(Command::CancelJobs);
                 }
-                ui.add(ProgressBar::new(job.progress.fraction()).desired_width(110.0).desired_height(10.0)).accessible_name("Progress");
+                ui.add(ProgressBar::new(job.progress.fraction()).desired_width(110.0).desired_height(10.0))
+                    .accessible_name("Progress");
                 ui.label(format!("{}…", job.title));
             }
         });
@@ -34,7 +38,11 @@ pub(in crate::studio) fn status_bar(ui: &mut Ui, jobs: &Jobs, scene: &mut Scene)
 fn source(ui: &mut Ui, scene: &Scene) {
     let monitor = &scene.rig.monitor;
     let Some(source) = &monitor.source else {
-        ui.weak(if scene.rig.spec().is_some() && monitor.link == LinkState::Connecting { "Connecting…" } else { "No source" });
+        ui.weak(if scene.rig.spec().is_some() && monitor.link == LinkState::Connecting {
+            "Connecting…"
+        } else {
+            "No source"
+        });
         return;
     };
     if source.simulated {
@@ -46,7 +54,9 @@ fn source(ui: &mut Ui, scene: &Scene) {
         ui.colored_label(if is_bad { ui.visuals().error_fg_color } else { ui.visuals().text_color() }, text);
     };
     match (scene.rig.delivery, &monitor.link) {
-        (Some((rate_hz, loss)), LinkState::Streaming) => field(format!("{rate_hz:.1} Hz, {} lost", percent(loss)), loss > 0.05),
+        (Some((rate_hz, loss)), LinkState::Streaming) => {
+            field(format!("{rate_hz:.1} Hz, {} lost", percent(loss)), loss > 0.05)
+        }
         (_, LinkState::Streaming) => field("Measuring the rate…".to_owned(), false),
         (_, link) => field("No signal".to_owned(), *link != LinkState::Ended),
     }
@@ -67,14 +77,20 @@ fn replay_controls(ui: &mut Ui, duration_s: f64, scene: &mut Scene) {
     if ui.button(if speed == 0.0 { "Play replay" } else { "Pause replay" }).clicked() {
         controls.push(Control::Speed(if speed == 0.0 { 1.0 } else { 0.0 }));
     }
-    let speeds = [0.0, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0].map(|speed| (speed, if speed == 0.0 { "Paused".to_owned() } else { format!("{speed} × speed") }));
+    let speeds = [0.0, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0]
+        .map(|speed| (speed, if speed == 0.0 { "Paused".to_owned() } else { format!("{speed} × speed") }));
     if widgets::choice(ui, "Replay speed", &mut speed, speeds).changed() {
         controls.push(Control::Speed(speed));
     }
     ui.label(format!("{} of {}", clock(at_s), clock(duration_s)));
     ui.spacing_mut().slider_width = ui.available_width() - 16.0;
-    let slider = ui.add(eframe::egui::Slider::new(&mut at_s, 0.0..=duration_s).show_value(false).trailing_fill(true)).accessible_name("Replay position");
-    if slider.changed() && (slider.has_focus() || ui.input(|input| input.pointer.any_pressed() || input.pointer.delta().x != 0.0)) {
+    let slider = ui
+        .add(eframe::egui::Slider::new(&mut at_s, 0.0..=duration_s).show_value(false).trailing_fill(true))
+        .accessible_name("Replay position");
+    if slider.changed()
+        && (slider.has_focus()
+            || ui.input(|input| input.pointer.any_pressed() || input.pointer.delta().x != 0.0))
+    {
         controls.push(Control::Seek { to_s: at_s });
     }
     scene.commands.extend(controls.into_iter().map(|control| Command::Capture(Request::Source(control))));

@@ -7,6 +7,7 @@ use crate::studio::{Action, Scene, Step};
 pub(in crate::studio) fn top_bar(ui: &mut Ui, step: Step, label: Option<&LabelStep>, scene: &mut Scene) {
     ui.add_space(3.0);
     ui.horizontal(|ui| {
+        ui.set_min_height(32.0);
         let middle = ui.max_rect().center().x;
         ui.scope(|ui| {
             egui::containers::menu::menu_style(ui.style_mut());
@@ -15,7 +16,9 @@ pub(in crate::studio) fn top_bar(ui: &mut Ui, step: Step, label: Option<&LabelSt
         });
         ui.add_space((middle - 2.0 * 118.0 - ui.cursor().left()).max(8.0));
         for own in Step::ALL {
-            let button = Button::new(RichText::new(own.action().label()).size(17.0)).selected(own == step).min_size(vec2(110.0, 32.0));
+            let button = Button::new(RichText::new(own.action().label()).size(17.0))
+                .selected(own == step)
+                .min_size(vec2(110.0, 32.0));
             scene.add(ui, own.action(), button);
         }
     });
@@ -39,5 +42,7 @@ fn menus(ui: &mut Ui, step: Step, label: Option<&LabelStep>, scene: &mut Scene) 
         ui.separator();
         scene.menu_items(ui, &[StopRecording, Disconnect]);
     });
-    ui.menu_button("View", |ui| scene.menu_items(ui, &[Action::from(ToggleLibrary), ToggleTheme.into(), Shortcuts.into()]));
+    ui.menu_button("View", |ui| {
+        scene.menu_items(ui, &[Action::from(ToggleLibrary), ToggleTheme.into(), Shortcuts.into()])
+    });
 }

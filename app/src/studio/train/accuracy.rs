@@ -1,6 +1,8 @@
 //! Accuracy, the confusion matrix, and what to do about the errors.
 
-use eframe::egui::{Align2, Color32, Grid, ProgressBar, Rect, RichText, Role, ScrollArea, Sense, Ui, Vec2, WidgetInfo, vec2};
+use eframe::egui::{
+    Align2, Color32, Grid, ProgressBar, Rect, RichText, Role, ScrollArea, Sense, Ui, Vec2, WidgetInfo, vec2,
+};
 use egui_plot::{Line, PlotPoints, Points};
 use inkband_core::{Evaluation, Method};
 
@@ -15,15 +17,28 @@ const SIDE_WIDTH: f32 = 230.0;
 pub(super) fn show(ui: &mut Ui, trained: &Trained, scene: &mut Scene) {
     let evaluation = match &trained.evaluation {
         Ok(evaluation) => evaluation,
-        Err(problem) => return widgets::warning(ui, format!("the model was trained, but cannot be tested: {problem}")),
+        Err(problem) => {
+            return widgets::warning(ui, format!("the model was trained, but cannot be tested: {problem}"));
+        }
     };
     ui.label(RichText::new(format!("Accuracy {}", phrases::accuracy(evaluation))).size(19.0).strong());
     let method = trained.model.settings().method.name();
-    widgets::hint(ui, format!("{method}; {}. {} rejected as unlike anything taught.", trained.study.protocol(), evaluation.rejected()));
+    widgets::hint(
+        ui,
+        format!(
+            "{method}; {}. {} rejected as unlike anything taught.",
+            trained.study.protocol(),
+            evaluation.rejected()
+        ),
+    );
     evaluation.warnings.iter().for_each(|warning| widgets::warning(ui, warning));
-    eframe::egui::Panel::right("advice").exact_size(SIDE_WIDTH).resizable(false).show_separator_line(false).show(ui, |ui| {
-        ScrollArea::vertical().show(ui, |ui| advice(ui, trained, scene));
-    });
+    eframe::egui::Panel::right("advice")
+        .exact_size(SIDE_WIDTH)
+        .resizable(false)
+        .show_separator_line(false)
+        .show(ui, |ui| {
+            ScrollArea::vertical().show(ui, |ui| advice(ui, trained, scene));
+        });
     ui.small("Rows were written, columns were recognised. Click a cell to see its segments.");
     let room = ui.available_size().min_elem();
     ScrollArea::both().auto_shrink(false).show(ui, |ui| confusion(ui, trained, evaluation, room, scene));
@@ -33,27 +48,62 @@ fn confusion(ui: &mut Ui, trained: &Trained, evaluation: &Evaluation, room: f32,
     let labels: Vec<&String> = trained.confusion.keys().collect();
     let longest = labels.iter().map(|label| label.chars().count()).max().unwrap_or(1).min(9) as f32;
     let margin = vec2(12.0 + 8.0 * longest, 22.0);
-    let cell = ((room - margin.max_elem() - 6.0) / labels.len() as f32).clamp(15.0, 72.0).floor();
-    let (response, painter) = widgets::canvas(ui, margin + Vec2::splat(cell * labels.len() as f32 + 4.0), Sense::hover(), "Confusion matrix");
-    let (origin, size, text) = (response.rect.min + margin, (cell * 0.6).clamp(10.0, 16.0).round(), ui.visuals().text_color());
+    let cell = ((room - margin.max_elem() - 6.0) / labels.len() as f32).clamp(15.0, 96.0).floor();
+    let (response, painter) = widgets::canvas(
+        ui,
+        margin + Vec2::splat(cell * labels.len() as f32 + 4.0),
+        Sense::hover(),
+        "Confusion matrix",
+    );
+    let (origin, size, text) =
+        (response.rect.min + margin, (cell * 0.6).clamp(10.0, 16.0).round(), ui.visuals().text_color());
     for (row, truth) in labels.iter().enumerate() {
         let along = cell * (row as f32 + 0.5);
-        paint_text(&painter, origin + vec2(-5.0, along), Align2::RIGHT_CENTER, String::from_iter(truth.chars().take(9)), size, text);
-        paint_text(&painter, origin + vec2(along, -3.0), Align2::CENTER_BOTTOM, String::from_iter(truth.chars().take((cell / size * 1.8) as usize)), size, text);
+        paint_text(
+            &painter,
+            origin + vec2(-5.0, along),
+            Align2::RIGHT_CENTER,
+            String::from_iter(truth.chars().take(9)),
+            size,
+            text,
+        );
+        paint_text(
+            &painter,
+            origin + vec2(along, -3.0),
+            Align2::CENTER_BOTTOM,
+            String::from_iter(truth.chars().take((cell / size * 1.8) as usize)),
+            size,
+            text,
+        );
         let total: usize = trained.confusion[*truth].values().sum();
         for (column, (guess, &takes)) in trained.confusion[*truth].iter().enumerate() {
-            let rect = Rect::from_min_size(origin + vec2(column as f32, row as f32) * cell, Vec2::splat(cell - 1.0));
+            let rect =
+                Rect::from_min_size(origin + vec2(column as f32, row as f32) * cell, Vec2::splat(cell - 1.0));
             if takes == 0 {
                 painter.rect_filled(rect, 0.0, theme::faint(ui).gamma_multiply(0.3));
                 continue;
             }
-            let (hue, share) = (if row == column { theme::ACCENT } else { Color32::from_rgb(200, 80, 0) }, takes as f32 / total as f32);
+            let (hue, share) = (
+                if row == column { theme::ACCENT } else { Color32::from_rgb(200, 80, 0) },
+                takes as f32 / total as f32,
+            );
             painter.rect_filled(rect, 0.0, hue.gamma_multiply(0.4 + 0.6 * share));
-            paint_text(&painter, rect.center(), Align2::CENTER_CENTER, takes, size, if share > 0.5 { Color32::WHITE } else { text });
+            paint_text(
+                &painter,
+                rect.center(),
+                Align2::CENTER_CENTER,
+                takes,
+                size,
+                if share > 0.5 { Color32::WHITE } else { text },
+            );
             let meaning = format!("{truth} recognised as {guess}: {}", count(takes, "take"));
             let button = ui.interact(rect, response.id.with((row, column)), Sense::click());
             button.widget_info(|| WidgetInfo::labeled(Role::Button, true, &meaning));
-            if button.on_hover_text(&meaning).on_hover_cursor(eframe::egui::CursorIcon::PointingHand).clicked() {
+            if button
+                .on_hover_text(&meaning)
+                .on_hover_cursor(eframe::egui::CursorIcon::PointingHand)
+                .clicked()
+            {
                 open_cell(trained, evaluation, truth, guess, scene);
             }
         }
@@ -62,9 +112,16 @@ fn confusion(ui: &mut Ui, trained: &Trained, evaluation: &Evaluation, room: f32,
 
 /// The editor holds one session, so a cell that spans several opens the first.
 fn open_cell(trained: &Trained, evaluation: &Evaluation, truth: &str, guess: &str, scene: &mut Scene) {
-    let trials: Vec<_> = evaluation.trials.iter().filter(|trial| trial.label == truth && trial.recognition.best_guess() == guess).collect();
+    let trials: Vec<_> = evaluation
+        .trials
+        .iter()
+        .filter(|trial| trial.label == truth && trial.recognition.best_guess() == guess)
+        .collect();
     if let Some(own) = trials.chunk_by(|a, b| a.session == b.session).next() {
-        scene.send(Command::ShowSegments(trained.paths[own[0].session].clone(), own.iter().map(|trial| trial.segment).collect()));
+        scene.send(Command::ShowSegments(
+            trained.paths[own[0].session].clone(),
+            own.iter().map(|trial| trial.segment).collect(),
+        ));
     }
 }
 
@@ -74,34 +131,58 @@ fn advice(ui: &mut Ui, trained: &Trained, scene: &mut Scene) {
         widgets::hint(ui, "None: every label has enough, and is mostly right.");
     } else {
         scene.button(ui, TrainAction::RecordMore);
-        widgets::hint(ui, Vec::from_iter(trained.needy.iter().map(|(label, reason)| format!("{label} ({})", reason.replace(' ', "\u{a0}")).replacen(' ', "\u{a0}", 1))).join(", "));
+        widgets::hint(
+            ui,
+            Vec::from_iter(trained.needy.iter().map(|(label, reason)| {
+                format!("{label} ({})", reason.replace(' ', "\u{a0}")).replacen(' ', "\u{a0}", 1)
+            }))
+            .join(", "),
+        );
     }
     if trained.dropping.is_empty() {
         return;
     }
     widgets::section(ui, "Without the most confused");
     let first = trained.evaluation.iter().map(Evaluation::accuracy);
-    let points: Vec<[f64; 2]> = (0..).zip(first.chain(trained.dropping.iter().map(|(_, accuracy)| *accuracy))).map(|(dropped, accuracy)| [f64::from(dropped), 100.0 * accuracy]).collect();
+    let points: Vec<[f64; 2]> = (0..)
+        .zip(first.chain(trained.dropping.iter().map(|(_, accuracy)| *accuracy)))
+        .map(|(dropped, accuracy)| [f64::from(dropped), 100.0 * accuracy])
+        .collect();
     let colour = theme::ink(ui);
-    widgets::chart("dropping", "Labels dropped", "Accuracy (%)").height(170.0).show(ui, |plot| {
+    widgets::chart(ui, "dropping", "Labels dropped", "Accuracy (%)").height(170.0).show(ui, |plot| {
         plot.line(Line::new("", PlotPoints::from(points.clone())).color(colour));
         plot.points(Points::new("", points).color(colour).radius(2.5));
     });
     let order: Vec<&str> = trained.dropping.iter().map(|(label, _)| label.as_str()).take(12).collect();
-    widgets::hint(ui, format!("In this order: {}. They were chosen on these results, so this flatters.", order.join(", ")));
+    widgets::hint(
+        ui,
+        format!("In this order: {}. They were chosen on these results, so this flatters.", order.join(", ")),
+    );
 }
 
-pub(super) fn show_comparison(ui: &mut Ui, trained: &Trained, results: &[(Method, Result<Evaluation, String>)]) {
+pub(super) fn show_comparison(
+    ui: &mut Ui,
+    trained: &Trained,
+    results: &[(Method, Result<Evaluation, String>)],
+) {
     widgets::hint(ui, sentence(trained.study.protocol()));
     Grid::new("methods").striped(true).show(ui, |ui| {
-        ["Method", "", "Accuracy", "Right", "95 % interval"].into_iter().for_each(|heading| drop(ui.strong(heading)));
+        ["Method", "", "Accuracy", "Right", "95 % interval"]
+            .into_iter()
+            .for_each(|heading| drop(ui.strong(heading)));
         ui.end_row();
         for (method, result) in results {
             ui.label(method.name());
             match result {
                 Ok(evaluation) => {
                     let (low, high) = evaluation.interval();
-                    ui.add(ProgressBar::new(evaluation.accuracy() as f32).desired_width(180.0).desired_height(12.0).fill(theme::ACCENT)).accessible_name(format!("Accuracy of {}", method.name()));
+                    ui.add(
+                        ProgressBar::new(evaluation.accuracy() as f32)
+                            .desired_width(180.0)
+                            .desired_height(12.0)
+                            .fill(theme::ACCENT),
+                    )
+                    .accessible_name(format!("Accuracy of {}", method.name()));
                     ui.label(percent(evaluation.accuracy()));
                     ui.label(format!("{} of {}", evaluation.correct(), evaluation.trials.len()));
                     ui.label(format!("{:.0} to {:.0} %", 100.0 * low, 100.0 * high));
@@ -111,5 +192,8 @@ pub(super) fn show_comparison(ui: &mut Ui, trained: &Trained, results: &[(Method
             ui.end_row();
         }
     });
-    widgets::hint(ui, "Methods whose intervals overlap may be equally good. Picking the best here makes its figure an overestimate.");
+    widgets::hint(
+        ui,
+        "Methods whose intervals overlap may be equally good. Picking the best here makes its figure an overestimate.",
+    );
 }

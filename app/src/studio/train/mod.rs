@@ -6,7 +6,6 @@ mod inspect;
 mod setup;
 mod strokes;
 
-
 use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -40,13 +39,22 @@ pub(super) struct Trained {
 }
 
 impl Trained {
-    pub(super) fn new(model: Arc<Model>, study: Study, paths: Vec<PathBuf>, evaluation: Result<Evaluation, String>) -> Self {
+    pub(super) fn new(
+        model: Arc<Model>,
+        study: Study,
+        paths: Vec<PathBuf>,
+        evaluation: Result<Evaluation, String>,
+    ) -> Self {
         let confusion = evaluation.as_ref().map(Evaluation::confusion).unwrap_or_default();
         let need = |label: &String| {
             let examples = model.corpus().examples.iter().filter(|example| example.label == *label).count();
             let (right, tested) = confusion.get(label).map_or((0, 0), |row| (row[label], row.values().sum()));
             let is_weak = (right as f64) < GOOD_ENOUGH * tested as f64;
-            let reason = if is_weak { format!("{right} of {tested} right") } else { crate::phrases::count(examples, "example") };
+            let reason = if is_weak {
+                format!("{right} of {tested} right")
+            } else {
+                crate::phrases::count(examples, "example")
+            };
             (is_weak || examples < ENOUGH_EXAMPLES).then(|| (label.clone(), reason))
         };
         let needy = model.labels().iter().filter_map(need).collect();
@@ -56,7 +64,7 @@ impl Trained {
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum Tab {
+pub(super) enum Tab {
     #[default]
     Accuracy,
     Methods,
@@ -78,7 +86,7 @@ pub(super) struct TrainStep {
     pub comparison: Vec<(Method, Result<Evaluation, String>)>,
     pub strokes: Option<StrokeReport>,
     pub analysis: Option<Analysis>,
-    tab: Tab,
+    pub tab: Tab,
     inspector: inspect::Inspector,
     analysed_group: usize,
 }
@@ -86,8 +94,17 @@ pub(super) struct TrainStep {
 impl Default for TrainStep {
     fn default() -> Self {
         Self {
-            ticks: HashMap::new(), settings: Settings::default(), holds_out_newest: true, saves_next_model: false, trained: None, comparison: Vec::new(),
-            strokes: None, analysis: None, tab: Tab::Accuracy, inspector: inspect::Inspector::default(), analysed_group: 0,
+            ticks: HashMap::new(),
+            settings: Settings::default(),
+            holds_out_newest: true,
+            saves_next_model: false,
+            trained: None,
+            comparison: Vec::new(),
+            strokes: None,
+            analysis: None,
+            tab: Tab::Accuracy,
+            inspector: inspect::Inspector::default(),
+            analysed_group: 0,
         }
     }
 }
@@ -95,7 +112,12 @@ impl Default for TrainStep {
 impl TrainStep {
     /// Drops the results, and keeps the choices.
     pub(super) fn forget(&mut self) {
-        *self = Self { ticks: std::mem::take(&mut self.ticks), settings: self.settings.clone(), holds_out_newest: self.holds_out_newest, ..Self::default() };
+        *self = Self {
+            ticks: std::mem::take(&mut self.ticks),
+            settings: self.settings.clone(),
+            holds_out_newest: self.holds_out_newest,
+            ..Self::default()
+        };
     }
 
     pub(super) fn show_result(&mut self, trained: Trained) {
@@ -108,14 +130,19 @@ impl TrainStep {
         let usable = shelf.sessions().filter(|summary| summary.examples > 0);
         let has_real = usable.clone().any(|summary| !summary.metadata.simulated);
         let is_own = |path: &PathBuf| shelf.subject().is_none_or(|entry| path.starts_with(&entry.folder));
-        let ticked = usable.filter(|s| self.ticks.get(&s.path).copied().unwrap_or(is_own(&s.path) && !(s.metadata.simulated && has_real)));
+        let ticked = usable.filter(|s| {
+            self.ticks.get(&s.path).copied().unwrap_or(is_own(&s.path) && !(s.metadata.simulated && has_real))
+        });
         ticked.map(|summary| summary.path.clone()).collect()
     }
 
     pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut Scene) {
         let has_examples = scene.shelf.sessions().any(|summary| summary.examples > 0);
         if has_examples {
-            Panel::right("training").exact_size(250.0).resizable(false).show(ui, |ui| self.show_setup(ui, scene));
+            Panel::right("training")
+                .exact_size(250.0)
+                .resizable(false)
+                .show(ui, |ui| self.show_setup(ui, scene));
         }
         CentralPanel::default().show(ui, |ui| match &self.trained {
             Some(_) => self.show_results(ui, scene),
@@ -128,9 +155,20 @@ impl TrainStep {
 
     fn show_results(&mut self, ui: &mut Ui, scene: &mut Scene) {
         let Some(trained) = &self.trained else { return };
-        let tabs = [(Tab::Accuracy, "Accuracy"), (Tab::Methods, "Methods"), (Tab::Templates, "Templates"), (Tab::Rejection, "Rejection"), (Tab::Tree, "Tree"), (Tab::Strokes, "Strokes"), (Tab::Similarity, "Similarity")];
+        let tabs = [
+            (Tab::Accuracy, "Accuracy"),
+            (Tab::Methods, "Methods"),
+            (Tab::Templates, "Templates"),
+            (Tab::Rejection, "Rejection"),
+            (Tab::Tree, "Tree"),
+            (Tab::Strokes, "Strokes"),
+            (Tab::Similarity, "Similarity"),
+        ];
         ui.horizontal_wrapped(|ui| {
-            for (tab, name) in tabs.into_iter().filter(|(tab, _)| *tab != Tab::Tree || trained.model.settings().method == Method::Wavelet) {
+            for (tab, name) in tabs
+                .into_iter()
+                .filter(|(tab, _)| *tab != Tab::Tree || trained.model.settings().method == Method::Wavelet)
+            {
                 ui.selectable_value(&mut self.tab, tab, name);
             }
             if trained.study.is_simulated() {
@@ -138,21 +176,40 @@ impl TrainStep {
             }
         });
         ui.separator();
-        let mut offer = |ui: &mut Ui, title: &str, advice: &str, action: TrainAction| widgets::empty_state(ui, title, advice, |ui| drop(scene.primary(ui, action)));
+        let mut offer = |ui: &mut Ui, title: &str, advice: &str, action: TrainAction| {
+            widgets::empty_state(ui, title, advice, |ui| drop(scene.primary(ui, action)))
+        };
         match (self.tab, &self.strokes, &self.analysis) {
             (Tab::Accuracy, ..) => accuracy::show(ui, trained, scene),
-            (Tab::Methods, ..) if self.comparison.is_empty() => offer(ui, "Every method, side by side", "All ten are trained and tested on the same split.", TrainAction::Compare),
+            (Tab::Methods, ..) if self.comparison.is_empty() => offer(
+                ui,
+                "Every method, side by side",
+                "All ten are trained and tested on the same split.",
+                TrainAction::Compare,
+            ),
             (Tab::Methods, ..) => accuracy::show_comparison(ui, trained, &self.comparison),
             (Tab::Templates, ..) => self.inspector.show_template(ui, &trained.model),
             (Tab::Rejection, ..) => self.inspector.show_rejection(ui, &trained.model),
             (Tab::Tree, ..) => self.inspector.show_tree(ui, &trained.model),
             (Tab::Strokes, Some(report), _) => strokes::show(ui, report),
-            (Tab::Strokes, ..) if trained.model.strokes().is_none() => widgets::empty_state(ui, "No pen path was recorded", strokes::HOW_TO_RECORD, |ui| {
-                scene.add(ui, ShellAction::Record, super::scene::primary_button("Go to Record"));
-            }),
-            (Tab::Strokes, ..) => offer(ui, "Pen strokes from muscles", "The true strokes against those of the Kalman and Wiener filters.", TrainAction::ScoreStrokes),
+            (Tab::Strokes, ..) if trained.model.strokes().is_none() => {
+                widgets::empty_state(ui, "No pen path was recorded", strokes::HOW_TO_RECORD, |ui| {
+                    scene.add(ui, ShellAction::Record, super::scene::primary_button("Go to Record"));
+                })
+            }
+            (Tab::Strokes, ..) => offer(
+                ui,
+                "Pen strokes from muscles",
+                "The true strokes against those of the Kalman and Wiener filters.",
+                TrainAction::ScoreStrokes,
+            ),
             (Tab::Similarity, _, Some(analysis)) => analysis::show(ui, analysis, &mut self.analysed_group),
-            (Tab::Similarity, ..) => offer(ui, "How alike are the repetitions?", "Correlation, singular values, nearest neighbours and principal components, for each kind of sensor.", TrainAction::Analyse),
+            (Tab::Similarity, ..) => offer(
+                ui,
+                "How alike are the repetitions?",
+                "Correlation, singular values, nearest neighbours and principal components, for each kind of sensor.",
+                TrainAction::Analyse,
+            ),
         }
     }
 }

@@ -9,33 +9,41 @@ use crate::studio::{Scene, widgets};
 
 impl TrainStep {
     pub(super) fn show_setup(&mut self, ui: &mut Ui, scene: &mut Scene) {
-        Panel::bottom("train buttons").frame(Frame::new().inner_margin(eframe::egui::Margin::symmetric(0, 6))).show(ui, |ui| {
-            ui.with_layout(Layout::top_down_justified(Align::Center), |ui| {
-                scene.primary(ui, TrainAction::Train);
-                match self.trained.as_ref().and_then(|trained| trained.saved_as.as_ref()) {
-                    Some(name) => widgets::hint(ui, format!("Saved as {name}")),
-                    None => drop(scene.button(ui, TrainAction::Save)),
-                }
-                if self.trained.is_some() {
-                    scene.add(ui, ShellAction::Live, eframe::egui::Button::new("Try it live"));
-                }
+        Panel::bottom("train buttons")
+            .frame(Frame::new().inner_margin(eframe::egui::Margin::symmetric(0, 6)))
+            .show(ui, |ui| {
+                ui.with_layout(Layout::top_down_justified(Align::Center), |ui| {
+                    scene.primary(ui, TrainAction::Train);
+                    match self.trained.as_ref().and_then(|trained| trained.saved_as.as_ref()) {
+                        Some(name) => widgets::hint(ui, format!("Saved as {name}")),
+                        None => drop(scene.button(ui, TrainAction::Save)),
+                    }
+                    if self.trained.is_some() {
+                        scene.add(ui, ShellAction::Live, eframe::egui::Button::new("Try it live"));
+                    }
+                });
             });
-        });
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             widgets::section(ui, "Sessions");
             let chosen = self.chosen(scene.shelf);
             for summary in scene.shelf.sessions().filter(|summary| summary.examples > 0) {
                 let mut is_ticked = chosen.contains(&summary.path);
                 let simulated = if summary.metadata.simulated { ", Simulated" } else { "" };
-                if ui.checkbox(&mut is_ticked, format!("{} ({}{simulated})", summary.name, summary.examples)).changed() {
+                if ui
+                    .checkbox(&mut is_ticked, format!("{} ({}{simulated})", summary.name, summary.examples))
+                    .changed()
+                {
                     self.ticks.insert(summary.path.clone(), is_ticked);
                 }
             }
             if chosen.len() > 1 {
-                ui.checkbox(&mut self.holds_out_newest, "Test on the last of these").on_hover_text("The model itself is then trained on all of them");
+                ui.checkbox(&mut self.holds_out_newest, "Test on the last of these")
+                    .on_hover_text("The model itself is then trained on all of them");
             }
             widgets::section(ui, "Method");
-            let name = |&method: &Method| (method, if method == Method::Fused { "fused (recommended)" } else { method.name() });
+            let name = |&method: &Method| {
+                (method, if method == Method::Fused { "fused (recommended)" } else { method.name() })
+            };
             widgets::choice(ui, "Method", &mut self.settings.method, Method::ALL.iter().map(name));
             ui.collapsing("Advanced", |ui| self.advanced(ui));
         });
@@ -44,11 +52,26 @@ impl TrainStep {
     fn advanced(&mut self, ui: &mut Ui) {
         let settings = &mut self.settings;
         ui.checkbox(&mut settings.emg_only, "Ignore the IMU");
+        if settings.method == Method::Fused {
+            ui.checkbox(&mut settings.strict, "Reject strictly").on_hover_text(
+                "Refuses more of what it was not taught, but also many good letters on another day",
+            );
+        }
         match settings.method {
             Method::Knn | Method::SpectrumKnn => {
-                widgets::choice(ui, "Neighbours", &mut settings.neighbours, [1, 3, 5].map(|count| (count, crate::phrases::count(count, "neighbour"))));
+                widgets::choice(
+                    ui,
+                    "Neighbours",
+                    &mut settings.neighbours,
+                    [1, 3, 5].map(|count| (count, crate::phrases::count(count, "neighbour"))),
+                );
                 if settings.method == Method::Knn {
-                    widgets::choice(ui, "Sensors", &mut settings.sensors, SensorGroup::ALL.map(|group| (group, group.name())));
+                    widgets::choice(
+                        ui,
+                        "Sensors",
+                        &mut settings.sensors,
+                        SensorGroup::ALL.map(|group| (group, group.name())),
+                    );
                 }
             }
             Method::Wavelet => drop(ui.checkbox(&mut settings.signed_coefficients, "Signed coefficients")),
@@ -58,7 +81,8 @@ impl TrainStep {
                 ui.checkbox(&mut has_band, "Limit the warping");
                 settings.band_s = has_band.then(|| settings.band_s.unwrap_or(0.2));
                 if let Some(band_s) = &mut settings.band_s {
-                    ui.add(DragValue::new(band_s).range(0.0..=10.0).speed(0.01).suffix(" s")).accessible_name("Width of the band");
+                    ui.add(DragValue::new(band_s).range(0.0..=10.0).speed(0.01).suffix(" s"))
+                        .accessible_name("Width of the band");
                 }
             }
         }

@@ -4,8 +4,8 @@ use eframe::egui::{Align2, Color32, Grid, ScrollArea, Sense, Ui, Vec2, vec2};
 use inkband_core::evaluate::StrokeReport;
 use inkband_core::strokes::Fit;
 
-use crate::studio::widgets::{self, ink};
 use crate::studio::theme;
+use crate::studio::widgets::{self, ink};
 
 pub(in crate::studio) const HOW_TO_RECORD: &str = "To draw strokes from the muscles, calibrate with the marking \"Pen on the on-screen pad\", using a tablet or a touch screen.";
 const CELL: f32 = 96.0;
@@ -30,21 +30,38 @@ pub(super) fn show(ui: &mut Ui, report: &StrokeReport) {
 }
 
 fn cell(ui: &mut Ui, label: &str, paths: [&Vec<[f32; 2]>; 3], colours: [Color32; 3]) {
-    let (response, painter) = widgets::canvas(ui, Vec2::splat(CELL), Sense::hover(), &format!("Strokes of {label}"));
+    let (response, painter) =
+        widgets::canvas(ui, Vec2::splat(CELL), Sense::hover(), &format!("Strokes of {label}"));
     let place = ink::fitting(ink::bounds(paths.into_iter().flatten()), response.rect.shrink(9.0));
     for (index, width) in [(0, 3.0), (2, 1.0), (1, 2.0)] {
-        ink::draw(&painter, paths[index].iter().map(place), width, colours[index].gamma_multiply(if index == 0 { 0.5 } else { 1.0 }));
+        ink::draw(
+            &painter,
+            paths[index].iter().map(place),
+            width,
+            colours[index].gamma_multiply(if index == 0 { 0.5 } else { 1.0 }),
+        );
     }
-    widgets::paint_text(&painter, response.rect.min + vec2(4.0, 2.0), Align2::LEFT_TOP, label, 13.0, ui.visuals().text_color());
+    widgets::paint_text(
+        &painter,
+        response.rect.min + vec2(4.0, 2.0),
+        Align2::LEFT_TOP,
+        label,
+        13.0,
+        ui.visuals().text_color(),
+    );
 }
 
 fn table<'a>(ui: &mut Ui, heading: &str, rows: impl Iterator<Item = (&'a str, Fit)>) {
     Grid::new(heading).striped(true).min_row_height(16.0).min_col_width(70.0).show(ui, |ui| {
-        [heading, "R² x", "R² y", "1 - SSE/SST x", "1 - SSE/SST y"].into_iter().for_each(|heading| drop(ui.strong(heading)));
+        [heading, "R² x", "R² y", "1 - SSE/SST x", "1 - SSE/SST y"]
+            .into_iter()
+            .for_each(|heading| drop(ui.strong(heading)));
         ui.end_row();
         for (name, fit) in rows {
             ui.label(name);
-            [fit.r2_x, fit.r2_y, fit.explained_x, fit.explained_y].into_iter().for_each(|value| drop(ui.label(format!("{value:.2}"))));
+            [fit.r2_x, fit.r2_y, fit.explained_x, fit.explained_y]
+                .into_iter()
+                .for_each(|value| drop(ui.label(format!("{value:.2}"))));
             ui.end_row();
         }
     });

@@ -12,10 +12,20 @@ pub(in crate::studio) fn bounds<'a>(points: impl IntoIterator<Item = &'a [f32; 2
 /// The map that puts `bounds` in the middle of `area`, as large as fits, without changing its shape.
 pub(in crate::studio) fn fitting(bounds: Rect, area: Rect) -> impl Fn(&[f32; 2]) -> Pos2 + Copy {
     let scale = (area.size() / bounds.size().max(eframe::egui::Vec2::splat(1e-6))).min_elem();
-    move |&[x, y]| pos2(area.center().x + (x - bounds.center().x) * scale, area.center().y - (y - bounds.center().y) * scale)
+    move |&[x, y]| {
+        pos2(
+            area.center().x + (x - bounds.center().x) * scale,
+            area.center().y - (y - bounds.center().y) * scale,
+        )
+    }
 }
 
-pub(in crate::studio) fn draw(painter: &Painter, points: impl IntoIterator<Item = Pos2>, width: f32, colour: Color32) {
+pub(in crate::studio) fn draw(
+    painter: &Painter,
+    points: impl IntoIterator<Item = Pos2>,
+    width: f32,
+    colour: Color32,
+) {
     let mut points: Vec<Pos2> = points.into_iter().filter(|point| point.is_finite()).collect();
     // Joints between nearly equal points come out as spikes.
     points.dedup_by(|next, kept| next.distance(*kept) < 0.6 * width);

@@ -4,23 +4,39 @@ pub(super) mod ink;
 pub(super) mod pad;
 pub(super) mod traces;
 
-use eframe::egui::{self, Align2, Color32, FontId, Painter, Pos2, Response, RichText, Role, Sense, TextEdit, Ui, Vec2, WidgetInfo};
-
+use eframe::egui::{
+    self, Align2, Color32, FontId, Painter, Pos2, Response, RichText, Role, Sense, TextEdit, Ui, Vec2,
+    WidgetInfo,
+};
 
 /// A named area to paint on, with the plots' background.
 pub(super) fn canvas(ui: &mut Ui, size: Vec2, sense: Sense, name: &str) -> (Response, Painter) {
     // Without focus, so that the arrow keys stay the step's own.
-    let (response, painter) = ui.allocate_painter(size.max(Vec2::splat(8.0)), sense.difference(Sense::FOCUSABLE));
+    let (response, painter) =
+        ui.allocate_painter(size.max(Vec2::splat(8.0)), sense.difference(Sense::FOCUSABLE));
     response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, name));
     painter.rect_filled(response.rect, 4.0, ui.visuals().extreme_bg_color);
     (response, painter)
 }
 
-pub(super) fn paint_text(painter: &Painter, at: Pos2, anchor: Align2, text: impl ToString, size: f32, colour: Color32) -> egui::Rect {
+pub(super) fn paint_text(
+    painter: &Painter,
+    at: Pos2,
+    anchor: Align2,
+    text: impl ToString,
+    size: f32,
+    colour: Color32,
+) -> egui::Rect {
     painter.text(at, anchor, text, FontId::proportional(size), colour)
 }
 
-pub(super) fn text_field(ui: &mut Ui, name: &str, text: &mut String, hint: &'static str, width: f32) -> Response {
+pub(super) fn text_field(
+    ui: &mut Ui,
+    name: &str,
+    text: &mut String,
+    hint: &'static str,
+    width: f32,
+) -> Response {
     ui.add(TextEdit::singleline(text).hint_text(hint).desired_width(width)).accessible_name(name)
 }
 
@@ -33,11 +49,21 @@ pub(super) fn form_row(ui: &mut Ui, name: &str, field: impl FnOnce(&mut Ui) -> R
 }
 
 /// A drop-down list of `options`. Its response is marked as changed when one is picked.
-pub(super) fn choice<T: PartialEq + Clone>(ui: &mut Ui, name: &str, value: &mut T, options: impl IntoIterator<Item = (T, impl AsRef<str>)>) -> Response {
-    let options: Vec<(T, String)> = options.into_iter().map(|(option, text)| (option, text.as_ref().to_owned())).collect();
+pub(super) fn choice<T: PartialEq + Clone>(
+    ui: &mut Ui,
+    name: &str,
+    value: &mut T,
+    options: impl IntoIterator<Item = (T, impl AsRef<str>)>,
+) -> Response {
+    let options: Vec<(T, String)> =
+        options.into_iter().map(|(option, text)| (option, text.as_ref().to_owned())).collect();
     let current = options.iter().find(|(option, _)| option == value).map_or("", |(_, text)| text);
     let list = egui::ComboBox::from_id_salt(name).selected_text(current).height(400.0).show_ui(ui, |ui| {
-        options.iter().filter(|(option, text)| ui.selectable_value(value, option.clone(), text).changed()).count() > 0
+        options
+            .iter()
+            .filter(|(option, text)| ui.selectable_value(value, option.clone(), text).changed())
+            .count()
+            > 0
     });
     let mut response = list.response.accessible_name(name);
     if list.inner == Some(true) {
@@ -56,11 +82,16 @@ pub(super) fn hint(ui: &mut Ui, text: impl Into<String>) {
 }
 
 pub(super) fn warning(ui: &mut Ui, text: impl ToString) {
-    ui.add(egui::Label::new(RichText::new(crate::phrases::sentence(text)).color(ui.visuals().warn_fg_color)).wrap());
+    ui.add(
+        egui::Label::new(RichText::new(crate::phrases::sentence(text)).color(ui.visuals().warn_fg_color))
+            .wrap(),
+    );
 }
 
 pub(super) fn simulated_badge(ui: &mut Ui) {
-    ui.label(RichText::new(" Simulated ").color(Color32::BLACK).background_color(Color32::from_rgb(240, 200, 90)));
+    ui.label(
+        RichText::new(" Simulated ").color(Color32::BLACK).background_color(Color32::from_rgb(240, 200, 90)),
+    );
 }
 
 /// Says what to do next, above the buttons that do it.
@@ -76,7 +107,27 @@ pub(super) fn empty_state(ui: &mut Ui, title: &str, advice: &str, buttons: impl 
 }
 
 /// A chart that shows all of its data and stays put.
-pub(super) fn chart<'a>(name: &str, x: &str, y: &str) -> egui_plot::Plot<'a> {
+pub(super) fn chart<'a>(ui: &Ui, name: &str, x: &str, y: &str) -> egui_plot::Plot<'a> {
     let plot = egui_plot::Plot::new(name).x_axis_label(x.to_owned()).y_axis_label(y.to_owned());
-    plot.allow_zoom(false).allow_drag(false).allow_scroll(false).allow_boxed_zoom(false).allow_axis_zoom_drag(false).sense(Sense::hover())
+    let plot = plot
+        .x_grid_spacer(ticks)
+        .y_grid_spacer(ticks)
+        .grid_color(super::theme::faint(ui))
+        .y_axis_min_width(28.0);
+    plot.allow_zoom(false)
+        .allow_drag(false)
+        .allow_scroll(false)
+        .allow_boxed_zoom(false)
+        .allow_axis_zoom_drag(false)
+        .sense(Sense::hover())
+}
+
+/// A few round, labelled ticks; egui_plot's own are tenfold apart, which often leaves one label or none.
+fn ticks(input: egui_plot::GridInput) -> Vec<egui_plot::GridMark> {
+    let (low, high) = input.bounds;
+    let step_size = inkband_core::signal::round_step(((high - low) / 7.0).max(8.0 * input.base_step_size));
+    ((low / step_size).ceil() as i64..=(high / step_size).floor() as i64)
+        .take(20)
+        .map(|tick| egui_plot::GridMark { value: tick as f64 * step_size, step_size })
+        .collect()
 }

@@ -38,18 +38,46 @@ pub(in crate::studio) fn lanes(traces: &[Trace], emg: Option<usize>) -> Vec<Lane
     for (index, trace) in traces.iter().enumerate().filter(|(_, trace)| !trace.frames.is_empty()) {
         let (info, all) = (trace.stream.info(), Vec::from_iter(0..trace.frames.width()));
         let lane = |name: &str, columns: Vec<usize>, range: (f32, f32)| {
-            let scale = if range.0 == -range.1 { format!("±{}", short(range.1)) } else { format!("{} to {}", short(range.0), short(range.1)) };
-            Lane { trace: index, name: name.to_owned(), scale: format!("{scale} {}", info.channels[columns[0]].unit), columns, range }
+            let scale = if range.0 == -range.1 {
+                format!("±{}", short(range.1))
+            } else {
+                format!("{} to {}", short(range.0), short(range.1))
+            };
+            Lane {
+                trace: index,
+                name: name.to_owned(),
+                scale: format!("{scale} {}", info.channels[columns[0]].unit),
+                columns,
+                range,
+            }
         };
-        let fitted = |name: &str, columns: Vec<usize>| lane(name, columns.clone(), range_of(trace.frames, &columns));
+        let fitted =
+            |name: &str, columns: Vec<usize>| lane(name, columns.clone(), range_of(trace.frames, &columns));
         if Some(index) == emg {
             let shared = range_of(trace.frames, &all);
             // Channels that sit on large offsets would be flat lines on a shared scale.
-            let range = |column: usize| Some(range_of(trace.frames, &[column])).filter(|own| own.0 > 0.0 || own.1 < 0.0).unwrap_or(shared);
-            lanes.extend(all.iter().take(MOST_EMG_LANES).map(|&column| lane(&info.channels[column].name, vec![column], range(column))));
+            let range = |column: usize| {
+                Some(range_of(trace.frames, &[column]))
+                    .filter(|own| own.0 > 0.0 || own.1 < 0.0)
+                    .unwrap_or(shared)
+            };
+            lanes.extend(
+                all.iter()
+                    .take(MOST_EMG_LANES)
+                    .map(|&column| lane(&info.channels[column].name, vec![column], range(column))),
+            );
         } else if info.name == IMU {
-            for (group, name) in [(Some(SensorGroup::Acceleration), "acceleration"), (Some(SensorGroup::AngularRate), "angular rate"), (Some(SensorGroup::Orientation), "orientation"), (None, IMU)] {
-                let columns: Vec<usize> = all.iter().copied().filter(|&column| SensorGroup::of_imu_channel(&info.channels[column].name) == group).collect();
+            for (group, name) in [
+                (Some(SensorGroup::Acceleration), "accel"),
+                (Some(SensorGroup::AngularRate), "gyro"),
+                (Some(SensorGroup::Orientation), "quat"),
+                (None, IMU),
+            ] {
+                let columns: Vec<usize> = all
+                    .iter()
+                    .copied()
+                    .filter(|&column| SensorGroup::of_imu_channel(&info.channels[column].name) == group)
+                    .collect();
                 lanes.extend((!columns.is_empty()).then(|| fitted(name, columns)));
             }
         } else if info.name != PEN {
@@ -62,12 +90,20 @@ pub(in crate::studio) fn lanes(traces: &[Trace], emg: Option<usize>) -> Vec<Lane
 /// Round limits that hold nearly all values; the few beyond are drawn at the lane's edge.
 fn range_of(frames: &Frames, columns: &[usize]) -> (f32, f32) {
     let rows = frames.rows().step_by(frames.len().div_ceil(1500).max(1));
-    let mut values: Vec<f32> = rows.flat_map(|row| columns.iter().map(|&column| row[column])).filter(|value| value.is_finite()).collect();
+    let mut values: Vec<f32> = rows
+        .flat_map(|row| columns.iter().map(|&column| row[column]))
+        .filter(|value| value.is_finite())
+        .collect();
     let Some(last) = values.len().checked_sub(1) else { return (-1.0, 1.0) };
-    let [low, high] = [last / 1000, last - last / 1000].map(|rank| *values.select_nth_unstable_by(rank, f32::total_cmp).1);
+    let [low, high] =
+        [last / 1000, last - last / 1000].map(|rank| *values.select_nth_unstable_by(rank, f32::total_cmp).1);
     let step = round_step(f64::from(high - low).max(1e-9) / 6.0) as f32;
     let (low, high) = ((low / step).floor() * step, ((high / step).floor() + 1.0) * step);
-    if low < 0.0 && high > 0.0 { (-high.max(-low), high.max(-low)) } else { (if low > 0.0 && low < 0.3 * high { 0.0 } else { low }, high) }
+    if low < 0.0 && high > 0.0 {
+        (-high.max(-low), high.max(-low))
+    } else {
+        (if low > 0.0 && low < 0.3 * high { 0.0 } else { low }, high)
+    }
 }
 
 /// Where times fall on the screen.
@@ -80,11 +116,19 @@ pub(in crate::studio) struct TimeAxis {
 
 impl TimeAxis {
     pub(in crate::studio) fn inside(canvas: Rect, view: Span) -> Self {
-        Self { area: Rect::from_min_max(canvas.min + vec2(GUTTER, LABEL_BAND), canvas.max - vec2(6.0, AXIS_BAND)), view }
+        Self {
+            area: Rect::from_min_max(
+                canvas.min + vec2(GUTTER, LABEL_BAND),
+                canvas.max - vec2(6.0, AXIS_BAND),
+            ),
+            view,
+        }
     }
 
     pub(in crate::studio) fn x(self, time_s: f64) -> f32 {
-        self.area.left() + self.area.width() * ((time_s - self.view.start_s) / self.view.duration_s()).clamp(-1.0, 2.0) as f32
+        self.area.left()
+            + self.area.width()
+                * ((time_s - self.view.start_s) / self.view.duration_s()).clamp(-1.0, 2.0) as f32
     }
 
     pub(in crate::studio) fn time_s(self, x: f32) -> f64 {
@@ -94,7 +138,8 @@ impl TimeAxis {
     /// At least a pixel wide, and cut to the area.
     pub(in crate::studio) fn band(self, span: Span) -> Rect {
         let left = self.x(span.start_s);
-        Rect::from_x_y_ranges(left..=self.x(span.end_s).max(left + 1.0), self.area.y_range()).intersect(self.area)
+        Rect::from_x_y_ranges(left..=self.x(span.end_s).max(left + 1.0), self.area.y_range())
+            .intersect(self.area)
     }
 
     pub(in crate::studio) fn lane(self, index: usize, count: usize) -> Rect {
@@ -106,11 +151,19 @@ impl TimeAxis {
     pub(in crate::studio) fn draw_ticks(self, ui: &Ui, painter: &Painter, origin_s: f64) {
         let step_s = round_step(self.view.duration_s() * 90.0 / f64::from(self.area.width()));
         let decimals = (-step_s.log10().floor()).max(0.0) as usize;
-        let ticks = ((self.view.start_s - origin_s) / step_s).ceil() as i64..=((self.view.end_s - origin_s) / step_s).floor() as i64;
+        let ticks = ((self.view.start_s - origin_s) / step_s).ceil() as i64
+            ..=((self.view.end_s - origin_s) / step_s).floor() as i64;
         for time_s in ticks.take(100).map(|tick| tick as f64 * step_s) {
             let x = self.x(origin_s + time_s);
             painter.vline(x, self.area.y_range(), Stroke::new(0.5, theme::faint(ui)));
-            paint_text(painter, pos2(x.min(self.area.right() - 22.0), self.area.bottom() + 3.0), Align2::CENTER_TOP, format!("{time_s:.decimals$} s"), 11.0, ui.visuals().weak_text_color());
+            paint_text(
+                painter,
+                pos2(x.min(self.area.right() - 22.0), self.area.bottom() + 3.0),
+                Align2::CENTER_TOP,
+                format!("{time_s:.decimals$} s"),
+                11.0,
+                ui.visuals().weak_text_color(),
+            );
         }
     }
 
@@ -128,12 +181,29 @@ impl TimeAxis {
     }
 
     /// Accepted segments are filled, proposals are dashed, and excluded ones are grey and struck out.
-    pub(in crate::studio) fn draw_segments<'a>(self, ui: &Ui, painter: &Painter, segments: impl Iterator<Item = (&'a Segment, Span)> + Clone) {
-        let colour = |segment: &Segment| if segment.status == Status::Excluded { Color32::GRAY } else { theme::label_colour(&segment.label) };
+    pub(in crate::studio) fn draw_segments<'a>(
+        self,
+        ui: &Ui,
+        painter: &Painter,
+        segments: impl Iterator<Item = (&'a Segment, Span)> + Clone,
+    ) {
+        let colour = |segment: &Segment| {
+            if segment.status == Status::Excluded {
+                Color32::GRAY
+            } else {
+                theme::label_colour(&segment.label)
+            }
+        };
         let strength = |segment: &Segment| if segment.status == Status::Accepted { 0.26 } else { 0.11 };
-        self.shade(painter, segments.clone().map(|(segment, span)| (span, colour(segment).gamma_multiply(strength(segment)))));
+        self.shade(
+            painter,
+            segments.clone().map(|(segment, span)| (span, colour(segment).gamma_multiply(strength(segment)))),
+        );
         let mut free_from = f32::MIN;
-        for (segment, span) in segments.filter(|(_, span)| span.duration_s() * f64::from(self.area.width()) > 4.0 * self.view.duration_s() && span.overlap_s(self.view) > 0.0) {
+        for (segment, span) in segments.filter(|(_, span)| {
+            span.duration_s() * f64::from(self.area.width()) > 4.0 * self.view.duration_s()
+                && span.overlap_s(self.view) > 0.0
+        }) {
             let band = self.band(span);
             if segment.status == Status::Proposed {
                 let outline = [band.left_bottom(), band.left_top(), band.right_top(), band.right_bottom()];
@@ -143,8 +213,19 @@ impl TimeAxis {
             }
             if band.left() >= free_from {
                 let text = if segment.label.is_empty() { "?" } else { &segment.label };
-                let shade = if segment.status == Status::Accepted { ui.visuals().text_color() } else { ui.visuals().weak_text_color() };
-                let written = paint_text(painter, band.left_top() + vec2(1.0, -3.0), Align2::LEFT_BOTTOM, text, 14.0, shade);
+                let shade = if segment.status == Status::Accepted {
+                    ui.visuals().text_color()
+                } else {
+                    ui.visuals().weak_text_color()
+                };
+                let written = paint_text(
+                    painter,
+                    band.left_top() + vec2(1.0, -3.0),
+                    Align2::LEFT_BOTTOM,
+                    text,
+                    14.0,
+                    shade,
+                );
                 if segment.status == Status::Excluded {
                     painter.hline(written.x_range().expand(2.0), written.center().y, Stroke::new(1.5, shade));
                 }
@@ -159,8 +240,15 @@ impl TimeAxis {
         for (index, trace) in traces.iter().enumerate() {
             let own = lanes.iter().enumerate().filter(|(_, lane)| lane.trace == index);
             let channels = own.flat_map(|(number, lane)| {
-                let colour = |place: usize| if lane.columns.len() == 1 { theme::ink(ui) } else { theme::series_colour(place) };
-                lane.columns.iter().enumerate().map(move |(place, &column)| Channel { lane, rect: self.lane(number, lanes.len()), column, colour: colour(place) })
+                let colour = |place: usize| {
+                    if lane.columns.len() == 1 { theme::ink(ui) } else { theme::series_colour(place) }
+                };
+                lane.columns.iter().enumerate().map(move |(place, &column)| Channel {
+                    lane,
+                    rect: self.lane(number, lanes.len()),
+                    column,
+                    colour: colour(place),
+                })
             });
             let channels: Vec<Channel> = channels.collect();
             if trace.stream.indices(self.view).len() as f32 * 3.0 < self.area.width() {
@@ -172,22 +260,42 @@ impl TimeAxis {
         inside.add(mesh);
         for (index, lane) in lanes.iter().enumerate() {
             let rect = self.lane(index, lanes.len());
-            painter.hline(rect.left() - GUTTER..=rect.right(), rect.bottom(), Stroke::new(0.5, theme::faint(ui)));
+            painter.hline(
+                rect.left() - GUTTER..=rect.right(),
+                rect.bottom(),
+                Stroke::new(0.5, theme::faint(ui)),
+            );
             let at = pos2(rect.left() - GUTTER + 6.0, rect.center().y);
-            let gutter = painter.with_clip_rect(Rect::from_x_y_ranges(at.x..=rect.left() - 2.0, rect.y_range().expand(3.0)));
+            let gutter = painter
+                .with_clip_rect(Rect::from_x_y_ranges(at.x..=rect.left() - 2.0, rect.y_range().expand(3.0)));
             if rect.height() >= 27.0 {
                 paint_text(&gutter, at, Align2::LEFT_BOTTOM, &lane.name, 12.5, ui.visuals().text_color());
                 paint_text(&gutter, at, Align2::LEFT_TOP, &lane.scale, 10.5, ui.visuals().weak_text_color());
             } else {
-                let name = paint_text(&gutter, at, Align2::LEFT_CENTER, lane.name.get(..4).filter(|_| lane.columns.len() > 1).unwrap_or(&lane.name), 10.5, ui.visuals().text_color());
-                paint_text(&gutter, name.right_center() + Vec2::X * 4.0, Align2::LEFT_CENTER, &lane.scale, 10.0, ui.visuals().weak_text_color());
+                let name =
+                    paint_text(&gutter, at, Align2::LEFT_CENTER, &lane.name, 10.5, ui.visuals().text_color());
+                paint_text(
+                    &gutter,
+                    name.right_center() + Vec2::X * 4.0,
+                    Align2::LEFT_CENTER,
+                    &lane.scale,
+                    10.0,
+                    ui.visuals().weak_text_color(),
+                );
             }
         }
     }
 
     /// Several lanes on top of each other, for an overview.
-    pub(in crate::studio) fn draw_overlaid<'a>(self, painter: &Painter, traces: &[Trace], lanes: impl Iterator<Item = &'a Lane>, colour: Color32) {
-        let channels: Vec<Channel> = lanes.map(|lane| Channel { lane, rect: self.area, column: lane.columns[0], colour }).collect();
+    pub(in crate::studio) fn draw_overlaid<'a>(
+        self,
+        painter: &Painter,
+        traces: &[Trace],
+        lanes: impl Iterator<Item = &'a Lane>,
+        colour: Color32,
+    ) {
+        let channels: Vec<Channel> =
+            lanes.map(|lane| Channel { lane, rect: self.area, column: lane.columns[0], colour }).collect();
         let mut mesh = Mesh::default();
         if let Some(first) = channels.first() {
             self.draw_columns(&mut mesh, &traces[first.lane.trace], &channels);
@@ -203,12 +311,22 @@ impl TimeAxis {
         // Columns are fixed to the clock, not to the screen, so that a scrolling trace does not shimmer.
         let column_s = self.view.duration_s() / columns as f64;
         for number in (0..=columns).map(|column| (self.view.start_s / column_s).floor() + column as f64) {
-            let Some(rows) = trace.stream.rows_to_draw(Span::new(number * column_s, (number + 1.0) * column_s)) else { continue };
+            let Some(rows) =
+                trace.stream.rows_to_draw(Span::new(number * column_s, (number + 1.0) * column_s))
+            else {
+                continue;
+            };
             trace.pyramid.extremes(trace.frames, rows, &mut extremes);
             let x = self.x(number * column_s);
-            for channel in channels.iter().filter(|channel| extremes[channel.column] <= extremes[width + channel.column]) {
-                let (top, bottom) = (channel.y(extremes[width + channel.column]), channel.y(extremes[channel.column]));
-                mesh.add_colored_rect(Rect::from_min_max(pos2(x, top - 0.5), pos2(x + 1.0, bottom + 0.5)), channel.colour);
+            for channel in
+                channels.iter().filter(|channel| extremes[channel.column] <= extremes[width + channel.column])
+            {
+                let (top, bottom) =
+                    (channel.y(extremes[width + channel.column]), channel.y(extremes[channel.column]));
+                mesh.add_colored_rect(
+                    Rect::from_min_max(pos2(x, top - 0.5), pos2(x + 1.0, bottom + 0.5)),
+                    channel.colour,
+                );
             }
         }
     }
@@ -218,8 +336,13 @@ impl TimeAxis {
         let rows: Vec<usize> = trace.stream.indices(self.view.widened(period_s)).collect();
         for run in rows.chunk_by(|&a, &b| times_s[b] - times_s[a] <= 1.5 * period_s) {
             for channel in channels {
-                let points = run.iter().map(|&row| pos2(self.x(times_s[row]), channel.y(trace.frames.row(row)[channel.column])));
-                painter.line(points.filter(|point: &Pos2| point.is_finite()).collect(), Stroke::new(1.0, channel.colour));
+                let points = run
+                    .iter()
+                    .map(|&row| pos2(self.x(times_s[row]), channel.y(trace.frames.row(row)[channel.column])));
+                painter.line(
+                    points.filter(|point: &Pos2| point.is_finite()).collect(),
+                    Stroke::new(1.0, channel.colour),
+                );
             }
         }
     }
@@ -227,7 +350,9 @@ impl TimeAxis {
 
 impl Lane {
     pub(in crate::studio) fn y(&self, rect: Rect, value: f32) -> f32 {
-        rect.bottom() - 1.0 - (rect.height() - 2.0) * ((value - self.range.0) / (self.range.1 - self.range.0)).clamp(0.0, 1.0)
+        rect.bottom()
+            - 1.0
+            - (rect.height() - 2.0) * ((value - self.range.0) / (self.range.1 - self.range.0)).clamp(0.0, 1.0)
     }
 }
 

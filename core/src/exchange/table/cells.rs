@@ -24,9 +24,15 @@ pub(in crate::exchange) fn split(line: &str, separator: char) -> Vec<Cow<'_, str
     let mut cells = Vec::with_capacity(16);
     let is_separator = |c: char| c == separator || (separator == ' ' && c == '\t');
     let mut rest = Some(line);
-    while let Some(text) = rest.map(|text| text.trim_start_matches(|c: char| c == ' ' || (c == '\t' && separator != '\t'))) {
-        let (quoted, after) = text.strip_prefix('"').and_then(unquote).map_or((None, text), |(cell, after)| (Some(cell), after));
-        let (plain, next) = after.split_once(is_separator).map_or((after, None), |(plain, next)| (plain, Some(next)));
+    while let Some(text) =
+        rest.map(|text| text.trim_start_matches(|c: char| c == ' ' || (c == '\t' && separator != '\t')))
+    {
+        let (quoted, after) = text
+            .strip_prefix('"')
+            .and_then(unquote)
+            .map_or((None, text), |(cell, after)| (Some(cell), after));
+        let (plain, next) =
+            after.split_once(is_separator).map_or((after, None), |(plain, next)| (plain, Some(next)));
         cells.push(quoted.map_or(Cow::Borrowed(plain.trim()), |cell| Cow::Owned(cell + plain.trim())));
         rest = next;
     }
@@ -47,9 +53,19 @@ fn unquote(mut text: &str) -> Option<(String, &str)> {
 
 /// Whether `mark` could be grouping the thousands of `cell`, as in `12,345`.
 pub(super) fn is_grouped_by(cell: &str, mark: char) -> bool {
-    let whole = cell.trim_start_matches(['-', '+', '−']).split(if mark == ',' { '.' } else { ',' }).next().unwrap_or("");
-    let is_digits = |group: &str, lengths: std::ops::RangeInclusive<usize>| lengths.contains(&group.len()) && group.bytes().all(|b| b.is_ascii_digit());
-    whole.split_once(mark).is_some_and(|(first, rest)| is_digits(first, 1..=3) && !first.starts_with('0') && rest.split(mark).all(|group| is_digits(group, 3..=3)))
+    let whole = cell
+        .trim_start_matches(['-', '+', '−'])
+        .split(if mark == ',' { '.' } else { ',' })
+        .next()
+        .unwrap_or("");
+    let is_digits = |group: &str, lengths: std::ops::RangeInclusive<usize>| {
+        lengths.contains(&group.len()) && group.bytes().all(|b| b.is_ascii_digit())
+    };
+    whole.split_once(mark).is_some_and(|(first, rest)| {
+        is_digits(first, 1..=3)
+            && !first.starts_with('0')
+            && rest.split(mark).all(|group| is_digits(group, 3..=3))
+    })
 }
 
 /// `None` for anything but a finite number.
@@ -60,7 +76,9 @@ pub(in crate::exchange) fn number(cell: &str, decimal: Decimal) -> Option<f64> {
         let grouping = match decimal {
             Decimal::Point => Some(','),
             Decimal::Comma => Some('.'),
-            Decimal::Either => text.rfind([',', '.']).map(|last| if text[last..].starts_with(',') { '.' } else { ',' }),
+            Decimal::Either => {
+                text.rfind([',', '.']).map(|last| if text[last..].starts_with(',') { '.' } else { ',' })
+            }
         };
         if let Some(mark) = grouping.filter(|&mark| is_grouped_by(&text, mark)) {
             text = text.replace(mark, "");
@@ -84,7 +102,9 @@ pub(in crate::exchange) fn clock_time_s(cell: &str) -> Option<f64> {
     if let Ok(moment) = cell.trim_end_matches('Z').parse::<jiff::civil::DateTime>() {
         return Some(moment.duration_since(jiff::civil::date(2020, 1, 1).at(0, 0, 0, 0)).as_secs_f64());
     }
-    cell.split(':').try_fold(0.0, |total, field| Some(total * 60.0 + number(field, Decimal::Either).filter(|value| *value >= 0.0)?))
+    cell.split(':').try_fold(0.0, |total, field| {
+        Some(total * 60.0 + number(field, Decimal::Either).filter(|value| *value >= 0.0)?)
+    })
 }
 
 #[cfg(test)]

@@ -44,7 +44,9 @@ impl Hints {
 
     /// An exported table ends in subject, session and the kind of data.
     fn wants<'t>(&self, width: usize, text: impl Fn(usize) -> &'t str) -> bool {
-        self.only.as_ref().is_none_or(|only| width >= 3 && [width - 3, width - 2].map(|column| cell_text::restore(text(column))) == *only)
+        self.only.as_ref().is_none_or(|only| {
+            width >= 3 && [width - 3, width - 2].map(|column| cell_text::restore(text(column))) == *only
+        })
     }
 }
 
@@ -66,9 +68,15 @@ pub struct Preview {
 }
 
 pub(super) fn preview(path: &Path, options: &ImportOptions) -> Result<Preview> {
-    let head = if is_parquet(path) { parquet_head(path, &storage::read_bytes(path)?)? } else { text_head(path, options)? };
+    let head = if is_parquet(path) {
+        parquet_head(path, &storage::read_bytes(path)?)?
+    } else {
+        text_head(path, options)?
+    };
     let columns = Columns::guess(path, &head, options)?;
-    let time = columns.position(Role::Time).map(|column| head.rows.iter().filter_map(move |row| time_of(row.get(column)?, head.decimal)));
+    let time = columns
+        .position(Role::Time)
+        .map(|column| head.rows.iter().filter_map(move |row| time_of(row.get(column)?, head.decimal)));
     let step = timing::usual_step(&Vec::from_iter(time.into_iter().flatten()));
     let stated_hz = options.rate_hz.or(columns.rate_hz).or(hints_for(path).nominal_rate_hz);
     let time_unit = columns.time_unit.or_else(|| timing::guess_unit(step, stated_hz)).filter(|_| step > 0.0);
@@ -87,26 +95,39 @@ pub(super) fn preview(path: &Path, options: &ImportOptions) -> Result<Preview> {
 }
 
 pub(super) fn read(path: &Path, options: &ImportOptions, hints: &Hints, progress: &Progress) -> Result<Part> {
-    let hints = Hints { nominal_rate_hz: hints.nominal_rate_hz.or(hints_for(path).nominal_rate_hz), ..hints.clone() };
+    let hints =
+        Hints { nominal_rate_hz: hints.nominal_rate_hz.or(hints_for(path).nominal_rate_hz), ..hints.clone() };
     Ok(read_with_origin(path, options, &hints, progress)?.0)
 }
 
 /// Also gives the file's own time of its first row, in seconds, where it has usable times.
-pub(super) fn read_with_origin(path: &Path, options: &ImportOptions, hints: &Hints, progress: &Progress) -> Result<(Part, Option<f64>)> {
+pub(super) fn read_with_origin(
+    path: &Path,
+    options: &ImportOptions,
+    hints: &Hints,
+    progress: &Progress,
+) -> Result<(Part, Option<f64>)> {
     let bytes = is_parquet(path).then(|| storage::read_bytes(path)).transpose()?;
     let head = bytes.as_ref().map_or_else(|| text_head(path, options), |bytes| parquet_head(path, bytes))?;
     let columns = Columns::guess(path, &head, options)?;
     let mut rows = Rows::new(path, &columns, hints)?;
     let doubtful_label = match bytes {
         Some(bytes) => read_parquet_rows(path, &bytes, hints, &mut rows, progress).map(|()| None)?,
-        None => read_text_rows(LineReader::open(path, options.encoding.as_deref())?, &head, hints, &mut rows, progress)?,
+        None => read_text_rows(
+            LineReader::open(path, options.encoding.as_deref())?,
+            &head,
+            hints,
+            &mut rows,
+            progress,
+        )?,
     };
     let (mut part, origin_s) = rows.finish(options, hints)?;
     if let Some(label) = doubtful_label {
         part.warn(path, None, format!("it is not Unicode and was read as Windows-1252; if the label {label:?} looks wrong, give --encoding"));
     }
     let kind_column = head.headings.iter().position(|heading| heading == "data");
-    part.simulated = kind_column.and_then(|column| head.rows.first()?.get(column)).is_some_and(|kind| kind == "Simulated");
+    part.simulated =
+        kind_column.and_then(|column| head.rows.first()?.get(column)).is_some_and(|kind| kind == "Simulated");
     Ok((part, origin_s))
 }
 
@@ -125,7 +146,9 @@ fn time_of(cell: &str, decimal: cells::Decimal) -> Option<f64> {
 fn text_head(path: &Path, options: &ImportOptions) -> Result<Head> {
     let mut reader = LineReader::open(path, options.encoding.as_deref())?;
     let (mut lines, mut bytes) = (Vec::new(), 0);
-    while let Some((number, line)) = reader.next_line()?.filter(|_| lines.len() < HEAD_LINES && bytes < 2 << 20) {
+    while let Some((number, line)) =
+        reader.next_line()?.filter(|_| lines.len() < HEAD_LINES && bytes < 2 << 20)
+    {
         bytes += line.len();
         lines.extend((!cells::is_blank(line)).then(|| (number, line.to_owned())));
     }
@@ -133,7 +156,13 @@ fn text_head(path: &Path, options: &ImportOptions) -> Result<Head> {
 }
 
 /// Returns a label whose reading depends on a code page that was only guessed.
-fn read_text_rows(mut reader: LineReader, head: &Head, hints: &Hints, rows: &mut Rows, progress: &Progress) -> Result<Option<String>> {
+fn read_text_rows(
+    mut reader: LineReader,
+    head: &Head,
+    hints: &Hints,
+    rows: &mut Rows,
+    progress: &Progress,
+) -> Result<Option<String>> {
     let (mut doubtful_label, guessed_code_page) = (None, reader.guessed_code_page);
     while let Some((number, line)) = reader.next_line()? {
         if number >= head.first_data_line && !cells::is_blank(line) && !cells::is_comment(line) {
@@ -144,13 +173,27 @@ fn read_text_rows(mut reader: LineReader, head: &Head, hints: &Hints, rows: &mut
             let least_width = head.width - usize::from(rows.label_column == Some(head.width - 1));
             if cells.len() < least_width || sniff::filled_width(&cells) > head.width {
                 // A header that comes again, where files were pasted together, took no time.
-                if !head.headings.iter().zip(&cells).all(|(heading, cell)| heading == cell) || head.headings.is_empty() {
+                if !head.headings.iter().zip(&cells).all(|(heading, cell)| heading == cell)
+                    || head.headings.is_empty()
+                {
                     rows.push_misshapen(number, cells.len());
                 }
-            } else if hints.wants(head.width, text) && head.headings.last().is_none_or(|last| last.is_empty() || last.parse::<f64>().is_ok() || last != text(head.width - 1)) {
-                doubtful_label = doubtful_label.or_else(|| label.filter(|label| guessed_code_page && !label.is_ascii()).map(String::from));
+            } else if hints.wants(head.width, text)
+                && head.headings.last().is_none_or(|last| {
+                    last.is_empty() || last.parse::<f64>().is_ok() || last != text(head.width - 1)
+                })
+            {
+                doubtful_label = doubtful_label.or_else(|| {
+                    label.filter(|label| guessed_code_page && !label.is_ascii()).map(String::from)
+                });
                 let time_column = rows.time_column;
-                let value = |column: usize| if Some(column) == time_column { time_of(text(column), head.decimal) } else { cells::number(text(column), head.decimal) };
+                let value = |column: usize| {
+                    if Some(column) == time_column {
+                        time_of(text(column), head.decimal)
+                    } else {
+                        cells::number(text(column), head.decimal)
+                    }
+                };
                 rows.push(number, label, |column| value(column).ok_or(text(column)));
             }
         }
@@ -173,7 +216,9 @@ fn parquet_head(path: &Path, bytes: &[u8]) -> Result<Head> {
             units: Vec::new(),
             width: columns.len(),
             first_data_line: 1,
-            rows: (0..count).map(|row| columns.iter().map(|column| column.values.text(row)).collect()).collect(),
+            rows: (0..count)
+                .map(|row| columns.iter().map(|column| column.values.text(row)).collect())
+                .collect(),
         });
         // One block is enough.
         Err(Error::Cancelled)
@@ -181,15 +226,27 @@ fn parquet_head(path: &Path, bytes: &[u8]) -> Result<Head> {
     head.ok_or_else(|| outcome.err().unwrap_or_else(|| Error::file(path, "there are no rows in it")))
 }
 
-fn read_parquet_rows(path: &Path, bytes: &[u8], hints: &Hints, rows: &mut Rows, progress: &Progress) -> Result<()> {
+fn read_parquet_rows(
+    path: &Path,
+    bytes: &[u8],
+    hints: &Hints,
+    rows: &mut Rows,
+    progress: &Progress,
+) -> Result<()> {
     let mut line = 0;
     parquet::read_table(path, bytes, |columns, fraction| {
         for row in 0..columns.iter().map(|column| column.values.len()).min().unwrap_or(0) {
             line += 1;
-            let text = |column: usize| if let Values::Text(texts) = &columns[column].values { texts[row].as_str() } else { "" };
+            let text = |column: usize| {
+                if let Values::Text(texts) = &columns[column].values { texts[row].as_str() } else { "" }
+            };
             if hints.wants(columns.len(), text) {
                 let label = rows.label_column.map(|column| columns[column].values.text(row));
-                rows.push(line, label.as_deref(), |column| Some(columns[column].values.number(row)).filter(|number| number.is_finite()).ok_or(text(column)));
+                rows.push(line, label.as_deref(), |column| {
+                    Some(columns[column].values.number(row))
+                        .filter(|number| number.is_finite())
+                        .ok_or(text(column))
+                });
             }
         }
         progress.report(fraction)

@@ -42,28 +42,54 @@ pub(super) struct Rows<'a> {
 impl<'a> Rows<'a> {
     pub(super) fn new(path: &'a Path, columns: &'a Columns, hints: &Hints) -> Result<Self> {
         let group = |role: Role| {
-            let mut own: Vec<usize> = (0..columns.all.len()).filter(|&index| columns.all[index].role == role).collect();
-            own.sort_by_key(|&index| if hints.single_stream.is_some() { index } else { columns.all[index].rank });
+            let mut own: Vec<usize> =
+                (0..columns.all.len()).filter(|&index| columns.all[index].role == role).collect();
+            own.sort_by_key(
+                |&index| if hints.single_stream.is_some() { index } else { columns.all[index].rank },
+            );
             let name = hints.single_stream.clone().unwrap_or_else(|| role.name().to_owned());
             (!own.is_empty()).then(|| Group { name, frames: Frames::new(own.len()), columns: own })
         };
-        let groups: Vec<Group> = [Role::Emg, Role::Imu, Role::Pen, Role::Other].into_iter().filter_map(group).collect();
+        let groups: Vec<Group> =
+            [Role::Emg, Role::Imu, Role::Pen, Role::Other].into_iter().filter_map(group).collect();
         if groups.is_empty() {
-            return Err(Error::file(path, "none of its columns holds a signal; name one with --column NUMBER=emg"));
+            return Err(Error::file(
+                path,
+                "none of its columns holds a signal; name one with --column NUMBER=emg",
+            ));
         }
         Ok(Self {
-            path, columns, groups, time_column: columns.position(Role::Time), label_column: columns.position(Role::Label),
-            times: Vec::new(), runs: Vec::new(), count: 0, repeats: 0, damage: Vec::new(), anchors: Vec::new(), scratch: Vec::new(),
+            path,
+            columns,
+            groups,
+            time_column: columns.position(Role::Time),
+            label_column: columns.position(Role::Label),
+            times: Vec::new(),
+            runs: Vec::new(),
+            count: 0,
+            repeats: 0,
+            damage: Vec::new(),
+            anchors: Vec::new(),
+            scratch: Vec::new(),
         })
     }
 
     /// `value` gives a column's number, or the text that is there instead.
-    pub(super) fn push<'t>(&mut self, line: usize, label: Option<&str>, value: impl Fn(usize) -> Result<f64, &'t str>) {
+    pub(super) fn push<'t>(
+        &mut self,
+        line: usize,
+        label: Option<&str>,
+        value: impl Fn(usize) -> Result<f64, &'t str>,
+    ) {
         let mut problem = None;
         let mut read = |column: usize| {
             value(column).unwrap_or_else(|text| {
-                let is_optional = self.columns.all[column].channel.name == "pressure" && cells::is_missing(text);
-                problem = problem.take().filter(|(_, earlier): &(usize, &str)| !cells::is_missing(earlier)).or((!is_optional).then_some((column, text)));
+                let is_optional =
+                    self.columns.all[column].channel.name == "pressure" && cells::is_missing(text);
+                problem = problem
+                    .take()
+                    .filter(|(_, earlier): &(usize, &str)| !cells::is_missing(earlier))
+                    .or((!is_optional).then_some((column, text)));
                 f64::NAN
             })
         };
@@ -71,12 +97,21 @@ impl<'a> Rows<'a> {
         for (index, group) in self.groups.iter_mut().enumerate() {
             self.scratch.clear();
             self.scratch.extend(group.columns.iter().map(|&column| read(column) as f32));
-            self.repeats += usize::from(index == 0 && self.scratch.len() > 3 && group.frames.values().ends_with(&self.scratch));
+            self.repeats += usize::from(
+                index == 0 && self.scratch.len() > 3 && group.frames.values().ends_with(&self.scratch),
+            );
             group.frames.push(&self.scratch);
         }
         if let Some((column, text)) = problem {
             let shown: String = text.chars().take(20).collect();
-            self.damage.push((line, if cells::is_missing(text) { "a cell is empty".into() } else { format!("{shown:?} in column {} is not a number", column + 1).into() }));
+            self.damage.push((
+                line,
+                if cells::is_missing(text) {
+                    "a cell is empty".into()
+                } else {
+                    format!("{shown:?} in column {} is not a number", column + 1).into()
+                },
+            ));
         }
         if let Some(label) = label.filter(|label| self.runs.last().is_none_or(|(_, last)| last != label)) {
             self.runs.push((self.count, label.to_owned()));
@@ -108,18 +143,36 @@ impl<'a> Rows<'a> {
         self.columns.notes.iter().for_each(|note| part.warn(self.path, None, note));
         if self.damage.len() * 2 > self.count.max(1) {
             let (line, problem) = &self.damage[0];
-            return Err(Error::at_line(self.path, *line, format!("{problem}, and most rows are like it; check --separator, --decimal and --column")));
+            return Err(Error::at_line(
+                self.path,
+                *line,
+                format!("{problem}, and most rows are like it; check --separator, --decimal and --column"),
+            ));
         }
-        self.damage.iter().take(MOST_LINES_REPORTED).for_each(|(line, problem)| part.warn(self.path, *line, format!("{problem}; it becomes a gap")));
+        self.damage
+            .iter()
+            .take(MOST_LINES_REPORTED)
+            .for_each(|(line, problem)| part.warn(self.path, *line, format!("{problem}; it becomes a gap")));
         if let Some(more) = self.damage.len().checked_sub(MOST_LINES_REPORTED).filter(|&more| more > 0) {
             part.warn(self.path, None, format!("{more} more rows are damaged or have empty cells"));
         }
         if self.repeats * 50 > self.count {
-            part.warn(self.path, None, format!("{} of {} rows repeat the row before, as when a recorder polls; they are kept", self.repeats, self.count));
+            part.warn(
+                self.path,
+                None,
+                format!(
+                    "{} of {} rows repeat the row before, as when a recorder polls; they are kept",
+                    self.repeats, self.count
+                ),
+            );
         }
-        let line_of = |row: usize| self.anchors.iter().rfind(|anchor| anchor.0 <= row).map(|&(first, line)| line + row - first);
-        let clock = timing::Clock { path: self.path, options, hints, columns: self.columns, line_of: &line_of };
-        let times = clock.row_times(std::mem::take(&mut self.times), self.count, &self.groups[0].name, &mut part)?;
+        let line_of = |row: usize| {
+            self.anchors.iter().rfind(|anchor| anchor.0 <= row).map(|&(first, line)| line + row - first)
+        };
+        let clock =
+            timing::Clock { path: self.path, options, hints, columns: self.columns, line_of: &line_of };
+        let times =
+            clock.row_times(std::mem::take(&mut self.times), self.count, &self.groups[0].name, &mut part)?;
         part.segments = self.segments(&times, options.rest_label.as_deref());
         self.warn_of_hidden_labels(&mut part);
         for group in std::mem::take(&mut self.groups) {
@@ -137,8 +190,11 @@ impl<'a> Rows<'a> {
         };
         let ends = self.runs.iter().skip(1).map(|(row, _)| *row).chain([self.count]);
         let runs = self.runs.iter().zip(ends).map(|((start, label), end)| (*start, end, tidy(label)));
-        let labelled = runs.filter(|(_, _, label)| !label.is_empty() && Some(label) != rest_label.map(tidy).as_ref());
-        let span = |start: usize, end: usize| Span::new(times.times_s[start], times.times_s[end - 1] + times.rate_hz.recip());
+        let labelled =
+            runs.filter(|(_, _, label)| !label.is_empty() && Some(label) != rest_label.map(tidy).as_ref());
+        let span = |start: usize, end: usize| {
+            Span::new(times.times_s[start], times.times_s[end - 1] + times.rate_hz.recip())
+        };
         labelled.map(|(start, end, label)| Segment::new(span(start, end), label, Origin::Import)).collect()
     }
 
@@ -146,21 +202,53 @@ impl<'a> Rows<'a> {
         let Group { frames, columns, .. } = &self.groups[0];
         let last = || frames.column(frames.width() - 1).filter(|value| !value.is_nan());
         let changes = last().zip(last().skip(1)).filter(|(a, b)| a != b).count();
-        if self.label_column.is_none() && frames.width() > 1 && changes > 0 && changes * 100 < frames.len() && last().all(|value| value.fract() == 0.0) {
+        if self.label_column.is_none()
+            && frames.width() > 1
+            && changes > 0
+            && changes * 100 < frames.len()
+            && last().all(|value| value.fract() == 0.0)
+        {
             let number = columns[columns.len() - 1] + 1;
-            part.warn(self.path, None, format!("column {number} hardly changes; if it holds labels, add --label-column {number}"));
+            part.warn(
+                self.path,
+                None,
+                format!("column {number} hardly changes; if it holds labels, add --label-column {number}"),
+            );
         }
     }
 
     fn stream(&self, group: Group, times: &RowTimes, outages: &mut Vec<Outage>) -> Stream {
         let own = || group.columns.iter().map(|&index| &self.columns.all[index]);
-        let name_of = |(number, channel): (usize, &Channel)| Channel::new(if channel.name.is_empty() { format!("{}{number}", group.name) } else { channel.name.clone() }, &channel.unit);
+        let name_of = |(number, channel): (usize, &Channel)| {
+            Channel::new(
+                if channel.name.is_empty() {
+                    format!("{}{number}", group.name)
+                } else {
+                    channel.name.clone()
+                },
+                &channel.unit,
+            )
+        };
         let channels: Vec<Channel> = (1..).zip(own().map(|column| &column.channel)).map(name_of).collect();
         let optional = channels.iter().position(|channel| channel.name == "pressure");
-        let is_whole = |row: &[f32]| row.iter().enumerate().all(|(index, value)| value.is_finite() || (value.is_nan() && Some(index) == optional));
-        let mut stream = Stream { frames: group.frames, ..Stream::new(StreamInfo::new(&group.name, times.rate_hz, channels)) };
-        let kept: Vec<bool> = stream.frames.rows().zip(&times.is_known).map(|(row, &is_known)| is_known && is_whole(row)).collect();
-        let only_kept = |values: &[f64]| values.iter().zip(&kept).filter(|(_, is_kept)| **is_kept).map(|(value, _)| *value).collect();
+        let is_whole = |row: &[f32]| {
+            row.iter()
+                .enumerate()
+                .all(|(index, value)| value.is_finite() || (value.is_nan() && Some(index) == optional))
+        };
+        let mut stream = Stream {
+            frames: group.frames,
+            ..Stream::new(StreamInfo::new(&group.name, times.rate_hz, channels))
+        };
+        let kept: Vec<bool> = stream
+            .frames
+            .rows()
+            .zip(&times.is_known)
+            .map(|(row, &is_known)| is_known && is_whole(row))
+            .collect();
+        let only_kept = |values: &[f64]| {
+            values.iter().zip(&kept).filter(|(_, is_kept)| **is_kept).map(|(value, _)| *value).collect()
+        };
         (stream.times_s, stream.arrivals_s) = (only_kept(&times.times_s), only_kept(&times.arrivals_s));
         stream.frames.retain_rows(&kept);
         let first_of_runs = (1..kept.len()).filter(|&row| kept[row - 1] && !kept[row]);
@@ -174,7 +262,9 @@ impl<'a> Rows<'a> {
 
 /// Without a `contact` column the pen counts as down wherever it has pressure, or else throughout.
 fn with_every_pen_channel(mut stream: Stream) -> Stream {
-    let [Some(x), Some(y), contact, pressure] = ["x", "y", "contact", "pressure"].map(|name| stream.info.channel_index(name)) else {
+    let [Some(x), Some(y), contact, pressure] =
+        ["x", "y", "contact", "pressure"].map(|name| stream.info.channel_index(name))
+    else {
         "pen-like".clone_into(&mut stream.info.name);
         return stream;
     };

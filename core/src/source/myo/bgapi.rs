@@ -14,13 +14,31 @@ pub(super) const END_PROCEDURE: Kind = (6, 4);
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Message {
-    Response { kind: Kind, result: u16 },
+    Response {
+        kind: Kind,
+        result: u16,
+    },
     /// `address` is followed by its type.
-    Advertisement { signal_dbm: i8, address: [u8; 7], data: Vec<u8> },
-    Connected { connection: u8 },
-    Disconnected { connection: u8 },
-    ProcedureDone { result: u16, handle: u16 },
-    Value { handle: u16, how: Delivery, bytes: Vec<u8> },
+    Advertisement {
+        signal_dbm: i8,
+        address: [u8; 7],
+        data: Vec<u8>,
+    },
+    Connected {
+        connection: u8,
+    },
+    Disconnected {
+        connection: u8,
+    },
+    ProcedureDone {
+        result: u16,
+        handle: u16,
+    },
+    Value {
+        handle: u16,
+        how: Delivery,
+        bytes: Vec<u8>,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,16 +79,28 @@ impl Parser {
 fn is_plausible(header: [u8; 4]) -> bool {
     matches!(
         header,
-        [0x00, 3, 3, 0] | [0x00, 3, 4, 4 | 5] | [0x00, 2, 4, 7] | [0x00, 2, 6, 2 | 4] | [0x00, 3, 6, 3]
-            | [0x80, 16, 3, 0] | [0x80, 3, 3, 4] | [0x80, 5, 4, 1] | [0x80, 5..=64, 4, 5] | [0x80, 11..=42, 6, 0]
+        [0x00, 3, 3, 0]
+            | [0x00, 3, 4, 4 | 5]
+            | [0x00, 2, 4, 7]
+            | [0x00, 2, 6, 2 | 4]
+            | [0x00, 3, 6, 3]
+            | [0x80, 16, 3, 0]
+            | [0x80, 3, 3, 4]
+            | [0x80, 5, 4, 1]
+            | [0x80, 5..=64, 4, 5]
+            | [0x80, 11..=42, 6, 0]
     )
 }
 
 fn decode([flags, _, class, id]: [u8; 4], payload: &[u8]) -> Option<Message> {
     let word = |low: &u8, high: &u8| u16::from_le_bytes([*low, *high]);
     Some(match (flags, (class, id), payload) {
-        (0, DISCONNECT | READ | WRITE, [_, low, high]) | (0, _, [low, high, ..]) => Message::Response { kind: (class, id), result: word(low, high) },
-        (_, (3, 0), [connection, flags, ..]) if flags & 1 == 1 => Message::Connected { connection: *connection },
+        (0, DISCONNECT | READ | WRITE, [_, low, high]) | (0, _, [low, high, ..]) => {
+            Message::Response { kind: (class, id), result: word(low, high) }
+        }
+        (_, (3, 0), [connection, flags, ..]) if flags & 1 == 1 => {
+            Message::Connected { connection: *connection }
+        }
         (_, (3, 4), [connection, ..]) => Message::Disconnected { connection: *connection },
         (_, (4, 1), [_, a, b, c, d]) => Message::ProcedureDone { result: word(a, b), handle: word(c, d) },
         (_, (4, 5), [_, low, high, how, length, bytes @ ..]) if usize::from(*length) == bytes.len() => {
@@ -83,7 +113,11 @@ fn decode([flags, _, class, id]: [u8; 4], payload: &[u8]) -> Option<Message> {
         }
         (_, (6, 0), [signal, _, rest @ ..]) => {
             let (&address, [_, length, data @ ..]) = rest.split_first_chunk()? else { return None };
-            (usize::from(*length) == data.len()).then(|| Message::Advertisement { signal_dbm: signal.cast_signed(), address, data: data.to_vec() })?
+            (usize::from(*length) == data.len()).then(|| Message::Advertisement {
+                signal_dbm: signal.cast_signed(),
+                address,
+                data: data.to_vec(),
+            })?
         }
         _ => return None,
     })
@@ -95,14 +129,25 @@ mod tests {
     use super::super::protocol::{decode_address, decode_advertisement};
     use super::*;
 
-    const MYO: &str = "802A0600C800D4D152C746DC00FF1F09084D796F000000000002010611064248124A7F2C4847B9DE04A9010006D5";
-    const PI_MYO: &str = "802A0600BD00E07C938D9CFF00FF1F090850694D796F00000002010611064248124A7F2C4847B9DE04A9010006D5";
+    const MYO: &str =
+        "802A0600C800D4D152C746DC00FF1F09084D796F000000000002010611064248124A7F2C4847B9DE04A9010006D5";
+    const PI_MYO: &str =
+        "802A0600BD00E07C938D9CFF00FF1F090850694D796F00000002010611064248124A7F2C4847B9DE04A9010006D5";
 
     #[test]
     fn real_scan_events_and_a_real_read_decode() {
-        for (frame, expected) in [(MYO, (-56, "DC:46:C7:52:D1:D4", "Myo")), (PI_MYO, (-67, "FF:9C:8D:93:7C:E0", "PiMyo"))] {
-            let [Message::Advertisement { signal_dbm, address, data }] = &Parser::default().feed(&hex(frame))[..] else { panic!() };
-            assert_eq!((*signal_dbm, &*decode_address(address).unwrap(), &*decode_advertisement(data).unwrap()), expected);
+        for (frame, expected) in
+            [(MYO, (-56, "DC:46:C7:52:D1:D4", "Myo")), (PI_MYO, (-67, "FF:9C:8D:93:7C:E0", "PiMyo"))]
+        {
+            let [Message::Advertisement { signal_dbm, address, data }] =
+                &Parser::default().feed(&hex(frame))[..]
+            else {
+                panic!()
+            };
+            assert_eq!(
+                (*signal_dbm, &*decode_address(address).unwrap(), &*decode_advertisement(data).unwrap()),
+                expected
+            );
         }
         let name = Message::Value { handle: 3, how: Delivery::Read, bytes: b"Myo".into() };
         assert_eq!(Parser::default().feed(&hex("8008040500030000034D796F")), [name]);

@@ -4,16 +4,16 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant};
 
 use btleplug::api::{
-    Central, CentralEvent, CentralState, ConnectionParameterPreset, Manager as _, Peripheral as _, ScanFilter,
-    ValueNotification, WriteType,
+    Central, CentralEvent, CentralState, ConnectionParameterPreset, Manager as _, Peripheral as _,
+    ScanFilter, ValueNotification, WriteType,
 };
 use btleplug::platform::{Adapter, Manager, Peripheral};
 use futures::{Stream, StreamExt};
 use tokio::runtime::Runtime;
 
 use super::{
-    Address, Armband, CALL_TIMEOUT, CONNECT_TIMEOUT, Characteristic, Command, Fault, Link, Notification, POLL, Search,
-    Transport, protocol,
+    Address, Armband, CALL_TIMEOUT, CONNECT_TIMEOUT, Characteristic, Command, Fault, Link, Notification,
+    POLL, Search, Transport, protocol,
 };
 use crate::Progress;
 
@@ -41,14 +41,23 @@ fn fault_of(error: btleplug::Error) -> Fault {
         btleplug::Error::TimedOut(_) => Fault::Timeout,
         // On Linux the cause is known only by the name of a D-Bus error.
         _ if mentions(&["AccessDenied", "NotAuthorized"]) => Fault::BluetoothDenied,
-        _ if mentions(&["ServiceUnknown", "FileNotFound", "NoServer", "NameHasNoOwner", "Error.Spawn"]) => Fault::NoBluetooth,
+        _ if mentions(&["ServiceUnknown", "FileNotFound", "NoServer", "NameHasNoOwner", "Error.Spawn"]) => {
+            Fault::NoBluetooth
+        }
         _ if mentions(&["NotReady"]) => Fault::BluetoothOff,
-        _ if mentions(&["Not connected", "NotConnected", "connection-abort", "UnknownObject"]) => Fault::OutOfRange,
+        _ if mentions(&["Not connected", "NotConnected", "connection-abort", "UnknownObject"]) => {
+            Fault::OutOfRange
+        }
         _ => Fault::Bluetooth(error.to_string()),
     }
 }
 
-fn call<T>(runtime: &Runtime, limit: Duration, stop: &Progress, work: impl Future<Output = btleplug::Result<T>>) -> Result<T, Fault> {
+fn call<T>(
+    runtime: &Runtime,
+    limit: Duration,
+    stop: &Progress,
+    work: impl Future<Output = btleplug::Result<T>>,
+) -> Result<T, Fault> {
     let cancelled = async {
         while !stop.is_cancelled() {
             tokio::time::sleep(POLL).await;
@@ -68,7 +77,9 @@ impl Radio {
         let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build();
         let runtime = runtime.map_err(|error| Fault::Bluetooth(error.to_string()))?;
         let adapters = call(&runtime, CALL_TIMEOUT, stop, async { Manager::new().await?.adapters().await })?;
-        let is_off = |adapter: &Adapter| call(&runtime, CALL_TIMEOUT, stop, adapter.adapter_state()) == Ok(CentralState::PoweredOff);
+        let is_off = |adapter: &Adapter| {
+            call(&runtime, CALL_TIMEOUT, stop, adapter.adapter_state()) == Ok(CentralState::PoweredOff)
+        };
         // Scanning would switch the radio on behind the user's back.
         let absence = if adapters.is_empty() { Fault::NoBluetooth } else { Fault::BluetoothOff };
         let adapter = adapters.into_iter().find(|adapter| !is_off(adapter)).ok_or(absence)?;
@@ -79,7 +90,11 @@ impl Radio {
         call(&self.runtime, CALL_TIMEOUT, stop, work)
     }
 
-    fn search(&self, wanted: Option<&Address>, stop: &Progress) -> Result<(Vec<Armband>, Vec<Peripheral>), Fault> {
+    fn search(
+        &self,
+        wanted: Option<&Address>,
+        stop: &Progress,
+    ) -> Result<(Vec<Armband>, Vec<Peripheral>), Fault> {
         self.call(stop, self.adapter.start_scan(ScanFilter { services: vec![protocol::CONTROL_SERVICE] }))?;
         let mut search = Search::new(wanted);
         let heard = loop {
@@ -99,10 +114,17 @@ impl Radio {
         for peripheral in self.adapter.peripherals().await? {
             // The system merges the scan filters of all programs, so the service is checked again.
             let properties = peripheral.properties().await.ok().flatten();
-            let Some(properties) = properties.filter(|found| found.services.contains(&protocol::CONTROL_SERVICE)) else { continue };
+            let Some(properties) =
+                properties.filter(|found| found.services.contains(&protocol::CONTROL_SERVICE))
+            else {
+                continue;
+            };
             // The id, because every address is zero on macOS.
-            let address = Address { transport: Transport::Bluetooth, device: Some(peripheral.id().to_string()) };
-            let name = protocol::clean_name(&properties.local_name.or(properties.advertisement_name).unwrap_or_else(|| "Myo".to_owned()));
+            let address =
+                Address { transport: Transport::Bluetooth, device: Some(peripheral.id().to_string()) };
+            let name = protocol::clean_name(
+                &properties.local_name.or(properties.advertisement_name).unwrap_or_else(|| "Myo".to_owned()),
+            );
             heard.0.push(Armband { address, name, signal_dbm: properties.rssi });
             heard.1.push(peripheral);
         }
@@ -119,7 +141,13 @@ pub(super) fn connect(wanted: &Address, stop: &Progress) -> Result<(Box<dyn Link
     let (mut armbands, mut peripherals) = radio.search(Some(wanted), stop)?;
     let chosen = super::choose(wanted, &armbands)?;
     let (sender, news) = mpsc::channel();
-    let mut link = BluetoothLink { peripheral: peripherals.swap_remove(chosen), news, is_gone: false, tasks: Vec::new(), radio };
+    let mut link = BluetoothLink {
+        peripheral: peripherals.swap_remove(chosen),
+        news,
+        is_gone: false,
+        tasks: Vec::new(),
+        radio,
+    };
     link.open(sender, stop).inspect_err(|_| link.close())?;
     Ok((Box::new(link), armbands.swap_remove(chosen)))
 }
@@ -150,7 +178,12 @@ impl BluetoothLink {
         // Only Windows 11 lets a program ask for a shorter interval; elsewhere this fails harmlessly.
         let parameters = radio.call(stop, peripheral.connection_parameters()).ok().flatten();
         if parameters.is_some_and(|parameters| parameters.interval_us > LONGEST_INTERVAL_US) {
-            radio.call(stop, peripheral.request_connection_parameters(ConnectionParameterPreset::ThroughputOptimized)).ok();
+            radio
+                .call(
+                    stop,
+                    peripheral.request_connection_parameters(ConnectionParameterPreset::ThroughputOptimized),
+                )
+                .ok();
         }
         tasks.push(radio.runtime.spawn(drain(radio.call(stop, peripheral.notifications())?, news.clone())));
         let (mut events, own_id) = (radio.call(stop, radio.adapter.events())?, peripheral.id());
@@ -165,7 +198,11 @@ impl BluetoothLink {
     }
 
     fn find(&self, characteristic: Characteristic) -> Result<btleplug::api::Characteristic, Fault> {
-        let found = self.peripheral.characteristics().into_iter().find(|offered| offered.uuid == characteristic.uuid());
+        let found = self
+            .peripheral
+            .characteristics()
+            .into_iter()
+            .find(|offered| offered.uuid == characteristic.uuid());
         found.ok_or(Fault::NotAMyo("a characteristic is missing"))
     }
 }
@@ -176,7 +213,14 @@ impl Link for BluetoothLink {
     }
 
     fn command(&mut self, command: Command, stop: &Progress) -> Result<(), Fault> {
-        self.radio.call(stop, self.peripheral.write(&self.find(Characteristic::Command)?, command.bytes(), WriteType::WithResponse))
+        self.radio.call(
+            stop,
+            self.peripheral.write(
+                &self.find(Characteristic::Command)?,
+                command.bytes(),
+                WriteType::WithResponse,
+            ),
+        )
     }
 
     fn subscribe(&mut self, characteristic: Characteristic, stop: &Progress) -> Result<(), Fault> {
@@ -226,14 +270,18 @@ mod tests {
         let task = tokio::spawn(drain(Box::pin(lossy), sender));
         for number in 0..1500_u16 {
             let uuid = Characteristic::Imu.uuid();
-            radio.send(ValueNotification { uuid, service_uuid: uuid, value: number.to_le_bytes().into() }).unwrap();
+            radio
+                .send(ValueNotification { uuid, service_uuid: uuid, value: number.to_le_bytes().into() })
+                .unwrap();
             if number % 15 == 0 {
                 tokio::task::yield_now().await;
             }
         }
         drop(radio);
         task.await.unwrap();
-        let payloads = news.iter().map(|news| if let News::Notification(notification) = news { notification.bytes } else { Vec::new() });
+        let payloads = news.iter().map(|news| {
+            if let News::Notification(notification) = news { notification.bytes } else { Vec::new() }
+        });
         assert!(payloads.eq((0..1500_u16).map(u16::to_le_bytes)));
     }
 }

@@ -10,8 +10,8 @@ use serialport::{SerialPort, SerialPortType};
 
 use super::bgapi::{self, Delivery, Kind, Message, Parser};
 use super::{
-    Address, Armband, CALL_TIMEOUT, CONNECT_TIMEOUT, Characteristic, Command, Fault, Link, Notification, POLL, Search,
-    Transport, protocol,
+    Address, Armband, CALL_TIMEOUT, CONNECT_TIMEOUT, Characteristic, Command, Fault, Link, Notification,
+    POLL, Search, Transport, protocol,
 };
 use crate::Progress;
 
@@ -23,7 +23,9 @@ const CONNECTION_PARAMETERS: [u8; 8] = [6, 0, 6, 0, 64, 0, 0, 0];
 
 pub(super) fn ports() -> Vec<String> {
     let all = serialport::available_ports().unwrap_or_default().into_iter();
-    let dongles = all.filter(|port| matches!(&port.port_type, SerialPortType::UsbPort(usb) if (usb.vid, usb.pid) == USB_ID));
+    let dongles = all.filter(
+        |port| matches!(&port.port_type, SerialPortType::UsbPort(usb) if (usb.vid, usb.pid) == USB_ID),
+    );
     // macOS lists each port twice, and the `tty.` twin blocks on opening.
     dongles.map(|port| port.port_name).filter(|name| !name.starts_with("/dev/tty.")).collect()
 }
@@ -32,17 +34,26 @@ pub(super) fn scan(port: &str, stop: &Progress) -> Result<Vec<Armband>, Fault> {
     Ok(Dongle::open(port, stop)?.search(None, stop)?.0)
 }
 
-pub(super) fn connect(port: &str, wanted: &Address, stop: &Progress) -> Result<(Box<dyn Link>, Armband), Fault> {
+pub(super) fn connect(
+    port: &str,
+    wanted: &Address,
+    stop: &Progress,
+) -> Result<(Box<dyn Link>, Armband), Fault> {
     let mut dongle = Dongle::open(port, stop)?;
     let (mut armbands, radio_addresses) = dongle.search(Some(wanted), stop)?;
     let chosen = super::choose(wanted, &armbands)?;
-    succeeded(dongle.request(bgapi::CONNECT, &[&radio_addresses[chosen][..], &CONNECTION_PARAMETERS].concat(), stop)?)?;
+    succeeded(dongle.request(
+        bgapi::CONNECT,
+        &[&radio_addresses[chosen][..], &CONNECTION_PARAMETERS].concat(),
+        stop,
+    )?)?;
     let connected = dongle.wait_for(CONNECT_TIMEOUT, stop, |message| match message {
         Message::Connected { connection } => Some(connection),
         _ => None,
     });
     // An attempt stays pending for ever unless it is ended.
-    dongle.connection = Some(connected.inspect_err(|_| dongle.send(bgapi::END_PROCEDURE, &[]).unwrap_or(()))?);
+    dongle.connection =
+        Some(connected.inspect_err(|_| dongle.send(bgapi::END_PROCEDURE, &[]).unwrap_or(()))?);
     dongle.notifications.clear();
     Ok((Box::new(dongle), armbands.swap_remove(chosen)))
 }
@@ -60,9 +71,13 @@ fn open_fault(port: &str, error: &serialport::Error) -> Fault {
     let port = port.to_owned();
     match error.kind() {
         // Windows calls a port that is in use "access denied".
-        _ if ["busy", "lock", "access is denied"].iter().any(|word| text.contains(word)) => Fault::PortBusy(port),
+        _ if ["busy", "lock", "access is denied"].iter().any(|word| text.contains(word)) => {
+            Fault::PortBusy(port)
+        }
         serialport::ErrorKind::Io(ErrorKind::PermissionDenied) => Fault::PortDenied(port),
-        serialport::ErrorKind::Io(ErrorKind::NotFound) | serialport::ErrorKind::NoDevice => Fault::DonglePulled(port),
+        serialport::ErrorKind::Io(ErrorKind::NotFound) | serialport::ErrorKind::NoDevice => {
+            Fault::DonglePulled(port)
+        }
         _ => Fault::DongleSilent(port),
     }
 }
@@ -80,14 +95,25 @@ struct Dongle {
 
 impl Dongle {
     fn open(name: &str, stop: &Progress) -> Result<Self, Fault> {
-        let mut port = serialport::new(name, 115_200).timeout(5 * POLL).open().map_err(|error| open_fault(name, &error))?;
+        let mut port = serialport::new(name, 115_200)
+            .timeout(5 * POLL)
+            .open()
+            .map_err(|error| open_fault(name, &error))?;
         // Some drivers pass no data until DTR is up; others have no such line.
         port.write_data_terminal_ready(true).ok();
         let incoming = port.try_clone().map_err(|error| open_fault(name, &error))?;
         let ((sender, messages), stop_reading) = (mpsc::channel(), Progress::default());
         let stop_reader = stop_reading.clone();
         let reader = Some(std::thread::spawn(move || read_messages(incoming, &sender, &stop_reader)));
-        let mut dongle = Self { name: name.to_owned(), port, messages, notifications: VecDeque::new(), connection: None, stop_reading, reader };
+        let mut dongle = Self {
+            name: name.to_owned(),
+            port,
+            messages,
+            notifications: VecDeque::new(),
+            connection: None,
+            stop_reading,
+            reader,
+        };
         // It keeps scanning, and keeps its links, when the program that used it dies.
         dongle.request(bgapi::END_PROCEDURE, &[], stop)?;
         for connection in 0..CONNECTION_SLOTS {
@@ -96,7 +122,11 @@ impl Dongle {
         Ok(dongle)
     }
 
-    fn search(&mut self, wanted: Option<&Address>, stop: &Progress) -> Result<(Vec<Armband>, Vec<[u8; 7]>), Fault> {
+    fn search(
+        &mut self,
+        wanted: Option<&Address>,
+        stop: &Progress,
+    ) -> Result<(Vec<Armband>, Vec<[u8; 7]>), Fault> {
         const GENERIC: u8 = 1;
         succeeded(self.request(bgapi::DISCOVER, &[GENERIC], stop)?)?;
         let (mut armbands, mut radio_addresses) = (Vec::new(), Vec::new());
@@ -107,7 +137,11 @@ impl Dongle {
                 && !radio_addresses.contains(&address)
             {
                 let transport = Transport::Dongle(Some(self.name.clone()));
-                armbands.push(Armband { address: Address { transport, device: protocol::decode_address(&address) }, name, signal_dbm: Some(signal_dbm.into()) });
+                armbands.push(Armband {
+                    address: Address { transport, device: protocol::decode_address(&address) },
+                    name,
+                    signal_dbm: Some(signal_dbm.into()),
+                });
                 radio_addresses.push(address);
             }
         }
@@ -116,7 +150,9 @@ impl Dongle {
     }
 
     fn send(&mut self, kind: Kind, payload: &[u8]) -> Result<(), Fault> {
-        self.port.write_all(&bgapi::request(kind, payload)).map_err(|_| Fault::DonglePulled(self.name.clone()))
+        self.port
+            .write_all(&bgapi::request(kind, payload))
+            .map_err(|_| Fault::DonglePulled(self.name.clone()))
     }
 
     fn request(&mut self, sent: Kind, payload: &[u8], stop: &Progress) -> Result<u16, Fault> {
@@ -125,10 +161,17 @@ impl Dongle {
             Message::Response { kind, result } if kind == sent => Some(result),
             _ => None,
         });
-        response.map_err(|fault| if fault == Fault::Timeout { Fault::DongleSilent(self.name.clone()) } else { fault })
+        response.map_err(
+            |fault| if fault == Fault::Timeout { Fault::DongleSilent(self.name.clone()) } else { fault },
+        )
     }
 
-    fn wait_for<T>(&mut self, limit: Duration, stop: &Progress, pick: impl Fn(Message) -> Option<T>) -> Result<T, Fault> {
+    fn wait_for<T>(
+        &mut self,
+        limit: Duration,
+        stop: &Progress,
+        pick: impl Fn(Message) -> Option<T>,
+    ) -> Result<T, Fault> {
         let deadline = Instant::now() + limit;
         while Instant::now() < deadline {
             stop.check().map_err(|_| Fault::Cancelled)?;
@@ -166,7 +209,9 @@ impl Dongle {
         succeeded(self.request(kind, &[&[connection][..], &own.to_le_bytes(), array].concat(), stop)?)?;
         self.wait_for(CALL_TIMEOUT, stop, |message| match message {
             Message::Value { handle, bytes, .. } if handle == own => Some(Ok(bytes)),
-            Message::ProcedureDone { handle, result } if handle == own => Some(succeeded(result).map(|()| Vec::new())),
+            Message::ProcedureDone { handle, result } if handle == own => {
+                Some(succeeded(result).map(|()| Vec::new()))
+            }
             _ => None,
         })?
     }
@@ -177,13 +222,21 @@ impl Dongle {
 }
 
 /// Reads in blocks and only stamps and forwards, so that it never falls behind.
-fn read_messages(mut port: Box<dyn SerialPort>, messages: &mpsc::Sender<(Instant, Message)>, stop: &Progress) {
+fn read_messages(
+    mut port: Box<dyn SerialPort>,
+    messages: &mpsc::Sender<(Instant, Message)>,
+    stop: &Progress,
+) {
     let (mut parser, mut block) = (Parser::default(), [0; 4096]);
     while !stop.is_cancelled() {
         match port.read(&mut block) {
             Ok(count @ 1..) => {
                 let received = Instant::now();
-                parser.feed(&block[..count]).into_iter().try_for_each(|message| messages.send((received, message))).ok();
+                parser
+                    .feed(&block[..count])
+                    .into_iter()
+                    .try_for_each(|message| messages.send((received, message)))
+                    .ok();
             }
             Err(error) if matches!(error.kind(), ErrorKind::TimedOut | ErrorKind::Interrupted) => {}
             _ => return,

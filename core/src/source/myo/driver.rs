@@ -20,19 +20,27 @@ pub(in crate::source) fn run(mut address: Address, mode: EmgMode, wiring: &Wirin
         let outcome = super::connect(&address, &wiring.stop).and_then(|(mut link, armband)| {
             // From now on only this armband will do, whichever others come into range.
             address.device.clone_from(&armband.address.device);
-            let outcome = set_up(&mut *link, armband, mode, &wiring.stop).and_then(|info| stream(&mut *link, info, wiring, &mut has_streamed));
+            let outcome = set_up(&mut *link, armband, mode, &wiring.stop)
+                .and_then(|info| stream(&mut *link, info, wiring, &mut has_streamed));
             if matches!(outcome, Ok(()) | Err(Fault::Cancelled | Fault::Silent)) {
                 // Not cancellable: a band that is left unable to sleep empties its battery.
                 let patient = Progress::default();
-                link.command(Command::StopStreaming, &patient).and_then(|()| link.command(Command::SleepNormally, &patient)).ok();
+                link.command(Command::StopStreaming, &patient)
+                    .and_then(|()| link.command(Command::SleepNormally, &patient))
+                    .ok();
             }
             link.close();
             outcome
         });
         match outcome {
             Ok(()) | Err(Fault::Cancelled) => return,
-            Err(fault) if !has_streamed || fault == Fault::PoweredOff => return (wiring.emit)(SourceEvent::Failed(fault.to_string())),
-            Err(fault) => (wiring.emit)(SourceEvent::Interrupted { cause: GapCause::Disconnection, reason: fault.to_string() }),
+            Err(fault) if !has_streamed || fault == Fault::PoweredOff => {
+                return (wiring.emit)(SourceEvent::Failed(fault.to_string()));
+            }
+            Err(fault) => (wiring.emit)(SourceEvent::Interrupted {
+                cause: GapCause::Disconnection,
+                reason: fault.to_string(),
+            }),
         }
         let retry = Instant::now() + RETRY_PAUSE;
         while Instant::now() < retry {
@@ -45,34 +53,55 @@ pub(in crate::source) fn run(mut address: Address, mode: EmgMode, wiring: &Wirin
 }
 
 /// A disconnect undoes all of this, so it is repeated on every connection.
-fn set_up(link: &mut dyn Link, armband: Armband, mode: EmgMode, stop: &Progress) -> Result<SourceInfo, Fault> {
-    let [major, minor, patch] = protocol::decode_firmware(&link.read(Characteristic::Firmware, stop)?).ok_or(Fault::NotAMyo("no firmware version"))?;
+fn set_up(
+    link: &mut dyn Link,
+    armband: Armband,
+    mode: EmgMode,
+    stop: &Progress,
+) -> Result<SourceInfo, Fault> {
+    let [major, minor, patch] = protocol::decode_firmware(&link.read(Characteristic::Firmware, stop)?)
+        .ok_or(Fault::NotAMyo("no firmware version"))?;
     let firmware = format!("{major}.{minor}.{patch}");
     if major == 0 {
         return Err(Fault::OldFirmware(firmware));
     }
-    let serial = protocol::decode_address(&link.read(Characteristic::Info, stop)?).ok_or(Fault::NotAMyo("no serial number"))?;
+    let serial = protocol::decode_address(&link.read(Characteristic::Info, stop)?)
+        .ok_or(Fault::NotAMyo("no serial number"))?;
     let battery_percent = protocol::decode_battery(&link.read(Characteristic::Battery, stop)?);
     link.command(Command::NeverSleep, stop)?;
-    Characteristic::STREAMS.into_iter().try_for_each(|characteristic| link.subscribe(characteristic, stop))?;
+    Characteristic::STREAMS
+        .into_iter()
+        .try_for_each(|characteristic| link.subscribe(characteristic, stop))?;
     link.command(Command::Stream(mode), stop)?;
     Ok(SourceInfo {
         description: format!("{} ({serial})", armband.name),
         streams: vec![StreamInfo::myo_emg(), StreamInfo::myo_imu()],
         simulated: false,
-        device: Some(DeviceInfo { name: armband.name, serial, firmware, emg_mode: mode.name().to_owned(), battery_percent }),
+        device: Some(DeviceInfo {
+            name: armband.name,
+            serial,
+            firmware,
+            emg_mode: mode.name().to_owned(),
+            battery_percent,
+        }),
         address: Some(armband.address),
     })
 }
 
-fn stream(link: &mut dyn Link, info: SourceInfo, wiring: &Wiring, has_streamed: &mut bool) -> Result<(), Fault> {
+fn stream(
+    link: &mut dyn Link,
+    info: SourceInfo,
+    wiring: &Wiring,
+    has_streamed: &mut bool,
+) -> Result<(), Fault> {
     // A request to buzz or switch off was meant for the moment at which it was made.
     wiring.controls.try_iter().for_each(drop);
     let mut clocks = [2.0 * EMG_PERIOD_S, IMU_PERIOD_S].map(LiveClock::new);
     let mut unannounced = Some(info);
     let mut last_emg = Instant::now();
     while !wiring.stop.is_cancelled() {
-        let events = link.next()?.map(|notification| decode(&notification, &mut clocks, wiring)).unwrap_or_default();
+        let events =
+            link.next()?.map(|notification| decode(&notification, &mut clocks, wiring)).unwrap_or_default();
         for event in events {
             if let SourceEvent::Sample(sample) = &event {
                 last_emg = if sample.stream == 0 { Instant::now() } else { last_emg };
@@ -100,16 +129,33 @@ fn stream(link: &mut dyn Link, info: SourceInfo, wiring: &Wiring, has_streamed: 
     Ok(())
 }
 
-fn decode(notification: &Notification, [emg_clock, imu_clock]: &mut [LiveClock; 2], wiring: &Wiring) -> Vec<SourceEvent> {
+fn decode(
+    notification: &Notification,
+    [emg_clock, imu_clock]: &mut [LiveClock; 2],
+    wiring: &Wiring,
+) -> Vec<SourceEvent> {
     let (arrival_s, bytes) = (wiring.clock.at(notification.received), &notification.bytes);
-    let sample = |stream, time_s, slot, values| SourceEvent::Sample(Sample { stream, time_s, arrival: Some(Arrival { time_s: arrival_s, slot }), values });
+    let sample = |stream, time_s, slot, values| {
+        SourceEvent::Sample(Sample {
+            stream,
+            time_s,
+            arrival: Some(Arrival { time_s: arrival_s, slot }),
+            values,
+        })
+    };
     let events = match notification.characteristic {
         Some(Characteristic::Emg(slot)) => protocol::decode_emg(bytes).map(|[older, newer]| {
             let sent_s = emg_clock.sent_s(arrival_s, Some(slot));
-            vec![sample(0, sent_s - EMG_PERIOD_S, Some(slot), older.into()), sample(0, sent_s, Some(slot), newer.into())]
+            vec![
+                sample(0, sent_s - EMG_PERIOD_S, Some(slot), older.into()),
+                sample(0, sent_s, Some(slot), newer.into()),
+            ]
         }),
-        Some(Characteristic::Imu) => protocol::decode_imu(bytes).map(|values| vec![sample(1, imu_clock.sent_s(arrival_s, None), None, values)]),
-        Some(Characteristic::Battery) => protocol::decode_battery(bytes).map(|percent| vec![SourceEvent::Battery(percent)]),
+        Some(Characteristic::Imu) => protocol::decode_imu(bytes)
+            .map(|values| vec![sample(1, imu_clock.sent_s(arrival_s, None), None, values)]),
+        Some(Characteristic::Battery) => {
+            protocol::decode_battery(bytes).map(|percent| vec![SourceEvent::Battery(percent)])
+        }
         // BlueZ repeats the answer to a read as a notification.
         Some(_) => Some(Vec::new()),
         None => None,

@@ -7,7 +7,9 @@ pub(super) enum Fault {
     Several(String),
     #[error("the armband is out of range or its battery is empty; bring it closer, or charge it")]
     OutOfRange,
-    #[error("the armband is connected but sends no data; move the arm, or plug the band into USB for a moment")]
+    #[error(
+        "the armband is connected but sends no data; move the arm, or plug the band into USB for a moment"
+    )]
     Silent,
     #[error("the armband did not answer in time; bring it closer and try again")]
     Timeout,
@@ -15,11 +17,15 @@ pub(super) enum Fault {
     OldFirmware(String),
     #[error("this device does not behave like a Myo ({0}); choose another")]
     NotAMyo(&'static str),
-    #[error("this computer has no Bluetooth, or its Bluetooth service is not running; start it, or use the USB dongle")]
+    #[error(
+        "this computer has no Bluetooth, or its Bluetooth service is not running; start it, or use the USB dongle"
+    )]
     NoBluetooth,
     #[error("Bluetooth is switched off; switch it on, or use the USB dongle")]
     BluetoothOff,
-    #[error("permission to use Bluetooth was denied; allow it in the system's privacy settings (on Linux, join the bluetooth group)")]
+    #[error(
+        "permission to use Bluetooth was denied; allow it in the system's privacy settings (on Linux, join the bluetooth group)"
+    )]
     BluetoothDenied,
     #[error("Bluetooth failed ({0}); switch it off and on again, or use the USB dongle")]
     Bluetooth(String),
@@ -29,7 +35,9 @@ pub(super) enum Fault {
     DonglePulled(String),
     #[error("{0} is held by another program, most likely Myo Connect; quit it")]
     PortBusy(String),
-    #[error("permission to open {0} was denied; join its group (sudo usermod -aG dialout $USER) and log in again")]
+    #[error(
+        "permission to open {0} was denied; join its group (sudo usermod -aG dialout $USER) and log in again"
+    )]
     PortDenied(String),
     #[error("{0} does not answer as a Myo dongle; unplug it and plug it in again, or name another port")]
     DongleSilent(String),

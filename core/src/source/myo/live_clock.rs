@@ -23,7 +23,8 @@ impl LiveClock {
             let skipped = previous_slot.zip(slot).map_or(0, |(previous, slot)| skipped_slots(previous, slot));
             previous_s + (1 + skipped) as f64 * self.period_s * CREEP
         });
-        self.behind_since_s = (arrival_s - expected_s > FAR_BEHIND_S).then(|| self.behind_since_s.unwrap_or(arrival_s));
+        self.behind_since_s =
+            (arrival_s - expected_s > FAR_BEHIND_S).then(|| self.behind_since_s.unwrap_or(arrival_s));
         // Late packets soon catch up. If none does, some were lost.
         let was_loss = self.behind_since_s.take_if(|since_s| arrival_s - *since_s > CATCH_UP_S).is_some();
         let sent_s = if was_loss { arrival_s } else { expected_s.min(arrival_s) };
@@ -41,7 +42,8 @@ mod tests {
         let mut clock = LiveClock::new(0.01);
         for number in (0..200_u8).filter(|number| !(100..120).contains(number)) {
             let sent_s = f64::from(number) * 0.01;
-            let error_s = clock.sent_s(f64::from(number.next_multiple_of(4)) * 0.01, Some(number % 4)) - sent_s;
+            let error_s =
+                clock.sent_s(f64::from(number.next_multiple_of(4)) * 0.01, Some(number % 4)) - sent_s;
             assert!(error_s.abs() < 0.002 || (120..150).contains(&number), "packet {number}: {error_s}");
         }
     }

@@ -51,7 +51,8 @@ pub fn scan(extra_port: Option<&str>, progress: &Progress) -> Result<Scan> {
     ports.extend(extra_port.map(String::from).filter(|port| !ports.contains(port)));
     let mut results = Vec::from_iter(ports.is_empty().then_some(Err(Fault::NoDongle)));
     std::thread::scope(|scope| {
-        let searches: Vec<_> = ports.iter().map(|port| scope.spawn(move || dongle::scan(port, progress))).collect();
+        let searches: Vec<_> =
+            ports.iter().map(|port| scope.spawn(move || dongle::scan(port, progress))).collect();
         results.push(bluetooth::scan(progress));
         results.extend(searches.into_iter().filter_map(|search| search.join().ok()));
     });
@@ -75,7 +76,9 @@ pub fn buzz(address: &Address, progress: &Progress) -> Result<()> {
         link.close();
         result
     };
-    attempt().map_err(|fault| if fault == Fault::Cancelled { Error::Cancelled } else { Error::Device(fault.to_string()) })
+    attempt().map_err(|fault| {
+        if fault == Fault::Cancelled { Error::Cancelled } else { Error::Device(fault.to_string()) }
+    })
 }
 
 /// A value that the armband sent unasked, stamped on receipt.
@@ -119,8 +122,11 @@ impl<'a> Search<'a> {
     }
 
     fn is_over(&mut self, heard: &[Armband]) -> bool {
-        if let Some(wanted) = self.wanted.filter(|wanted| heard.iter().any(|armband| wanted.matches(armband))) {
-            self.deadline = self.deadline.min(Instant::now() + if wanted.device.is_some() { Duration::ZERO } else { RIVAL_TIME });
+        if let Some(wanted) = self.wanted.filter(|wanted| heard.iter().any(|armband| wanted.matches(armband)))
+        {
+            self.deadline = self
+                .deadline
+                .min(Instant::now() + if wanted.device.is_some() { Duration::ZERO } else { RIVAL_TIME });
         }
         Instant::now() >= self.deadline
     }
@@ -135,6 +141,8 @@ fn choose(wanted: &Address, heard: &[Armband]) -> Result<usize, Fault> {
     match matching[..] {
         [] => Err(Fault::NotFound),
         [only] => Ok(only),
-        _ => Err(Fault::Several(matching.iter().map(|&index| heard[index].address.to_string()).collect::<Vec<_>>().join(", "))),
+        _ => Err(Fault::Several(
+            matching.iter().map(|&index| heard[index].address.to_string()).collect::<Vec<_>>().join(", "),
+        )),
     }
 }

@@ -39,7 +39,8 @@ pub(super) enum Characteristic {
 }
 
 impl Characteristic {
-    pub(super) const STREAMS: [Self; 6] = [Self::Emg(0), Self::Emg(1), Self::Emg(2), Self::Emg(3), Self::Imu, Self::Battery];
+    pub(super) const STREAMS: [Self; 6] =
+        [Self::Emg(0), Self::Emg(1), Self::Emg(2), Self::Emg(3), Self::Imu, Self::Battery];
 
     pub(super) fn all() -> impl Iterator<Item = Self> {
         Self::STREAMS.into_iter().chain([Self::Info, Self::Firmware, Self::Command])
@@ -106,7 +107,9 @@ pub(super) fn decode_emg(bytes: &[u8]) -> Option<[[f32; 8]; 2]> {
 /// In the order of the `imu` stream: acceleration in g, angular rate in deg/s, then w, x, y, z.
 pub(super) fn decode_imu(bytes: &[u8]) -> Option<Vec<f32>> {
     let bytes: &[u8; 20] = bytes.try_into().ok()?;
-    let scaled = |fields: std::ops::Range<usize>, per_unit: f32| bytes.as_chunks().0[fields].iter().map(move |pair| f32::from(i16::from_le_bytes(*pair)) / per_unit);
+    let scaled = |fields: std::ops::Range<usize>, per_unit: f32| {
+        bytes.as_chunks().0[fields].iter().map(move |pair| f32::from(i16::from_le_bytes(*pair)) / per_unit)
+    };
     Some(scaled(4..7, 2048.0).chain(scaled(7..10, 16.0)).chain(scaled(0..4, 16384.0)).collect())
 }
 
@@ -127,10 +130,14 @@ pub(super) fn decode_address(bytes: &[u8]) -> Option<String> {
 /// The name in an advertisement, if it is a Myo's. Owners rename them, so only the service tells.
 pub(super) fn decode_advertisement(mut bytes: &[u8]) -> Option<String> {
     let (mut name, mut is_myo) = (String::new(), false);
-    while let Some((field, rest)) = bytes.split_first().and_then(|(&length, rest)| rest.split_at_checked(length.into())) {
+    while let Some((field, rest)) =
+        bytes.split_first().and_then(|(&length, rest)| rest.split_at_checked(length.into()))
+    {
         match field {
             [0x08 | 0x09, text @ ..] => name = clean_name(&String::from_utf8_lossy(text)),
-            [0x06 | 0x07, services @ ..] => is_myo |= services.as_chunks().0.contains(&CONTROL_SERVICE.as_u128().to_le_bytes()),
+            [0x06 | 0x07, services @ ..] => {
+                is_myo |= services.as_chunks().0.contains(&CONTROL_SERVICE.as_u128().to_le_bytes())
+            }
             _ => {}
         }
         bytes = rest;
@@ -153,30 +160,53 @@ pub(super) mod tests {
 
     #[test]
     fn real_emg_packets_decode() {
-        let counts = |packet: &str| decode_emg(&hex(packet)).unwrap().map(|sample| sample.map(|count| count as i8));
-        assert_eq!(counts("090d01fefefefa0206e9fcfdfcfe0502"), [[9, 13, 1, -2, -2, -2, -6, 2], [6, -23, -4, -3, -4, -2, 5, 2]]);
-        assert_eq!(counts("05fe00000204151ef2f3fffe02fc01ed"), [[5, -2, 0, 0, 2, 4, 21, 30], [-14, -13, -1, -2, 2, -4, 1, -19]]);
+        let counts =
+            |packet: &str| decode_emg(&hex(packet)).unwrap().map(|sample| sample.map(|count| count as i8));
+        assert_eq!(
+            counts("090d01fefefefa0206e9fcfdfcfe0502"),
+            [[9, 13, 1, -2, -2, -2, -6, 2], [6, -23, -4, -3, -4, -2, 5, 2]]
+        );
+        assert_eq!(
+            counts("05fe00000204151ef2f3fffe02fc01ed"),
+            [[5, -2, 0, 0, 2, 4, 21, 30], [-14, -13, -1, -2, 2, -4, 1, -19]]
+        );
     }
 
     #[test]
     fn real_imu_packets_decode() {
         let first = [0.16309, 0.96729, 0.04248, 0.1875, -0.6875, -0.25, 0.72253, 0.68231, -0.11102, 0.00220];
-        crate::reference::assert_close(&decode_imu(&hex("3e2eab2be5f824004e01bd0757000300f5fffcff")).unwrap(), &first);
-        let second = [-0.49854, 0.76270, -0.76074, 4.5625, -0.125, -1.8125, 0.70874, 0.69714, -0.10724, -0.00610];
-        crate::reference::assert_close(&decode_imu(&hex("5c2d9e2c23f99cff03fc1a06eaf94900feffe3ff")).unwrap(), &second);
+        crate::reference::assert_close(
+            &decode_imu(&hex("3e2eab2be5f824004e01bd0757000300f5fffcff")).unwrap(),
+            &first,
+        );
+        let second =
+            [-0.49854, 0.76270, -0.76074, 4.5625, -0.125, -1.8125, 0.70874, 0.69714, -0.10724, -0.00610];
+        crate::reference::assert_close(
+            &decode_imu(&hex("5c2d9e2c23f99cff03fc1a06eaf94900feffe3ff")).unwrap(),
+            &second,
+        );
     }
 
     #[test]
     fn real_identity_values_decode() {
         assert_eq!(decode_firmware(&hex("01000500b2070200")), Some([1, 5, 1970]));
-        assert_eq!(decode_address(&hex("8e3294853bd20500000001000000000000000000")).unwrap(), "D2:3B:85:94:32:8E");
+        assert_eq!(
+            decode_address(&hex("8e3294853bd20500000001000000000000000000")).unwrap(),
+            "D2:3B:85:94:32:8E"
+        );
         assert_eq!(decode_battery(&hex("5b")), Some(91));
     }
 
     #[test]
     fn real_envelope_classifier_and_motion_packets_are_not_mistaken_for_samples() {
-        for packet in ["5203ce0061007901d80062006f00730100", "01010202d708", "030100000000", "020000000000", "000201"].map(hex) {
-            assert_eq!((decode_emg(&packet), decode_imu(&packet), decode_battery(&packet)), (None, None, None));
+        for packet in
+            ["5203ce0061007901d80062006f00730100", "01010202d708", "030100000000", "020000000000", "000201"]
+                .map(hex)
+        {
+            assert_eq!(
+                (decode_emg(&packet), decode_imu(&packet), decode_battery(&packet)),
+                (None, None, None)
+            );
         }
     }
 

@@ -16,7 +16,8 @@ pub(super) struct Piece {
 
 /// A label without a designed shape gets a scribble of its own, the same for every writer.
 pub(super) fn shape(label: &str) -> Vec<Piece> {
-    let designed = include_str!("../../../../assets/letters.txt").lines().filter(|line| !line.starts_with('#'));
+    let designed =
+        include_str!("../../../../assets/letters.txt").lines().filter(|line| !line.starts_with('#'));
     match designed.filter_map(|line| line.split_once(' ')).find(|(name, _)| *name == label) {
         Some((_, drawing)) => parse(drawing),
         None => {
@@ -35,7 +36,8 @@ fn parse(drawing: &str) -> Vec<Piece> {
     let mut pieces: Vec<Piece> = Vec::new();
     for (stroke_index, stroke) in drawing.split('/').enumerate() {
         for (index, piece) in stroke.split('|').enumerate() {
-            let corner = pieces.last().and_then(|previous| previous.points.last().copied()).filter(|_| index > 0);
+            let corner =
+                pieces.last().and_then(|previous| previous.points.last().copied()).filter(|_| index > 0);
             let points = corner.into_iter().chain(piece.split_whitespace().filter_map(point)).collect();
             pieces.push(Piece { points, after_lift: stroke_index > 0 && index == 0 });
         }

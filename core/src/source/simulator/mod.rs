@@ -57,7 +57,9 @@ impl Simulation {
     /// `text`, with a pause for each space and a segment for each other character.
     pub fn text(self, text: &str) -> Result<Session> {
         if text.trim().is_empty() || text.chars().count() > MOST_LETTERS {
-            return Err(Error::invalid(format!("give the virtual writer between 1 and {MOST_LETTERS} letters to write")));
+            return Err(Error::invalid(format!(
+                "give the virtual writer between 1 and {MOST_LETTERS} letters to write"
+            )));
         }
         // Two texts on one sheet must not share their noise, or one would be a copy of the other's start.
         let mut subject = VirtualSubject::new(self, crc32fast::hash(text.as_bytes()).into());
@@ -72,7 +74,8 @@ impl Simulation {
             segments.extend(tick.finished.map(|(label, span)| Segment::new(span, label, Origin::Pen)));
         }
         let baseline = Some(Span::new(0.0, BASELINE_S));
-        let metadata = Metadata { simulated: true, baseline, ..Metadata::now(&self.subject(), self.description()) };
+        let metadata =
+            Metadata { simulated: true, baseline, ..Metadata::now(&self.subject(), self.description()) };
         Ok(Session::assemble(metadata, streams.into(), segments, &[]))
     }
 
@@ -92,7 +95,9 @@ struct Dice(ChaCha8Rng);
 impl Dice {
     fn new(purpose: &str, seeds: &[u64]) -> Self {
         let mut key = [0; 32];
-        key.iter_mut().zip(seeds.iter().flat_map(|seed| seed.to_le_bytes())).for_each(|(byte, seed)| *byte = seed);
+        key.iter_mut()
+            .zip(seeds.iter().flat_map(|seed| seed.to_le_bytes()))
+            .for_each(|(byte, seed)| *byte = seed);
         let mut random = ChaCha8Rng::from_seed(key);
         random.set_stream(crc32fast::hash(purpose.as_bytes()).into());
         Self(random)
@@ -126,14 +131,19 @@ mod tests {
         let emg = |simulation: Simulation| simulation.letters("aB7", 1).unwrap().emg().unwrap().clone();
         assert_eq!(emg(Simulation::new(1)), emg(Simulation::new(1)));
         assert_ne!(emg(Simulation::new(1)), emg(Simulation::new(1).on_day(2)));
-        assert!(emg(Simulation::new(2)).frames().values().iter().all(|&value| value == f32::from(value as i8)));
+        assert!(
+            emg(Simulation::new(2)).frames().values().iter().all(|&value| value == f32::from(value as i8))
+        );
     }
 
     #[test]
     fn segments_run_from_pen_down_to_pen_up() {
         let session = Simulation::new(1).text("ti ж").unwrap();
         let pen = session.stream("pen").unwrap();
-        assert_eq!(Vec::from_iter(session.segments().iter().map(|segment| segment.label.as_str())), ["t", "i", "ж"]);
+        assert_eq!(
+            Vec::from_iter(session.segments().iter().map(|segment| segment.label.as_str())),
+            ["t", "i", "ж"]
+        );
         for segment in session.segments() {
             let contact = |time_s: f64| pen.frames().row(pen.index_at(time_s))[2];
             let Span { start_s, end_s } = segment.span;

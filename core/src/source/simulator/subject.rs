@@ -33,8 +33,14 @@ impl Tick {
     /// Numbered as in [`VirtualSubject::streams`], with the EMG last.
     pub fn samples(&self) -> impl Iterator<Item = Sample> + use<> {
         let time_s = self.time_s;
-        let streams = [(2, self.pen.map(Vec::from)), (1, self.imu.map(Vec::from)), (0, Some(self.emg.map(f32::from).into()))];
-        streams.into_iter().filter_map(move |(stream, values)| Some(Sample { stream, time_s, arrival: None, values: values? }))
+        let streams = [
+            (2, self.pen.map(Vec::from)),
+            (1, self.imu.map(Vec::from)),
+            (0, Some(self.emg.map(f32::from).into())),
+        ];
+        streams.into_iter().filter_map(move |(stream, values)| {
+            Some(Sample { stream, time_s, arrival: None, values: values? })
+        })
     }
 }
 
@@ -69,7 +75,8 @@ pub struct VirtualSubject {
 impl VirtualSubject {
     /// `occasion` seeds everything that differs from one attempt to the next.
     pub fn new(simulation: Simulation, occasion: u64) -> Self {
-        let dice = |purpose| Dice::new(purpose, &[simulation.writer, simulation.day, simulation.sheet, occasion]);
+        let dice =
+            |purpose| Dice::new(purpose, &[simulation.writer, simulation.day, simulation.sheet, occasion]);
         let mut writer = Writer::new(simulation.writer, dice("writing"));
         writer.hold(2.0 * STEP_S, false);
         let latest = writer.planned.pop_front().unwrap_or_default();
@@ -91,7 +98,9 @@ impl VirtualSubject {
     }
 
     pub fn write_text(&mut self, text: &str) {
-        let task = |character: char| if character.is_whitespace() { Task::Pause(SPACE_S) } else { Task::Write(character.into()) };
+        let task = |character: char| {
+            if character.is_whitespace() { Task::Pause(SPACE_S) } else { Task::Write(character.into()) }
+        };
         self.tasks.extend(text.chars().map(task));
     }
 
@@ -121,7 +130,11 @@ impl VirtualSubject {
             self.arm.place(position);
         }
         let was_touching = self.pad.as_ref().is_some_and(|pad| pad.contact);
-        let touched_s = if contact || was_touching { now_s } else { self.pad.as_ref().map_or(f64::NEG_INFINITY, |pad| pad.touched_s) };
+        let touched_s = if contact || was_touching {
+            now_s
+        } else {
+            self.pad.as_ref().map_or(f64::NEG_INFINITY, |pad| pad.touched_s)
+        };
         self.pad = Some(Pad { position, contact, heard_s: now_s, touched_s });
     }
 
@@ -139,7 +152,10 @@ impl VirtualSubject {
         let (activities, posture) = self.arm.step(&self.latest);
         self.in_flight.push_back((self.latest.clone(), posture));
         let (done, posture) = self.in_flight.pop_front().unwrap_or_default();
-        let finished = self.writing.take_if(|_| done.letter.is_none()).map(|(label, start_s)| (label.to_string(), Span::new(start_s, time_s)));
+        let finished = self
+            .writing
+            .take_if(|_| done.letter.is_none())
+            .map(|(label, start_s)| (label.to_string(), Span::new(start_s, time_s)));
         self.writing = self.writing.take().or_else(|| Some((done.letter?, time_s)));
         let has_pen = self.pad.is_none() && self.steps.is_multiple_of(2);
         let imu = self.steps.is_multiple_of(STEPS_PER_IMU_SAMPLE).then(|| self.band.imu(posture));
@@ -151,20 +167,32 @@ impl VirtualSubject {
     fn next_intent(&mut self) -> Intent {
         let now_s = self.time_s();
         let is_wanted = !self.tasks.is_empty();
-        if self.pad.take_if(|pad| !pad.contact && (is_wanted || now_s - pad.heard_s > PAD_TIMEOUT_S)).is_some() {
+        if self
+            .pad
+            .take_if(|pad| !pad.contact && (is_wanted || now_s - pad.heard_s > PAD_TIMEOUT_S))
+            .is_some()
+        {
             self.writer.hold(2.0 * STEP_S, false);
-            self.arm.place(self.writer.planned.front().map_or(self.latest.position, |intent| intent.position));
+            self.arm
+                .place(self.writer.planned.front().map_or(self.latest.position, |intent| intent.position));
         }
         if let Some(pad) = &self.pad {
             // Pointer events are sparse and jumpy; a hand is not.
             let position = self.latest.position.lerp(&pad.position, STEP_S / 0.02);
             let is_in_letter = pad.contact || now_s - pad.touched_s < LONGEST_LIFT_S;
-            return Intent { position, contact: pad.contact, letter: is_in_letter.then(|| "".into()), squeezing: false };
+            return Intent {
+                position,
+                contact: pad.contact,
+                letter: is_in_letter.then(|| "".into()),
+                squeezing: false,
+            };
         }
         if self.writer.planned.is_empty() {
             match self.tasks.pop_front() {
                 Some(Task::Write(label)) => {
-                    let next = self.tasks.iter().find_map(|task| if let Task::Write(next) = task { Some(next.as_str()) } else { None });
+                    let next = self.tasks.iter().find_map(|task| {
+                        if let Task::Write(next) = task { Some(next.as_str()) } else { None }
+                    });
                     self.writer.write(&label, next);
                 }
                 Some(Task::Pause(duration_s)) => self.writer.hold(duration_s as f32, false),
@@ -172,6 +200,9 @@ impl VirtualSubject {
                 None => {}
             }
         }
-        self.writer.planned.pop_front().unwrap_or(Intent { position: self.latest.position, ..Intent::default() })
+        self.writer
+            .planned
+            .pop_front()
+            .unwrap_or(Intent { position: self.latest.position, ..Intent::default() })
     }
 }

@@ -7,10 +7,11 @@ use nalgebra::Matrix2;
 
 use super::glyph::{self, Piece, Point};
 use super::{Dice, STEP_S};
-use crate::knob;
 
 /// The pen goes back to the left after this many x-heights.
 const LINE_WIDTH: f32 = 22.0;
+/// Makes E, L, O and R take about 0.7 s.
+const SECONDS_PER_DIFFICULTY: f32 = 0.135;
 
 /// What the hand is told to do for one step.
 #[derive(Clone, Debug, Default)]
@@ -40,7 +41,16 @@ impl Writer {
     pub(super) fn new(seed: u64, dice: Dice) -> Self {
         let mut style = Dice::new("style", &[seed]);
         let (slant, width, tempo) = (0.1 + style.normal(0.1), style.factor(0.1), style.factor(0.08));
-        Self { seed, dice, slant, width, tempo, margin: 0.0, position: Point::new(0.5, 1.0), planned: VecDeque::new() }
+        Self {
+            seed,
+            dice,
+            slant,
+            width,
+            tempo,
+            margin: 0.0,
+            position: Point::new(0.5, 1.0),
+            planned: VecDeque::new(),
+        }
     }
 
     pub(super) fn hold(&mut self, duration_s: f32, squeezing: bool) {
@@ -57,11 +67,22 @@ impl Writer {
             let points: Vec<Point> = piece.points.iter().map(|point| point + offset).collect();
             if piece.after_lift {
                 let duration_s = (0.07 + 0.05 * (points[0] - self.position).norm().sqrt()) * tempo;
-                self.follow(&[self.position, points[0]], duration_s, &Intent { letter: letter.clone(), ..Intent::default() });
+                self.follow(
+                    &[self.position, points[0]],
+                    duration_s,
+                    &Intent { letter: letter.clone(), ..Intent::default() },
+                );
             }
             let curve = glyph::curve(&points);
-            let duration_s = knob("SLOW", 0.135) * difficulty(&curve).last().unwrap_or(&0.0).powf(0.8).max(0.4) * tempo * self.dice.factor(knob("PIECE", 0.12));
-            self.follow(&curve, duration_s, &Intent { contact: true, letter: letter.clone(), ..Intent::default() });
+            let duration_s = SECONDS_PER_DIFFICULTY
+                * difficulty(&curve).last().unwrap_or(&0.0).powf(0.8).max(0.4)
+                * tempo
+                * self.dice.factor(0.17);
+            self.follow(
+                &curve,
+                duration_s,
+                &Intent { contact: true, letter: letter.clone(), ..Intent::default() },
+            );
         }
         self.travel(next);
     }
@@ -81,12 +102,18 @@ impl Writer {
     fn attempt(&mut self, label: &str) -> Vec<Piece> {
         let mut habit = Dice::new(label, &[self.seed]);
         let size = self.dice.factor(0.12);
-        let skew = Matrix2::new(self.width * self.dice.factor(0.08), self.slant + self.dice.normal(0.06), self.dice.normal(0.04), 1.0) * size;
+        let skew = Matrix2::new(
+            self.width * self.dice.factor(0.08),
+            self.slant + self.dice.normal(0.06),
+            self.dice.normal(0.04),
+            1.0,
+        ) * size;
         let mut pieces = glyph::shape(label);
         let mut corner = None;
         for piece in &mut pieces {
             for point in &mut piece.points {
-                *point = skew * (*point + Point::from_fn(|_, _| habit.normal(0.04) + self.dice.normal(0.035)));
+                *point =
+                    skew * (*point + Point::from_fn(|_, _| habit.normal(0.04) + self.dice.normal(0.035)));
             }
             piece.points[0] = corner.filter(|_| !piece.after_lift).unwrap_or(piece.points[0]);
             corner = piece.points.last().copied();

@@ -1,0 +1,162 @@
+//! Truncated and mutated files, fed to every reader: an error or a result, never a panic or a hang.
+
+use std::path::{Path, PathBuf};
+
+use inkband_core::capture::Plan;
+use inkband_core::exchange::{self, VideoSync};
+use inkband_core::live::WordList;
+use inkband_core::{ExportFormat, ImportOptions, Model, Progress, Session, Settings, Simulation};
+use inkband_tests::program::Sandbox;
+use rand::rngs::ChaCha8Rng;
+use rand::{RngExt, SeedableRng};
+
+/// Damages each of `files` in turn, many ways, and restores it. Returns how often `read` refused.
+pub(crate) fn refusals(files: &[PathBuf], rounds: usize, read: impl Fn() -> bool) -> usize {
+    assert!(read(), "the undamaged {files:?} must be readable");
+    let mut random = ChaCha8Rng::seed_from_u64(7);
+    let mut refused = 0;
+    for file in files {
+        let original = std::fs::read(file).unwrap();
+        for round in 0..rounds {
+            let mut bytes = original.clone();
+            // Headers and footers are where the sizes are.
+            let reach = [bytes.len(), bytes.len().min(900)][round % 2];
+            let at = if round % 8 == 7 {
+                bytes.len() - 1 - random.random_range(0..reach)
+            } else {
+                random.random_range(0..reach)
+            };
+            match random.random_range(0..5) {
+                0 => bytes.truncate(at),
+                1 => bytes[at] = random.random(),
+                2 => bytes.iter_mut().skip(at).take(8).for_each(|byte| *byte = b'9'),
+                3 => bytes.iter_mut().skip(at).take(4).for_each(|byte| *byte = 0xFF),
+                _ => drop(bytes.splice(
+                    at..at,
+                    [&b"-"[..], b"e38", b"\"", b"\n", b",", b"99999999999"][round % 6].iter().copied(),
+                )),
+            }
+            std::fs::write(file, bytes).unwrap();
+            refused += usize::from(!read());
+        }
+        std::fs::write(file, original).unwrap();
+    }
+    refused
+}
+
+pub(crate) fn imports(path: &Path) -> bool {
+    exchange::import(&[path.to_owned()], &ImportOptions::default(), &Progress::default()).is_ok()
+}
+
+fn files_in(folder: &Path) -> Vec<PathBuf> {
+    let mut entries: Vec<PathBuf> =
+        std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
+    entries.sort();
+    entries.into_iter().flat_map(|path| if path.is_dir() { files_in(&path) } else { vec![path] }).collect()
+}
+
+fn small_session() -> Session {
+    Simulation::new(1).text("lv").unwrap()
+}
+
+#[test]
+fn damaged_exports() {
+    let sandbox = Sandbox::default();
+    for (format, single) in [
+        (ExportFormat::Csv, "emg.csv"),
+        (ExportFormat::Parquet, "imu.parquet"),
+        (ExportFormat::Edf, "emg.edf"),
+        (ExportFormat::Bids, ""),
+    ] {
+        let folder = sandbox.path(format.name());
+        inkband_core::export(&[small_session()], format, &folder, &Progress::default()).unwrap();
+        assert!(refusals(&files_in(&folder), 8, || imports(&folder)) > 0);
+        if !single.is_empty() {
+            assert!(refusals(&[folder.join(single)], 150, || imports(&folder.join(single))) > 0);
+        }
+    }
+}
+
+#[test]
+fn damaged_sessions_and_models() {
+    let sandbox = Sandbox::default();
+    let (session, folder, model) = (small_session(), sandbox.path("s"), sandbox.path("model"));
+    session.save_as(&folder).unwrap();
+    let trained =
+        Model::train(std::slice::from_ref(&session), &Settings::default(), &Progress::default()).unwrap();
+    let is_usable = |model: &Model, session: &Session| {
+        session.segments().iter().all(|segment| model.recognise(session, segment.span).is_ok())
+    };
+    assert!(
+        refusals(&files_in(&folder), 40, || Session::open(&folder)
+            .is_ok_and(|opened| is_usable(&trained, &opened)))
+            > 0
+    );
+    trained.save_as(&model).unwrap();
+    assert!(
+        refusals(std::slice::from_ref(&model), 200, || Model::open(&model)
+            .is_ok_and(|opened| is_usable(&opened, &session)))
+            > 0
+    );
+}
+
+#[test]
+fn damaged_plans_word_lists_and_labels() {
+    let (sandbox, session) = (Sandbox::default(), small_session());
+    let plan = sandbox.write(
+        "plan.json",
+        std::fs::read(inkband_tests::repository().join("assets/plans/digits.json")).unwrap(),
+    );
+    assert!(
+        refusals(std::slice::from_ref(&plan), 200, || Plan::open(&plan)
+            .is_ok_and(|plan| !plan.prompts().is_empty()))
+            > 0
+    );
+    let words = sandbox.write("words.txt", "one\ntwo\n");
+    assert!(refusals(std::slice::from_ref(&words), 100, || WordList::open(&words).is_ok()) > 0);
+    let labels = sandbox.write("labels.csv", "start,end,label\n0.5,1,a\n2,3,b\n");
+    assert!(
+        refusals(std::slice::from_ref(&labels), 200, || exchange::read_labels(
+            &labels,
+            &VideoSync::default(),
+            &session
+        )
+        .is_ok())
+            > 0
+    );
+}
+
+/// A MAT file with one 4 x 2 matrix of bytes called `emg`, and its rate.
+#[test]
+fn a_mat_file_is_read_and_its_damage_refused() {
+    let words = |values: &[u32]| Vec::from_iter(values.iter().flat_map(|value| value.to_le_bytes()));
+    let matrix = [
+        words(&[14, 56, 6, 8, 6, 0, 5, 8, 4, 2, 0x0003_0001]),
+        b"emg\0".into(),
+        words(&[1, 8]),
+        vec![1, 2, 3, 4, 0xFF, 6, 7, 8],
+    ]
+    .concat();
+    let sandbox = Sandbox::default();
+    let file = sandbox.write("one.mat", [&[b' '; 124][..], b"\0\x01IM", &matrix].concat());
+    let mut options = ImportOptions::default();
+    options.rate_hz = Some(100.0);
+    let read = || exchange::import(std::slice::from_ref(&file), &options, &Progress::default());
+    assert_eq!(read().unwrap()[0].streams()[0].frames().values(), [1.0, -1.0, 2.0, 6.0, 3.0, 7.0, 4.0, 8.0]);
+    assert!(refusals(std::slice::from_ref(&file), 400, || read().is_ok()) > 0);
+}
+
+#[test]
+fn past_the_limits_a_file_is_refused_by_name() {
+    let sandbox = Sandbox::default();
+    sandbox.write("wide.csv", format!("{}\n", "1.5,".repeat(2000)).repeat(3));
+    sandbox.fails("import wide.csv --rate 200 --out s", "limit is 1024");
+    sandbox.write("long.csv", "1".repeat(2 << 20));
+    sandbox.fails("import long.csv --rate 200 --out s", "limit of 1 MiB");
+    inkband_core::export(&[small_session()], ExportFormat::Edf, sandbox.path("edf"), &Progress::default())
+        .unwrap();
+    let mut bytes = std::fs::read(sandbox.path("edf/emg.edf")).unwrap();
+    bytes[236..244].copy_from_slice(b"99999999");
+    sandbox.write("liar.edf", bytes);
+    sandbox.fails("import liar.edf --out s", "claims 99999999 records");
+}

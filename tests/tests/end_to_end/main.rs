@@ -1,0 +1,23 @@
+//! End-to-end tests, as one program so that they link once.
+//!
+//! Those that need real recordings, a display, D-Bus or Python are ignored by default; `.ci/run` runs them.
+
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, reason = "a test fails by panicking")]
+
+mod command_line;
+mod damage;
+#[cfg(target_os = "linux")]
+mod devices;
+mod exports;
+mod importing;
+mod manual;
+mod real_accuracy;
+mod real_files;
+#[cfg(target_os = "linux")]
+mod real_window;
+mod recognition;
+#[cfg(unix)]
+mod recording;
+mod stored_formats;
+mod studio;
+mod studio_editor;
