@@ -164,7 +164,7 @@ pub fn safe_file_name(text: &str) -> String {
     let readable: String = text.to_lowercase().chars().map(keep).take(40).collect();
     let readable = readable.trim_matches('-');
     let stem = readable.trim_end_matches(|c: char| c.is_ascii_digit());
-    let is_reserved = ["", "con", "prn", "aux", "nul", "com", "lpt"].contains(&stem);
+    let is_reserved = readable.is_empty() || ["con", "prn", "aux", "nul", "com", "lpt"].contains(&stem);
     if readable == text && text.is_ascii() && !is_reserved {
         text.to_owned()
     } else {

@@ -12,7 +12,9 @@ pub mod data;
 #[cfg(target_os = "linux")]
 pub mod fake;
 pub mod figures;
+pub mod pages;
 pub mod program;
+pub mod timing;
 pub mod window;
 
 /// Waits for something that another thread or process will bring about. The limit only ends a hang.

@@ -34,11 +34,7 @@ impl TextTable {
                     .then(|| (number, line.to_owned())),
             );
         }
-        let is_everywhere = |separator: &char| {
-            lines.iter().take(50).filter(|(_, line)| cells::split(line, *separator).len() > 1).count() * 3
-                >= 2 * lines.len().min(50)
-        };
-        let separator = ['\t', ';', '|', ','].into_iter().find(is_everywhere).unwrap_or(' ');
+        let separator = guess_separator(&lines[..lines.len().min(50)]);
         let split = |(number, line): &(usize, String)| {
             (*number, cells::split(line, separator).into_iter().map(String::from).collect())
         };
@@ -76,6 +72,18 @@ impl TextTable {
         let cell = row.get(column)?;
         cells::number(cell, Decimal::Either).or_else(|| cells::clock_time_s(cell))
     }
+}
+
+/// One that makes an even table wins over one that is merely on most lines, as text in a column can be.
+fn guess_separator(lines: &[(usize, String)]) -> char {
+    let candidates = ['\t', ';', '|', ','].map(|separator| {
+        (separator, Vec::from_iter(lines.iter().map(|(_, line)| cells::split(line, separator).len())))
+    });
+    let even = candidates.iter().find(|(_, widths)| widths.iter().all(|&w| w >= 3 && w == widths[0]));
+    let common = candidates
+        .iter()
+        .find(|(_, widths)| 3 * widths.iter().filter(|&&width| width > 1).count() >= 2 * widths.len());
+    even.or(common).map_or(' ', |(separator, _)| *separator)
 }
 
 /// How a table's times, or frame numbers, relate to the session.

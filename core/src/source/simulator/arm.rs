@@ -16,7 +16,7 @@ const TYPICAL_SPEED: f32 = 10.0;
 const TYPICAL_ACCELERATION: f32 = 150.0;
 /// These drift over minutes, and are most of why one sheet differs from the next.
 const TENSION_SD: f32 = 0.35;
-const COUPLING_SD: f32 = 0.47;
+const COUPLING_SD: f32 = 0.38;
 
 struct Muscle {
     pull: Point,
@@ -130,7 +130,7 @@ impl Arm {
     }
 
     fn move_forearm(&mut self, intent: &Intent, carried: Point) -> Vector3<f32> {
-        self.sway.iter_mut().for_each(|sway| self.dice.wander(sway, 0.42, 1.0));
+        self.sway.iter_mut().for_each(|sway| self.dice.wander(sway, 0.38, 1.0));
         self.coupling_drift.iter_mut().for_each(|drift| self.dice.wander(drift, COUPLING_SD, 150.0));
         self.lift += (f32::from(!intent.contact) - self.lift) * STEP_S / 0.05;
         let arm = Vector3::new(0.04 * carried.x, 1.1 * self.lift + 0.03 * carried.y, -0.06 * carried.x);

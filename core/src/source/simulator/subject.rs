@@ -25,8 +25,10 @@ pub struct Tick {
     pub emg: [i8; 8],
     pub imu: Option<[f32; 10]>,
     pen: Option<[f32; 4]>,
-    /// The truth about a letter that has just ended. Only simulated sessions' segments come from it.
-    pub(super) finished: Option<(String, Span)>,
+    /// The truth about a letter that has just ended. It is for marking and scoring, never for recognising.
+    pub finished: Option<(String, Span)>,
+    /// As a key held by a perfect operator would tell.
+    pub is_in_letter: bool,
 }
 
 impl Tick {
@@ -161,7 +163,14 @@ impl VirtualSubject {
         let imu = self.steps.is_multiple_of(STEPS_PER_IMU_SAMPLE).then(|| self.band.imu(posture));
         self.steps += 1;
         let pen = has_pen.then_some([done.position.x, done.position.y, done.contact.into(), f32::NAN]);
-        Tick { time_s, emg: self.band.emg(activities), imu, pen, finished }
+        Tick {
+            time_s,
+            emg: self.band.emg(activities),
+            imu,
+            pen,
+            finished,
+            is_in_letter: self.writing.is_some(),
+        }
     }
 
     fn next_intent(&mut self) -> Intent {

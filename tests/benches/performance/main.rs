@@ -1,0 +1,41 @@
+//! Rewrites the tables of `docs/performance.md`. It reads Linux's `/proc`, and wants an idle machine.
+
+#![allow(clippy::unwrap_used, clippy::expect_used, reason = "a benchmark fails by panicking")]
+
+mod files;
+mod recognition;
+mod window;
+
+use inkband_tests::pages;
+
+/// What was measured, the result, and the aim.
+type Row = [String; 3];
+
+fn row(what: impl ToString, result: impl ToString, aim: &str) -> Row {
+    [what.to_string(), result.to_string(), aim.to_owned()]
+}
+
+fn main() {
+    let sections: [(&str, &dyn Fn() -> Vec<Row>); 5] = [
+        ("dtw", &recognition::dtw),
+        ("recognition", &recognition::training_and_delay),
+        ("window", &window::frames),
+        ("files", &files::recording_opening_and_importing),
+        ("demo", &recognition::long_demonstration),
+    ];
+    for (name, run) in sections.into_iter().filter(|(name, _)| pages::is_wanted(name)) {
+        pages::fill("performance", name, &["What", "Measured", "Aim"], run().into_iter().map(Vec::from));
+    }
+    let processors = std::fs::read_to_string("/proc/cpuinfo").unwrap();
+    let model = processors
+        .lines()
+        .find_map(|line| line.strip_prefix("model name")?.split_once(": "))
+        .map_or("unknown", |(_, model)| model);
+    let lanes = inkband_core::dtw::Kernel::default().lanes();
+    let machine = vec![
+        model.to_owned(),
+        std::thread::available_parallelism().unwrap().to_string(),
+        format!("{lanes} x f32"),
+    ];
+    pages::fill("performance", "machine", &["Processor", "Cores", "Vector width"], [machine]);
+}
