@@ -25,7 +25,7 @@ pub(super) struct Fused {
 
 impl Fused {
     pub(super) fn fit(corpus: &Corpus, settings: &Settings) -> Self {
-        let (templates, series) = Templates::fit(corpus);
+        let (templates, series) = Templates::fit_with(Framing::fit(corpus).levelled(), corpus);
         let classes = classes(corpus);
         let (covariances, courses): (Vec<_>, Vec<_>) =
             features_of(corpus, |take| summaries(&templates.framing, take)).into_iter().unzip();

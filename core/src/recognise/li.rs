@@ -8,7 +8,9 @@ use crate::signal::linear::{self, Whitener};
 use crate::signal::{Corpus, Filter, Layout, Take, moving_average, sample_count, wavelet};
 use crate::{Frames, stats};
 
+/// At the paper's 1 kHz. At lower rates the lower edge falls too, or it would remove half of a Myo's band.
 const BAND_HZ: (f64, f64) = (50.0, 200.0);
+const LOWEST_EDGE_HZ: f64 = 20.0;
 const MEAN_FILTER_S: f64 = 0.15;
 const FRAME_S: f64 = 0.04;
 const DENOISING_LEVELS: usize = 3;
@@ -37,7 +39,8 @@ impl Envelopes {
     fn of(&self, take: &Take) -> Frames {
         let rate_hz = self.layout.rate_hz;
         let mut signal = take.emg.clone();
-        if let Some(high_pass) = self.layout.high_pass(BAND_HZ.0) {
+        let edge_hz = (BAND_HZ.0 * rate_hz / 1000.0).clamp(LOWEST_EDGE_HZ, BAND_HZ.0);
+        if let Some(high_pass) = self.layout.high_pass(edge_hz) {
             let denoised = |(channel, noise): (usize, &f32)| {
                 wavelet::denoised(&Vec::from_iter(signal.column(channel)), DENOISING_LEVELS, *noise)
             };

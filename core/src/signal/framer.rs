@@ -30,6 +30,7 @@ pub(crate) struct Framing {
     /// Signals are measured in this unit, a share of the resting level: about one count on a Myo.
     floor: f32,
     window_s: f64,
+    is_levelled: bool,
 }
 
 impl Framing {
@@ -44,7 +45,14 @@ impl Framing {
         let resting =
             stats::median(resting_rows(&levels, 0.1).column_means().into_iter().filter(|&level| level > 0.0));
         let window_s = (corpus.median_duration_s() / WINDOWS_PER_TAKE).clamp(WINDOW_S.0, WINDOW_S.1);
-        Self { layout: layout.clone(), window_s, floor: if resting > 0.0 { 0.5 * resting } else { 1.0 } }
+        let floor = if resting > 0.0 { 0.5 * resting } else { 1.0 };
+        Self { layout: layout.clone(), window_s, floor, is_levelled: false }
+    }
+
+    /// Makes [`frames`](Self::frames) discount half of a take's overall effort, which varies between sittings
+    /// more than between labels. It needs the whole take, so a [`Framer`] cannot do it.
+    pub(crate) fn levelled(self) -> Self {
+        Self { is_levelled: true, ..self }
     }
 
     fn uses_pairs(&self) -> bool {
@@ -76,6 +84,11 @@ impl Framing {
             if index >= take.lead && (take.emg.len() - 1 - index).is_multiple_of(framer.hop) {
                 frames.push(&framer.frame());
             }
+        }
+        if self.is_levelled {
+            let effort = stats::mean(frames.column_means()[..self.layout.channels].iter().copied()).max(1.0);
+            let (muscle, scale) = (self.blocks()[0].0, effort.sqrt().recip());
+            frames.rows_mut().flat_map(|row| &mut row[..muscle]).for_each(|value| *value *= scale);
         }
         frames
     }

@@ -17,7 +17,8 @@ fn row(what: impl ToString, result: impl ToString, aim: &str) -> Row {
 
 fn main() {
     // Cargo builds another package's program for its own benchmarks only.
-    let build = std::process::Command::new(env!("CARGO")).args(["build", "--release", "--workspace"]).status();
+    let build =
+        std::process::Command::new(env!("CARGO")).args(["build", "--release", "--workspace"]).status();
     assert!(build.unwrap().success());
     let sections: [(&str, &dyn Fn() -> Vec<Row>); 5] = [
         ("dtw", &recognition::dtw),

@@ -69,7 +69,7 @@ impl ImportForm {
         ui.horizontal(|ui| {
             for (name, text, hint, width) in [
                 ("Subject", &mut self.subject, "Pseudonym", 130.0),
-                ("Rate (Hz)", &mut self.rate, "From the file", 90.0),
+                ("Rate (Hz)", &mut self.rate, "From the file", 105.0),
                 ("Name pattern", &mut self.pattern, "{label}_{rep}.csv makes each file a segment", 300.0),
             ] {
                 ui.label(name);

@@ -166,7 +166,7 @@ pub(super) fn show_comparison(
     results: &[(Method, Result<Evaluation, String>)],
 ) {
     widgets::hint(ui, sentence(trained.study.protocol()));
-    Grid::new("methods").striped(true).show(ui, |ui| {
+    Grid::new("methods").striped(true).spacing([18.0, 6.0]).show(ui, |ui| {
         ["Method", "", "Accuracy", "Right", "95 % interval"]
             .into_iter()
             .for_each(|heading| drop(ui.strong(heading)));

@@ -52,7 +52,7 @@ fn cell(ui: &mut Ui, label: &str, paths: [&Vec<[f32; 2]>; 3], colours: [Color32;
 }
 
 fn table<'a>(ui: &mut Ui, heading: &str, rows: impl Iterator<Item = (&'a str, Fit)>) {
-    Grid::new(heading).striped(true).min_row_height(16.0).min_col_width(70.0).show(ui, |ui| {
+    Grid::new(heading).striped(true).min_row_height(16.0).spacing([18.0, 4.0]).show(ui, |ui| {
         [heading, "R² x", "R² y", "1 - SSE/SST x", "1 - SSE/SST y"]
             .into_iter()
             .for_each(|heading| drop(ui.strong(heading)));

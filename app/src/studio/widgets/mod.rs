@@ -112,6 +112,8 @@ pub(super) fn chart<'a>(ui: &Ui, name: &str, x: &str, y: &str) -> egui_plot::Plo
     let plot = plot
         .x_grid_spacer(ticks)
         .y_grid_spacer(ticks)
+        .x_axis_formatter(tick_text)
+        .y_axis_formatter(tick_text)
         .grid_color(super::theme::faint(ui))
         .y_axis_min_width(28.0);
     plot.allow_zoom(false)
@@ -120,6 +122,10 @@ pub(super) fn chart<'a>(ui: &Ui, name: &str, x: &str, y: &str) -> egui_plot::Plo
         .allow_boxed_zoom(false)
         .allow_axis_zoom_drag(false)
         .sense(Sense::hover())
+}
+
+fn tick_text(mark: egui_plot::GridMark, _: &std::ops::RangeInclusive<f64>) -> String {
+    format!("{:.*}", (-mark.step_size.log10() - 1e-9).ceil().max(0.0) as usize, mark.value)
 }
 
 /// A few round, labelled ticks; egui_plot's own are tenfold apart, which often leaves one label or none.
