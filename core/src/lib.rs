@@ -34,7 +34,6 @@ mod progress;
 #[cfg(test)]
 mod reference;
 mod stats;
-mod text;
 
 #[doc(hidden)]
 pub mod capture;
@@ -60,6 +59,8 @@ pub mod source;
 pub mod storage;
 #[doc(hidden)]
 pub mod strokes;
+#[doc(hidden)]
+pub mod text;
 
 pub use error::{Error, Result};
 #[doc(inline)]

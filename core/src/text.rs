@@ -19,6 +19,24 @@ pub(crate) fn read(path: &Path) -> Result<String> {
     Ok(reader.pending)
 }
 
+/// For a file that is not Unicode, and so is read in a code page that is only a guess: a warning that shows
+/// the first line that the guess decides.
+pub fn encoding_warning(path: &Path) -> Option<String> {
+    storage::open_limited(path, limits::DOCUMENT_BYTES).ok()?;
+    let mut reader = LineReader::open(path, None).ok().filter(|reader| reader.guessed_code_page)?;
+    loop {
+        let (number, line) = reader.next_line().ok()??;
+        if !line.is_ascii() {
+            let word = line.split([' ', '\t', ',', ';', '"']).find(|word| !word.is_ascii())?;
+            let shown: String = word.chars().take(20).collect();
+            let problem = format!(
+                "it is not Unicode and was read as Windows-1252; if {shown:?} looks wrong, save it as UTF-8"
+            );
+            return Some(Error::at_line(path, number, problem).to_string());
+        }
+    }
+}
+
 /// Streams the lines of a text file of any size.
 pub(crate) struct LineReader {
     path: PathBuf,
@@ -160,6 +178,18 @@ mod tests {
             assert_eq!(lines_of(&bytes, None), ["é,1", "", "b,2"]);
         }
         assert_eq!(lines_of(b"\xe6", Some("windows-1251")), ["ж"]);
+    }
+
+    #[test]
+    fn only_a_guessed_code_page_is_warned_of() {
+        let warning = |bytes: &[u8]| {
+            let file = tempfile::NamedTempFile::new().unwrap();
+            std::fs::write(&file, bytes).unwrap();
+            encoding_warning(file.path())
+        };
+        assert_eq!(warning("a\n1,été".as_bytes()), None);
+        let guessed = warning(b"a\n1,\xe9t\xe9").unwrap();
+        assert!(guessed.contains("line 2") && guessed.contains("\"été\""), "{guessed}");
     }
 
     #[test]

@@ -101,7 +101,7 @@ impl Arguments {
             is_session(target) && self.paths.iter().all(|path| exchange::is_label_file(path))
         };
         if let Some(session) = self.labels.onto.as_ref().or(self.out.as_ref().filter(are_labels_for)) {
-            return self.labels.add(&self.paths, session, out);
+            return self.labels.add(&self.paths, self.corrections.encoding.as_deref(), session, out);
         }
         let target = self.out.clone().unwrap_or_default();
         inkband_core::storage::ensure_vacant(&target)?;
@@ -139,7 +139,7 @@ impl Arguments {
 }
 
 impl Labels {
-    fn add(&self, files: &[PathBuf], session: &Path, out: &Output) -> Result<()> {
+    fn add(&self, files: &[PathBuf], encoding: Option<&str>, session: &Path, out: &Output) -> Result<()> {
         let mut editor = Editor::open(session)?;
         let jolt_s = match self.jolt.as_deref() {
             None => 0.0,
@@ -155,8 +155,9 @@ impl Labels {
         };
         let segments = files
             .iter()
-            .map(|file| exchange::read_labels(file, &sync, editor.session()))
+            .map(|file| exchange::read_labels(file, encoding, &sync, editor.session()))
             .collect::<Result<Vec<_>, _>>()?;
+        files.iter().filter(|_| encoding.is_none()).for_each(|file| output::warn_of_encoding(file));
         editor.apply(Edit::Add(segments.concat()))?;
         info::describe(editor.session(), out)
     }

@@ -1,6 +1,7 @@
 //! Results go to standard output; warnings and progress to standard error.
 
 use std::io::Write;
+use std::path::Path;
 use std::sync::mpsc;
 use std::time::Duration;
 
@@ -37,6 +38,10 @@ pub(super) fn note(text: impl AsRef<str>) {
 
 pub(super) fn warn_of(warnings: &[String]) {
     warnings.iter().for_each(|warning| note(format!("warning: {warning}")));
+}
+
+pub(super) fn warn_of_encoding(file: &Path) {
+    warn_of(inkband_core::text::encoding_warning(file).as_slice());
 }
 
 /// A handle that Ctrl-C cancels, so that the work can end tidily. A second Ctrl-C ends the program.

@@ -25,7 +25,8 @@ pub(super) struct ContinuousArguments {
 impl ContinuousArguments {
     pub(super) fn word_list(&self) -> Result<Option<WordList>> {
         let open = |file: &Option<PathBuf>| {
-            file.as_deref().map_or_else(|| Ok(WordList::common_english()), WordList::open)
+            let file = file.as_deref().inspect(|file| super::output::warn_of_encoding(file));
+            file.map_or_else(|| Ok(WordList::common_english()), WordList::open)
         };
         Ok(self.words.as_ref().map(open).transpose()?)
     }

@@ -98,7 +98,10 @@ fn find_plan(name: &str) -> Result<Plan> {
     let plans = Plan::built_in();
     match plans.iter().find(|plan| plan.name.eq_ignore_ascii_case(name)) {
         Some(plan) => Ok(plan.clone()),
-        None if Path::new(name).exists() => Ok(Plan::open(Path::new(name))?),
+        None if Path::new(name).exists() => {
+            output::warn_of_encoding(Path::new(name));
+            Ok(Plan::open(Path::new(name))?)
+        }
         None => bail!(
             "there is no plan {name:?}; give a file, or one of {:?}",
             Vec::from_iter(plans.iter().map(|plan| &plan.name))

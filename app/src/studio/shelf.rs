@@ -37,15 +37,11 @@ impl Shelf {
         if self.subject().is_none() {
             self.chosen = None;
         }
-        (self.plans, self.plan_problems) = (Plan::built_in(), Vec::new());
-        for plan in Plan::in_folder(&self.library.plans_folder()) {
-            match plan {
-                Ok(plan) => {
-                    self.plans.retain(|other| other.name != plan.name);
-                    self.plans.push(plan);
-                }
-                Err(error) => self.plan_problems.push(error.to_string()),
-            }
+        let (own, problems) = Plan::in_folder(&self.library.plans_folder());
+        (self.plans, self.plan_problems) = (Plan::built_in(), problems);
+        for plan in own {
+            self.plans.retain(|other| other.name != plan.name);
+            self.plans.push(plan);
         }
     }
 

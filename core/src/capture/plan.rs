@@ -79,9 +79,19 @@ impl Plan {
         BUILT_IN.iter().filter_map(|json| Self::parse(Path::new("built-in plan"), json).ok()).collect()
     }
 
-    /// The plans in `folder`, and why any of its files is not one.
-    pub fn in_folder(folder: &Path) -> Vec<Result<Self>> {
-        children(folder).iter().map(|path| Self::open(path)).collect()
+    /// The plans in `folder`, and what is wrong or doubtful in its files.
+    pub fn in_folder(folder: &Path) -> (Vec<Self>, Vec<String>) {
+        let (mut plans, mut problems) = (Vec::new(), Vec::new());
+        for path in children(folder) {
+            match Self::open(&path) {
+                Ok(plan) => {
+                    plans.push(plan);
+                    problems.extend(crate::text::encoding_warning(&path));
+                }
+                Err(error) => problems.push(error.to_string()),
+            }
+        }
+        (plans, problems)
     }
 
     pub fn open(path: &Path) -> Result<Self> {

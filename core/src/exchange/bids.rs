@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::grid::Grid;
-use super::labels::{self, TextTable};
+use super::labels;
 use super::part::Part;
+use super::text_table::TextTable;
 use super::{VideoSync, cell_text, discover, edf};
 use crate::error::IoContext;
 use crate::session::{Channel, EMG, IMU, PEN, Session, Stream, StreamInfo, children};

@@ -6,9 +6,9 @@ use std::path::Path;
 use super::ImportOptions;
 use super::discover::{self, Item};
 use super::import::read_items;
-use super::labels::TextTable;
 use super::part::Part;
 use super::table::{self, Hints};
+use super::text_table::TextTable;
 use crate::storage::file_name;
 use crate::{Error, Progress, Result};
 

@@ -2,89 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use super::table::cells::{self, Decimal};
-use super::{TimeUnit, cell_text};
-use crate::session::{Origin, Segment, Session, Span, Status, parquet};
-use crate::text::LineReader;
-use crate::{Error, Result, limits, storage};
+use super::text_table::TextTable;
+use super::{TimeUnit, cell_text, table};
+use crate::session::{Origin, Segment, Session, Span, Status};
+use crate::{Error, Result};
 
 /// An instant becomes a segment this long.
 pub(super) const INSTANT_S: f64 = 0.01;
 const START: &[&str] = &["start", "onset", "begin", "from"];
 const END: &[&str] = &["end", "offset", "stop", "to"];
-
-/// A small table of text, with each row's line number.
-pub(super) struct TextTable {
-    pub rows: Vec<(usize, Vec<String>)>,
-    pub separator: char,
-}
-
-impl TextTable {
-    pub(super) fn read(path: &Path) -> Result<Self> {
-        storage::open_limited(path, limits::DOCUMENT_BYTES)?;
-        if super::discover::extension(path) == "parquet" {
-            return Self::read_parquet(path);
-        }
-        let mut reader = LineReader::open(path, None)?;
-        let mut lines = Vec::new();
-        while let Some((number, line)) = reader.next_line()? {
-            // Audacity puts a label's frequency range on a line that starts with a backslash.
-            lines.extend(
-                (!cells::is_blank(line) && !line.starts_with(['#', '\\']) && !line.starts_with("sep="))
-                    .then(|| (number, line.to_owned())),
-            );
-        }
-        let separator = guess_separator(&lines[..lines.len().min(50)]);
-        let split = |(number, line): &(usize, String)| {
-            (*number, cells::split(line, separator).into_iter().map(String::from).collect())
-        };
-        let mut rows: Vec<(usize, Vec<String>)> = lines.iter().map(split).collect();
-        let filled = |row: &[String]| row.iter().filter(|cell| !cell.is_empty()).count();
-        let titles = rows.iter().position(|(_, row)| filled(row) > 1).unwrap_or(0);
-        rows.drain(..titles);
-        Ok(Self { rows, separator })
-    }
-
-    fn read_parquet(path: &Path) -> Result<Self> {
-        let mut rows: Vec<Vec<String>> = Vec::new();
-        parquet::read_table(path, &storage::read_bytes(path)?, |columns, _| {
-            rows.extend(rows.is_empty().then(|| columns.iter().map(|column| column.name.clone()).collect()));
-            let count = columns.iter().map(|column| column.values.len()).min().unwrap_or(0);
-            rows.extend((0..count).map(|row| {
-                columns.iter().map(|column| cell_text::protect(&column.values.text(row))).collect()
-            }));
-            Ok(())
-        })?;
-        Ok(Self { rows: (1..).zip(rows).collect(), separator: ',' })
-    }
-
-    /// The column whose heading is one of `names`, or begins with one as a word of its own.
-    pub(super) fn column(&self, names: &[&str]) -> Option<usize> {
-        let headings: Vec<String> =
-            self.rows.first()?.1.iter().map(|heading| heading.to_lowercase()).collect();
-        let begins_with = |heading: &String, name: &str| {
-            heading.strip_prefix(name).is_some_and(|rest| !rest.starts_with(char::is_alphabetic))
-        };
-        names.iter().find_map(|name| headings.iter().position(|heading| begins_with(heading, name)))
-    }
-
-    pub(super) fn number(row: &[String], column: usize) -> Option<f64> {
-        let cell = row.get(column)?;
-        cells::number(cell, Decimal::Either).or_else(|| cells::clock_time_s(cell))
-    }
-}
-
-/// One that makes an even table wins over one that is merely on most lines, as text in a column can be.
-fn guess_separator(lines: &[(usize, String)]) -> char {
-    let candidates = ['\t', ';', '|', ','].map(|separator| {
-        (separator, Vec::from_iter(lines.iter().map(|(_, line)| cells::split(line, separator).len())))
-    });
-    let even = candidates.iter().find(|(_, widths)| widths.iter().all(|&w| w >= 3 && w == widths[0]));
-    let common = candidates
-        .iter()
-        .find(|(_, widths)| 3 * widths.iter().filter(|&&width| width > 1).count() >= 2 * widths.len());
-    even.or(common).map_or(' ', |(separator, _)| *separator)
-}
 
 /// How a table's times, or frame numbers, relate to the session.
 #[derive(Clone, Debug, Default)]
@@ -104,7 +30,8 @@ struct LabelColumns {
     end: Option<usize>,
     duration: Option<usize>,
     label: Option<usize>,
-    has_header: bool,
+    /// The headings, and a row of units if there is one.
+    header_rows: usize,
 }
 
 impl LabelColumns {
@@ -112,9 +39,19 @@ impl LabelColumns {
         let (end, duration) = (table.column(END), table.column(&["duration"]));
         let label = table.column(&["label", "trial_type", "letter", "description", "text", "name", "value"]);
         match table.column(START).filter(|_| end.or(duration).is_some()) {
-            Some(start) => Self { start, end, duration, label, has_header: true },
-            None => Self { start: 0, end: Some(1), duration: None, label: Some(2), has_header: false },
+            Some(start) => {
+                let has_units = table
+                    .rows
+                    .get(1)
+                    .is_some_and(|(_, row)| table::is_units(row) && TextTable::number(row, start).is_none());
+                Self { start, end, duration, label, header_rows: 1 + usize::from(has_units) }
+            }
+            None => Self { start: 0, end: Some(1), duration: None, label: Some(2), header_rows: 0 },
         }
+    }
+
+    fn has_header(&self) -> bool {
+        self.header_rows > 0
     }
 }
 
@@ -133,12 +70,18 @@ pub fn is_label_file(path: &Path) -> bool {
             && table.rows.iter().all(is_audacity_row)
     };
     is_small
-        && TextTable::read(path).is_ok_and(|table| LabelColumns::of(&table).has_header || is_audacity(&table))
+        && TextTable::read(path)
+            .is_ok_and(|table| LabelColumns::of(&table).has_header() || is_audacity(&table))
 }
 
 /// The segments of a label file that `session` does not have yet.
-pub fn read_labels(path: &Path, sync: &VideoSync, session: &Session) -> Result<Vec<Segment>> {
-    let mut segments = read_segments(path, &TextTable::read(path)?, sync)?;
+pub fn read_labels(
+    path: &Path,
+    code_page: Option<&str>,
+    sync: &VideoSync,
+    session: &Session,
+) -> Result<Vec<Segment>> {
+    let mut segments = read_segments(path, &TextTable::read_as(path, code_page)?, sync)?;
     if segments.is_empty() {
         return Err(Error::file(path, "there are no labels in it"));
     }
@@ -163,11 +106,13 @@ pub fn read_labels(path: &Path, sync: &VideoSync, session: &Session) -> Result<V
 
 pub(super) fn read_segments(path: &Path, table: &TextTable, sync: &VideoSync) -> Result<Vec<Segment>> {
     let columns = LabelColumns::of(table);
-    let heading =
-        table.rows.first().and_then(|(_, row)| row.get(columns.start)).filter(|_| columns.has_header);
-    let unit =
-        heading.and_then(|heading| heading.split(|c: char| !c.is_alphabetic()).find_map(TimeUnit::from_word));
-    if heading.is_some_and(|heading| heading.to_lowercase().contains("frame"))
+    let (header, rows) = table.rows.split_at(columns.header_rows);
+    let mut heading_words = header
+        .iter()
+        .filter_map(|(_, row)| row.get(columns.start))
+        .flat_map(|heading| heading.split(|c: char| !c.is_alphabetic()));
+    let unit = heading_words.clone().find_map(TimeUnit::from_word);
+    if heading_words.any(|word| word.to_lowercase().contains("frame"))
         && sync.frame_times.is_none()
         && sync.frames_per_s.is_none()
     {
@@ -182,7 +127,7 @@ pub(super) fn read_segments(path: &Path, table: &TextTable, sync: &VideoSync) ->
     let offset_s = sync.jolt_s
         - jolt_in_video_s.ok_or_else(|| Error::invalid("the jolt's frame is not among the frame times"))?;
     let [repetition, status, origin] =
-        ["repetition", "status", "origin"].map(|name| table.column(&[name]).filter(|_| columns.has_header));
+        ["repetition", "status", "origin"].map(|name| table.column(&[name]).filter(|_| columns.has_header()));
     let segment = |row: &[String]| {
         let start = TextTable::number(row, columns.start)?;
         let lasting = || Some(start + TextTable::number(row, columns.duration?).unwrap_or(0.0));
@@ -193,7 +138,7 @@ pub(super) fn read_segments(path: &Path, table: &TextTable, sync: &VideoSync) ->
         let cell =
             |column: Option<usize>| column.and_then(|column| row.get(column)).map_or("", String::as_str);
         let label = match cell(columns.label) {
-            "n/a" if columns.has_header => String::new(),
+            "n/a" if columns.has_header() => String::new(),
             text if table.separator == '\t' => cell_text::restore_unquoted(text),
             text => cell_text::restore(text).to_owned(),
         };
@@ -214,8 +159,7 @@ pub(super) fn read_segments(path: &Path, table: &TextTable, sync: &VideoSync) ->
             "expected a start, a later end and a label; correct the row, or head the columns start, end and label",
         )
     };
-    let rows = table.rows.iter().skip(columns.has_header.into());
-    rows.map(|(line, row)| segment(row).ok_or_else(|| unreadable(*line))).collect()
+    rows.iter().map(|(line, row)| segment(row).ok_or_else(|| unreadable(*line))).collect()
 }
 
 /// The last number of each row.
@@ -270,6 +214,7 @@ mod tests {
             "1,5\t2,25\tж, b\r\n",
             "onset\tduration\ttrial_type\n1.5\t0.75\tж, b\n",
             "My labels\nLabel;End (ms);Start (ms)\n\nж, b;2250;1500\n",
+            "start;end;label\nms;ms;\n1500;2250;ж, b\n",
             "start_s,end_s,label\n0:01.5,0:02.25,\"ж, b\"\n",
         ] {
             assert_eq!(
@@ -297,7 +242,9 @@ mod tests {
     }
 
     #[test]
-    fn a_backward_row_is_refused_with_its_line() {
-        assert!(read("1,2,a\n5,4,b\n", &VideoSync::default()).unwrap_err().to_string().contains("line 2"));
+    fn a_backward_or_damaged_row_is_refused_with_its_line() {
+        for text in ["1,2,a\n5,4,b\n", "start,end,label\n#DIV/0!,2,a\n3,4,b\n"] {
+            assert!(read(text, &VideoSync::default()).unwrap_err().to_string().contains("line 2"), "{text}");
+        }
     }
 }

@@ -4,9 +4,10 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::labels::{self, TextTable};
+use super::labels;
 use super::part::Part;
 use super::table::{self, Hints};
+use super::text_table::TextTable;
 use super::{ImportOptions, Role, VideoSync, cell_text, edf};
 use crate::session::{GapCause, Outage, Session, Stream, StreamInfo};
 use crate::storage::{Format, file_name};

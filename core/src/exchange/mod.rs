@@ -21,6 +21,7 @@ mod options;
 mod part;
 mod plot;
 mod table;
+mod text_table;
 mod tidy;
 
 pub use export::{ExportFormat, export};

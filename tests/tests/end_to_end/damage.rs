@@ -118,6 +118,7 @@ fn damaged_plans_word_lists_and_labels() {
     assert!(
         refusals(std::slice::from_ref(&labels), 200, || exchange::read_labels(
             &labels,
+            None,
             &VideoSync::default(),
             &session
         )

@@ -5,6 +5,7 @@ use std::path::Path;
 use inkband_core::exchange::{self, VideoSync};
 use inkband_core::segment::{self, Concern, Detector, Proposals};
 use inkband_core::session::{Edit, Editor};
+use inkband_core::text::encoding_warning;
 use inkband_core::{Error, Result};
 
 use crate::phrases::count;
@@ -99,11 +100,12 @@ impl Studio {
             .label
             .as_mut()
             .ok_or_else(|| Error::Invalid("open the session that the labels belong to first".to_owned()))?;
-        let segments = exchange::read_labels(file, sync, label.editor.session())?;
+        let segments = exchange::read_labels(file, None, sync, label.editor.session())?;
         let added = count(segments.len(), "segment");
         label.apply(Edit::Add(segments))?;
         self.close_dialog();
-        self.say(format!("Added {added}"));
+        self.message =
+            Some(encoding_warning(file).map_or(Message::note(format!("Added {added}")), Message::error));
         Ok(())
     }
 

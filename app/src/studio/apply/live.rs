@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use eframe::egui::ViewportCommand;
 use inkband_core::capture::{Marking, Plan, Programme, Request};
-use inkband_core::live::Gate;
+use inkband_core::live::{Gate, WordList};
 use inkband_core::source::{Control, SourceSpec};
+use inkband_core::text::encoding_warning;
 use inkband_core::{Error, Model, Result, Session, Settings, Simulation};
 
 use crate::studio::action::LiveAction as Live;
@@ -205,6 +206,14 @@ impl Studio {
     pub(super) fn take_corrected(&mut self, model: Arc<Model>, name: String) {
         (self.live.model, self.live.model_name) = (Some(model), name);
         self.restart_recognition();
+    }
+
+    pub(super) fn load_words(&mut self, path: PathBuf) {
+        self.jobs.start("Reading words", move |_| {
+            let list = Command::UseWords(WordList::open(&path)?);
+            let warning = encoding_warning(&path).map(|warning| Command::Say(Message::error(warning)));
+            Ok(Command::Several([list].into_iter().chain(warning).collect()))
+        });
     }
 
     pub(super) fn save_page(&mut self, path: &Path) -> Result<()> {

@@ -110,9 +110,7 @@ impl Studio {
             Command::RestartRecognition => self.restart_recognition(),
             Command::Correct(label) => self.correct(&label),
             Command::ChooseReading(index) => self.live.page.choose_reading(index),
-            Command::LoadWords(path) => self.jobs.start("Reading words", move |_| {
-                inkband_core::live::WordList::open(&path).map(Command::UseWords)
-            }),
+            Command::LoadWords(path) => self.load_words(path),
             Command::UseWords(list) => self.live.use_words(list),
             Command::SavePage(path) => self.save_page(&path)?,
         }

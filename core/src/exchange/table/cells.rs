@@ -14,9 +14,16 @@ pub(in crate::exchange) fn is_blank(line: &str) -> bool {
     line.chars().all(|c| c.is_whitespace() || matches!(c, ',' | ';' | '|' | '"' | '\u{1a}' | '\u{feff}'))
 }
 
-pub(super) fn is_comment(line: &str) -> bool {
+pub(in crate::exchange) fn is_comment(line: &str) -> bool {
     let line = line.trim_start();
-    (line.starts_with(['#', '%']) && !line.starts_with("#N/A")) || line.starts_with("//")
+    (line.starts_with(['#', '%']) && !starts_with_spreadsheet_error(line)) || line.starts_with("//")
+}
+
+/// `#DIV/0!`, `#NAME?`, `#N/A` and their translations begin a damaged row, not a comment.
+fn starts_with_spreadsheet_error(line: &str) -> bool {
+    let cell = line.split([',', ';', '\t', '|', ' ']).next().unwrap_or("");
+    let is_shouted = cell.ends_with(['!', '?']) && !cell.contains(char::is_lowercase);
+    is_shouted || ["#N/A", "#NV", "#N/D", "#Н/Д"].contains(&cell)
 }
 
 /// Trimmed and unquoted. A space as separator stands for any run of white space.
@@ -126,6 +133,12 @@ mod tests {
             assert_eq!(number(cell, decimal), Some(expected), "{cell}");
         }
         assert_eq!(["7.5V", "inf", "1,5", "1 2"].map(|cell| number(cell, Decimal::Point)), [None; 4]);
+    }
+
+    #[test]
+    fn a_spreadsheet_error_does_not_start_a_comment() {
+        assert_eq!(["#DIV/0!,1,2", "#WERT!;1", "#N/A\t1"].map(is_comment), [false; 3]);
+        assert_eq!(["# 200 Hz", "#Careful!", "%OpenBCI", "#time,ch1"].map(is_comment), [true; 4]);
     }
 
     proptest::proptest! {

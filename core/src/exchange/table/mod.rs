@@ -15,6 +15,7 @@ use columns::Columns;
 pub use columns::TableColumn;
 use rows::Rows;
 use sniff::Head;
+pub(super) use sniff::is_units;
 
 use super::part::Part;
 use super::{ImportOptions, Role, TimeUnit, cell_text, data_capture, discover};

@@ -172,7 +172,7 @@ pub(super) fn is_counting(cells: &[String]) -> bool {
         && numbers.windows(2).all(|pair| pair[0].map(|n| n + 1) == pair[1])
 }
 
-fn is_units(row: &[String]) -> bool {
+pub(in crate::exchange) fn is_units(row: &[String]) -> bool {
     const UNITS: &[&str] = &[
         "v", "mv", "uv", "µv", "μv", "g", "deg/s", "°/s", "deg", "rad", "rad/s", "m/s2", "m/s^2", "m/s²",
         "counts", "count", "au", "a.u.", "px", "mm", "cm", "n", "%", "-", "adc", "raw", "unit", "units",
