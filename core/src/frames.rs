@@ -139,6 +139,13 @@ impl Frames {
         self.values.drain(..rows.min(self.len()) * self.width);
     }
 
+    /// With each column's mean taken away.
+    pub(crate) fn centred(&self) -> Self {
+        let (means, mut frames) = (self.column_means(), self.clone());
+        frames.rows_mut().for_each(|row| row.iter_mut().zip(&means).for_each(|(value, mean)| *value -= mean));
+        frames
+    }
+
     pub(crate) fn column_means(&self) -> Vec<f32> {
         (0..self.width).map(|column| crate::stats::mean(self.column(column))).collect()
     }

@@ -13,6 +13,7 @@ mod neighbours;
 mod network;
 mod refit;
 mod spectrum;
+mod summaries;
 mod tveit;
 mod wavelet_tree;
 

@@ -20,6 +20,11 @@ const HIGH_PASS_HZ: f64 = 10.0;
 /// The band never sits at quite the same angle twice, so smaller tilts than this say nothing of a letter.
 const LEAST_GRAVITY_SPREAD_G: f32 = 0.3;
 const GRAVITY_CUTOFF_HZ: f64 = 0.7;
+/// A channel's value in a frame at the resting level, which is two floors: the fourth root of 2² + 1.
+const RESTING_FRAME: f32 = 1.5;
+/// Frames at a take's ends are rest until they have risen this share of the way to its peak.
+const TRIMMED_SHARE: f32 = 0.15;
+const TRIM_MARGIN_FRAMES: usize = 2;
 /// Pairs of channels grow with the square of their number; past this, only each channel's power is used.
 const MOST_PAIRED_CHANNELS: usize = 16;
 
@@ -30,7 +35,7 @@ pub(crate) struct Framing {
     /// Signals are measured in this unit, a share of the resting level: about one count on a Myo.
     floor: f32,
     window_s: f64,
-    is_levelled: bool,
+    is_for_whole_takes: bool,
 }
 
 impl Framing {
@@ -46,13 +51,13 @@ impl Framing {
             stats::median(resting_rows(&levels, 0.1).column_means().into_iter().filter(|&level| level > 0.0));
         let window_s = (corpus.median_duration_s() / WINDOWS_PER_TAKE).clamp(WINDOW_S.0, WINDOW_S.1);
         let floor = if resting > 0.0 { 0.5 * resting } else { 1.0 };
-        Self { layout: layout.clone(), window_s, floor, is_levelled: false }
+        Self { layout: layout.clone(), window_s, floor, is_for_whole_takes: false }
     }
 
-    /// Makes [`frames`](Self::frames) discount half of a take's overall effort, which varies between sittings
-    /// more than between labels. It needs the whole take, so a [`Framer`] cannot do it.
-    pub(crate) fn levelled(self) -> Self {
-        Self { is_levelled: true, ..self }
+    /// Makes [`frames`](Self::frames) trim a take's rest and discount its effort, which a [`Framer`] cannot do
+    /// because it has not seen the end.
+    pub(crate) fn for_whole_takes(self) -> Self {
+        Self { is_for_whole_takes: true, ..self }
     }
 
     fn uses_pairs(&self) -> bool {
@@ -75,7 +80,7 @@ impl Framing {
         self.blocks().iter().map(|(width, _)| width).sum()
     }
 
-    /// At least one frame, the last of them at the take's end.
+    /// At least one frame. They are counted back from the take's end.
     pub(crate) fn frames(&self, take: &Take) -> Frames {
         let mut framer = Framer::new(self);
         let mut frames = Frames::new(self.width());
@@ -85,11 +90,27 @@ impl Framing {
                 frames.push(&framer.frame());
             }
         }
-        if self.is_levelled {
-            let effort = stats::mean(frames.column_means()[..self.layout.channels].iter().copied()).max(1.0);
-            let (muscle, scale) = (self.blocks()[0].0, effort.sqrt().recip());
-            frames.rows_mut().flat_map(|row| &mut row[..muscle]).for_each(|value| *value *= scale);
-        }
+        if self.is_for_whole_takes { self.levelled(self.trimmed(&frames)) } else { frames }
+    }
+
+    /// Without the rest before and after the movement, which would swamp a brief one.
+    fn trimmed(&self, frames: &Frames) -> Frames {
+        let activity =
+            Vec::from_iter(frames.rows().map(|row| stats::mean(row[..self.layout.channels].iter().copied())));
+        let rest = activity.iter().copied().fold(RESTING_FRAME, f32::min);
+        let threshold = rest + TRIMMED_SHARE * (activity.iter().copied().fold(rest, f32::max) - rest);
+        let is_active = |level: &f32| *level >= threshold;
+        let first = activity.iter().position(is_active).unwrap_or(0).saturating_sub(TRIM_MARGIN_FRAMES);
+        let end =
+            activity.iter().rposition(is_active).map_or(frames.len(), |last| last + 1 + TRIM_MARGIN_FRAMES);
+        frames.slice(first..end.min(frames.len()))
+    }
+
+    /// With half of the overall effort divided out: it varies more between sittings than between labels.
+    fn levelled(&self, mut frames: Frames) -> Frames {
+        let effort = stats::mean(frames.column_means()[..self.layout.channels].iter().copied()).max(1.0);
+        let (muscle, scale) = (self.blocks()[0].0, effort.sqrt().recip());
+        frames.rows_mut().flat_map(|row| &mut row[..muscle]).for_each(|value| *value *= scale);
         frames
     }
 
