@@ -16,7 +16,7 @@ fn main() {
     let series: Vec<Frames> =
         values.chunks(800).map(|values| Frames::from_values(8, values.to_vec())).collect();
     let bank = Bank::new(Dtw { cost: Cost::Squared, band: None }, &series[1..]);
-    let milliseconds = best_ms(50, || bank.distances(&series[0]));
+    let milliseconds = best_ms(500, || bank.distances(&series[0]));
     println!(
         "{}",
         serde_json::json!({ "ms": milliseconds, "lanes": Kernel::default().lanes(), "squared": bank.distances(&series[0]) })

@@ -26,7 +26,7 @@ def main() -> None:
     # One call for all pairs with the query, so that Python's own time does not count against it.
     doubles = series.astype(np.float64)
     times_ms = []
-    for _ in range(7):
+    for _ in range(30):
         started = time.perf_counter()
         theirs = dtw_ndim.distance_matrix(
             doubles, block=((0, 1), (1, 785)), compact=True, use_c=True, parallel=False, use_pruning=False

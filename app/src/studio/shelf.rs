@@ -1,7 +1,7 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use inkband_core::capture::Plan;
-use inkband_core::session::{Library, SubjectEntry, Summary, Trashed};
+use inkband_core::session::{Editor, Library, SubjectEntry, Summary, Trashed};
 
 /// The library as it was last listed.
 pub(super) struct Shelf {
@@ -45,14 +45,16 @@ impl Shelf {
         }
     }
 
-    /// Lists one session again, or for the first time.
-    pub(super) fn refresh_session(&mut self, path: &Path) {
-        let Ok(summary) = Summary::read(path) else { return };
+    /// Keeps the entry of the session being edited up to date, and adds it if it is from elsewhere.
+    pub(super) fn follow(&mut self, editor: &Editor) {
         let mut listed =
             self.subjects.iter_mut().flat_map(|entry| &mut entry.sessions).chain(&mut self.outside);
-        match listed.find(|listed| listed.path == path) {
-            Some(listed) => *listed = summary,
-            None => self.outside.push(summary),
+        match listed.find(|listed| listed.path == editor.folder()) {
+            Some(listed) if listed.finished => listed.examples = editor.session().examples().count(),
+            Some(listed) => {
+                Summary::read(editor.folder()).into_iter().for_each(|recovered| *listed = recovered)
+            }
+            None => self.outside.extend(Summary::read(editor.folder())),
         }
     }
 

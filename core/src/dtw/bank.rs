@@ -61,7 +61,7 @@ struct Group {
     /// Per used lane, the series' index and length.
     members: Vec<(usize, usize)>,
     columns: usize,
-    /// Indexed by frame, channel, lane; padded with each series' last frame to whole blocks.
+    /// Indexed by block, channel, frame in the block, lane; padded with each series' last frame to whole blocks.
     values: Vec<f32>,
     /// The box around each series, indexed by channel and lane.
     lowest: Vec<f32>,
@@ -140,13 +140,16 @@ impl Group {
         let in_lane = |lane: usize| &series[members[lane.min(members.len() - 1)]];
         let (columns, width) = (in_lane(lanes).len(), in_lane(0).width());
         let cells = || (0..width).flat_map(|channel| (0..lanes).map(move |lane| (channel, in_lane(lane))));
-        let frame = |column: usize| {
-            cells().map(move |(channel, series)| series.row(column.min(series.len() - 1))[channel])
+        let in_all_lanes = |(column, channel): (usize, usize)| {
+            (0..lanes).map(in_lane).map(move |series| series.row(column.min(series.len() - 1))[channel])
+        };
+        let block = |first: usize| {
+            (0..width).flat_map(move |channel| (first..first + BLOCK).map(move |column| (column, channel)))
         };
         Self {
             members: members.iter().map(|&index| (index, series[index].len())).collect(),
             columns,
-            values: (0..columns.next_multiple_of(BLOCK)).flat_map(frame).collect(),
+            values: (0..columns).step_by(BLOCK).flat_map(block).flat_map(in_all_lanes).collect(),
             lowest: cells()
                 .map(|(channel, series)| series.column(channel).fold(f32::INFINITY, f32::min))
                 .collect(),
@@ -204,38 +207,47 @@ impl WithSimd for Warp<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Vec<f32> {
         let Self { dtw, query, group, limits } = self;
-        let infinity = simd.splat_f32s(f32::INFINITY);
-        let mut totals = vec![infinity; group.columns];
-        let mut costs = vec![infinity; group.columns.next_multiple_of(BLOCK)];
+        let (infinity, zero) = (simd.splat_f32s(f32::INFINITY), simd.splat_f32s(0.0));
+        let values = S::as_simd_f32s(&group.values).0;
+        let mut totals = vec![[infinity; BLOCK]; group.columns.div_ceil(BLOCK)];
+        // The least cost of each cell: infinite outside its lane's band.
+        let mut floors = vec![[zero; BLOCK]; totals.len()];
         for (row, frame) in query.rows().enumerate() {
             let window_of = |len: usize| dtw.window(row, query.len(), len);
-            let window = window_of(group.members[0].1).start..window_of(group.columns).end;
-            fill_costs(simd, dtw.cost, frame, group, window.clone(), &mut costs);
+            let blocks =
+                window_of(group.members[0].1).start / BLOCK..window_of(group.columns).end.div_ceil(BLOCK);
             if dtw.band.is_some() {
-                // Lanes of different lengths have different bands within the shared window.
-                let cells: &mut [f32] = pulp::bytemuck::cast_slice_mut(&mut costs);
+                floors[blocks.clone()].fill([infinity; BLOCK]);
+                let cells: &mut [f32] = pulp::bytemuck::cast_slice_mut(floors.as_flattened_mut());
                 for (lane, &(_, len)) in group.members.iter().enumerate() {
-                    let outside = (window.start..window_of(len).start).chain(window_of(len).end..window.end);
-                    outside.for_each(|column| cells[column * S::F32_LANES + lane] = f32::INFINITY);
+                    window_of(len).for_each(|column| cells[column * S::F32_LANES + lane] = 0.0);
                 }
             }
-            let mut diagonal = match window.start.checked_sub(1) {
-                Some(before) => std::mem::replace(&mut totals[before], infinity),
-                None if row == 0 => simd.splat_f32s(0.0),
+            let mut diagonal = match blocks.start.checked_sub(1) {
+                Some(before) => std::mem::replace(&mut totals[before][BLOCK - 1], infinity),
+                None if row == 0 => zero,
                 None => infinity,
             };
             let (mut left, mut least) = (infinity, infinity);
-            for (total, &cost) in totals[window.clone()].iter_mut().zip(&costs[window]) {
-                left = simd.add_f32s(cost, simd.min_f32s(simd.min_f32s(diagonal, *total), left));
-                diagonal = std::mem::replace(total, left);
-                least = simd.min_f32s(least, left);
+            let series = values.chunks_exact(BLOCK * frame.len()).skip(blocks.start);
+            // Each total waits for the one before it; in the same loop, the next block's costs fill that wait.
+            for ((totals, floors), block) in
+                totals[blocks.clone()].iter_mut().zip(&floors[blocks]).zip(series)
+            {
+                let squares = squared_distances(simd, frame, block);
+                for ((total, &floor), squared) in totals.iter_mut().zip(floors).zip(squares) {
+                    let cost = simd.max_f32s(cost_of(simd, dtw.cost, squared), floor);
+                    left = simd.add_f32s(cost, simd.min_f32s(simd.min_f32s(diagonal, *total), left));
+                    diagonal = std::mem::replace(total, left);
+                    least = simd.min_f32s(least, left);
+                }
             }
             let least: &[f32] = pulp::bytemuck::cast_slice(std::slice::from_ref(&least));
             if limits.is_some_and(|limits| least.iter().zip(limits).all(|(least, limit)| least > limit)) {
                 return vec![f32::INFINITY; group.members.len()];
             }
         }
-        let totals: &[f32] = pulp::bytemuck::cast_slice(&totals);
+        let totals: &[f32] = pulp::bytemuck::cast_slice(totals.as_flattened());
         group
             .members
             .iter()
@@ -245,33 +257,18 @@ impl WithSimd for Warp<'_> {
     }
 }
 
+/// From one frame to each of a block's columns.
 #[inline(always)]
-fn fill_costs<S: Simd>(
-    simd: S,
-    cost: Cost,
-    frame: &[f32],
-    group: &Group,
-    window: std::ops::Range<usize>,
-    costs: &mut [S::f32s],
-) {
-    let width = frame.len();
-    let blocks =
-        S::as_simd_f32s(&group.values).0.chunks_exact(BLOCK * width).zip(costs.chunks_exact_mut(BLOCK));
-    for (block, costs) in blocks.take(window.end.div_ceil(BLOCK)).skip(window.start / BLOCK) {
-        let (first, second) = block.split_at(2 * width);
-        let ((a, b), (c, d)) = (first.split_at(width), second.split_at(width));
-        let mut sums = [simd.splat_f32s(0.0); BLOCK];
-        for ((((&value, &a), &b), &c), &d) in frame.iter().zip(a).zip(b).zip(c).zip(d) {
-            let value = simd.splat_f32s(value);
-            for (sum, other) in sums.iter_mut().zip([a, b, c, d]) {
-                let difference = simd.sub_f32s(value, other);
-                *sum = simd.add_f32s(*sum, simd.mul_f32s(difference, difference));
-            }
-        }
-        for (slot, sum) in costs.iter_mut().zip(sums) {
-            *slot = cost_of(simd, cost, sum);
+fn squared_distances<S: Simd>(simd: S, frame: &[f32], block: &[S::f32s]) -> [S::f32s; BLOCK] {
+    let mut sums = [simd.splat_f32s(0.0); BLOCK];
+    for (&value, columns) in frame.iter().zip(block.as_chunks::<BLOCK>().0) {
+        let value = simd.splat_f32s(value);
+        for (sum, &other) in sums.iter_mut().zip(columns) {
+            let difference = simd.sub_f32s(value, other);
+            *sum = simd.add_f32s(*sum, simd.mul_f32s(difference, difference));
         }
     }
+    sums
 }
 
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use super::{Figure, label_colour};
 use crate::session::{Session, Span, Status, Stream};
-use crate::signal::Pyramid;
+use crate::signal::{Pyramid, Trace};
 
 const WIDTH: f32 = 1800.0;
 const LEFT: f32 = 230.0;
@@ -69,12 +69,9 @@ pub(super) fn overview(session: &Session) -> Figure {
 
 fn draw_lane(figure: &mut Figure, stream: &Stream, channel: usize, top: f32, duration_s: f64) {
     let values = stream.frames().select_columns(&[channel]);
-    let extremes = |rows| {
-        let mut extremes = [0.0; 2];
-        Pyramid::flat().extremes(&values, rows, &mut extremes);
-        extremes
-    };
-    let [low, high] = extremes(0..values.len());
+    let (pyramid, mut extremes) = (Pyramid::flat(), [0.0; 2]);
+    pyramid.extremes(&values, 0..values.len(), &mut extremes);
+    let [low, high] = extremes;
     let y_of =
         |value: f32| top + LANE - 4.0 - (LANE - 8.0) * (value - low) / (high - low).max(f32::MIN_POSITIVE);
     let info = &stream.info().channels[channel];
@@ -90,12 +87,9 @@ fn draw_lane(figure: &mut Figure, stream: &Stream, channel: usize, top: f32, dur
         format!("{} to {} {}", crate::signal::short(low), crate::signal::short(high), info.unit),
         GREY,
     );
-    for column in 0..PLOT_WIDTH as u32 {
-        let [start_s, end_s] =
-            [column, column + 1].map(|edge| duration_s * f64::from(edge) / f64::from(PLOT_WIDTH));
-        if let Some(rows) = stream.rows_to_draw(Span::new(start_s, end_s)) {
-            let ([low, high], x) = (extremes(rows), LEFT + column as f32);
-            figure.fill([[x, y_of(high)], [x + 1.0, y_of(low)]], INK);
-        }
-    }
+    let trace = Trace { stream, frames: &values, pyramid: &pyramid };
+    trace.for_each_column(Span::new(0.0, duration_s), PLOT_WIDTH as usize, |column, low, high| {
+        let x = LEFT + column as f32;
+        figure.fill([[x, y_of(high[0])], [x + 1.0, y_of(low[0])]], INK);
+    });
 }

@@ -34,7 +34,7 @@ pub use metadata::{CalibrationRecord, DeviceInfo, Metadata};
 pub use segment::{Origin, Segment, Status};
 pub use span::Span;
 pub use stream::{Arrival, Channel, EMG, IMU, PEN, Sample, Stream, StreamInfo};
-pub(crate) use stream::{BREAK_S, Interleaving};
+pub(crate) use stream::{BREAK_S, Interleaving, ROUNDING_S};
 
 use crate::{Error, Result};
 

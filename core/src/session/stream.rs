@@ -11,6 +11,8 @@ pub const PEN: &str = "pen";
 
 /// Filters run across shorter gaps, which are lost packets, and start afresh after longer ones.
 pub(crate) const BREAK_S: f64 = 0.25;
+/// Times this close are the same time.
+pub(crate) const ROUNDING_S: f64 = 2e-7;
 
 /// One column of a [`Stream`].
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -193,7 +195,7 @@ impl Stream {
 
     /// The first sample at or after `time_s`. Times that differ by rounding alone count as equal.
     pub fn index_at(&self, time_s: f64) -> usize {
-        self.times_s.partition_point(|&sample_s| sample_s < time_s - 2e-7)
+        self.times_s.partition_point(|&sample_s| sample_s < time_s - ROUNDING_S)
     }
 
     /// From the first sample to the end of the last.
@@ -208,17 +210,6 @@ impl Stream {
             }
             _ => Span::default(),
         }
-    }
-
-    /// The samples that a pixel column covering `span` must reach to join its neighbours; `None` in a gap.
-    pub fn rows_to_draw(&self, span: Span) -> Option<Range<usize>> {
-        let rows = self.indices(span);
-        let is_joined = rows.start > 0
-            && self
-                .times_s
-                .get(rows.start)
-                .is_some_and(|next_s| next_s - self.times_s[rows.start - 1] <= 1.5 * self.info.period_s());
-        Some(rows.start - usize::from(is_joined)..rows.end).filter(|rows| !rows.is_empty())
     }
 
     /// The pen reports when it moves; every other stream keeps a steady rate.
@@ -328,7 +319,7 @@ impl Interleaving {
     pub(crate) fn next_before(&mut self, streams: &[Stream], end_s: f64) -> Option<Sample> {
         let due = streams.iter().zip(&self.next).enumerate().filter_map(|(index, (stream, &next))| {
             let time_s = *stream.times_s.get(next)?;
-            Some((index, time_s, time_s + if Some(index) == self.emg { 2e-7 } else { 0.0 }))
+            Some((index, time_s, time_s + if Some(index) == self.emg { ROUNDING_S } else { 0.0 }))
         });
         let (stream, time_s, _) = due.filter(|due| due.1 < end_s).min_by(|a, b| a.2.total_cmp(&b.2))?;
         let values = streams[stream].frames.row(self.next[stream]).to_vec();

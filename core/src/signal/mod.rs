@@ -6,6 +6,7 @@
 
 mod activation;
 mod axis;
+mod columns;
 mod corpus;
 mod filter;
 mod framer;
@@ -19,6 +20,7 @@ pub(crate) mod wavelet;
 pub(crate) use activation::{Activation, looks_like_envelope, resting_rows};
 pub use activation::{RMS_WINDOW_S, envelope};
 pub use axis::{round_step, short};
+pub use columns::Trace;
 pub use corpus::{Corpus, Example, PenTarget, Pick};
 pub(crate) use filter::{Filter, moving_average, zero_phase_low_pass};
 pub(crate) use framer::{FRAME_S, Framer, Framing};

@@ -4,7 +4,7 @@ use crate::Frames;
 
 const FAN_OUT: usize = 4;
 /// The finest level spans this many rows, which keeps the pyramid a fraction of the samples' size.
-const BASE: usize = 16;
+const BASE: usize = 8;
 
 /// The lowest and highest value of each channel over any range of rows, in time that grows only with the
 /// logarithm of its length. It is exact, so a one-sample spike shows at every zoom.
@@ -38,9 +38,18 @@ impl Pyramid {
         Self { levels: Vec::new() }
     }
 
+    /// `rows` grown to whole blocks of at most half its length, whose extremes take only a few reads.
+    pub(super) fn rounded_out(&self, rows: Range<usize>) -> Range<usize> {
+        let blocks = std::iter::successors(Some(BASE), |block| Some(block * FAN_OUT)).zip(&self.levels);
+        let Some((block, level)) = blocks.take_while(|(block, _)| 2 * block <= rows.len()).last() else {
+            return rows;
+        };
+        rows.start / block * block..rows.end.next_multiple_of(block).min(level.len() * block).max(rows.end)
+    }
+
     /// Writes the minima, then the maxima, of `rows` of the `frames` that it was built from. Where there
     /// are no values the minimum is above the maximum.
-    pub fn extremes(&self, frames: &Frames, mut rows: Range<usize>, extremes: &mut [f32]) {
+    pub(crate) fn extremes(&self, frames: &Frames, mut rows: Range<usize>, extremes: &mut [f32]) {
         clear(extremes);
         let (mut finer, mut fan_out) = (frames, BASE);
         for level in &self.levels {
@@ -88,6 +97,8 @@ mod tests {
             let mut found = [0.0; 4];
             Pyramid::new(&frames).extremes(&frames, a.min(b)..a.max(b), &mut found);
             let part = frames.slice(a.min(b)..a.max(b));
+            let rounded = Pyramid::new(&frames).rounded_out(a.min(b)..a.max(b));
+            assert!(rounded.start <= a.min(b) && (a.max(b)..=1500).contains(&rounded.end) && rounded.len() <= 2 * part.len());
             assert_eq!(found[1], part.column(1).fold(f32::INFINITY, f32::min));
             assert_eq!(found[2], part.column(0).fold(f32::NEG_INFINITY, f32::max));
         }

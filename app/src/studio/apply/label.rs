@@ -44,13 +44,6 @@ impl Studio {
         });
     }
 
-    pub(super) fn show_opened(&mut self, label: LabelStep) {
-        for open in self.label.iter().chain([&label]) {
-            self.shelf.refresh_session(open.editor.folder());
-        }
-        self.label = Some(label);
-    }
-
     pub(super) fn edit_with(&mut self, make: impl FnOnce(&mut LabelStep) -> Option<Edit>) -> Result<()> {
         let Some(label) = &mut self.label else { return Ok(()) };
         if let Some(edit) = make(label) {

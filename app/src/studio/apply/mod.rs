@@ -23,6 +23,7 @@ impl Studio {
             if let Err(error) = self.apply(command) {
                 self.message = Some(Message::error(error));
             }
+            self.label.iter().for_each(|label| self.shelf.follow(&label.editor));
         }
     }
 
@@ -88,7 +89,7 @@ impl Studio {
 
             Command::OpenSession(path) => self.open_session(&path, Vec::new()),
             Command::ShowSegments(path, ids) => self.open_session(&path, ids),
-            Command::Opened(label) => self.show_opened(*label),
+            Command::Opened(label) => self.label = Some(*label),
             Command::Edit(edit) => self.edit_with(|_| Some(edit))?,
             Command::LabelRun(labels) => self.edit_with(|label| label.label_run(labels))?,
             Command::AddLabels { file, sync } => self.add_labels(&file, &sync)?,

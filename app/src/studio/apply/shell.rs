@@ -124,7 +124,6 @@ impl Studio {
         self.set_presenting(false);
         if let Some(label) = &mut self.label {
             label.stop_playing();
-            self.shelf.refresh_session(label.editor.folder());
         }
         self.restart_recognition();
     }

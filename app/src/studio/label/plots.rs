@@ -1,9 +1,9 @@
 //! What is computed once per session so that drawing it stays cheap.
 
-use inkband_core::signal::{self, Pyramid, RMS_WINDOW_S};
+use inkband_core::signal::{self, Pyramid, RMS_WINDOW_S, Trace};
 use inkband_core::{Frames, Session};
 
-use crate::studio::widgets::traces::{self, Lane, Trace};
+use crate::studio::widgets::traces::{self, Lane};
 
 pub(super) struct Plots {
     pyramids: Vec<Pyramid>,

@@ -7,13 +7,13 @@ mod signal_check;
 use eframe::egui::{Button, CentralPanel, Panel, Sense, Ui};
 use inkband_core::Span;
 use inkband_core::capture::{LinkState, Marking, Plan};
-use inkband_core::signal::Pyramid;
+use inkband_core::signal::{Pyramid, Trace};
 
 use super::action::ShellAction;
 use super::rig::Rig;
 use super::shelf::Shelf;
 use super::widgets::pad::Pad;
-use super::widgets::traces::{self, TimeAxis, Trace};
+use super::widgets::traces::{self, TimeAxis};
 use super::{Scene, widgets};
 
 const SHOWN_S: f64 = 8.0;

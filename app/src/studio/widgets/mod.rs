@@ -2,12 +2,15 @@
 
 pub(super) mod ink;
 pub(super) mod pad;
+mod ribbon;
 pub(super) mod traces;
 
 use eframe::egui::{
     self, Align2, Color32, FontId, Painter, Pos2, Response, RichText, Role, Sense, TextEdit, Ui, Vec2,
     WidgetInfo,
 };
+
+const FINEST_GRID_PX: f32 = 8.0;
 
 /// A named area to paint on, with the plots' background.
 pub(super) fn canvas(ui: &mut Ui, size: Vec2, sense: Sense, name: &str) -> (Response, Painter) {
@@ -110,8 +113,9 @@ pub(super) fn empty_state(ui: &mut Ui, title: &str, advice: &str, buttons: impl 
 pub(super) fn chart<'a>(ui: &Ui, name: &str, x: &str, y: &str) -> egui_plot::Plot<'a> {
     let plot = egui_plot::Plot::new(name).x_axis_label(x.to_owned()).y_axis_label(y.to_owned());
     let plot = plot
-        .x_grid_spacer(ticks)
-        .y_grid_spacer(ticks)
+        .x_grid_spacer(|axis| ticks(&axis, 64.0))
+        .y_grid_spacer(|axis| ticks(&axis, 30.0))
+        .grid_spacing(FINEST_GRID_PX..=300.0)
         .x_axis_formatter(tick_text)
         .y_axis_formatter(tick_text)
         .grid_color(super::theme::faint(ui))
@@ -129,9 +133,9 @@ fn tick_text(mark: egui_plot::GridMark, _: &std::ops::RangeInclusive<f64>) -> St
 }
 
 /// A few round, labelled ticks; egui_plot's own are tenfold apart, which often leaves one label or none.
-fn ticks(input: egui_plot::GridInput) -> Vec<egui_plot::GridMark> {
-    let (low, high) = input.bounds;
-    let step_size = inkband_core::signal::round_step(((high - low) / 7.0).max(8.0 * input.base_step_size));
+fn ticks(axis: &egui_plot::GridInput, least_spacing_px: f64) -> Vec<egui_plot::GridMark> {
+    let ((low, high), per_px) = (axis.bounds, axis.base_step_size / f64::from(FINEST_GRID_PX));
+    let step_size = inkband_core::signal::round_step(((high - low) / 7.0).max(least_spacing_px * per_px));
     ((low / step_size).ceil() as i64..=(high / step_size).floor() as i64)
         .take(20)
         .map(|tick| egui_plot::GridMark { value: tick as f64 * step_size, step_size })

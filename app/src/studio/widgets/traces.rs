@@ -5,23 +5,17 @@
 
 use eframe::egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Shape, Stroke, Ui, Vec2, pos2, vec2};
 use inkband_core::session::{IMU, PEN};
-use inkband_core::signal::{Pyramid, round_step, short};
-use inkband_core::{Frames, Segment, SensorGroup, Span, Status, Stream};
+use inkband_core::signal::{Trace, round_step, short};
+use inkband_core::{Frames, Segment, SensorGroup, Span, Status};
 
 use super::paint_text;
+use super::ribbon::Ribbon;
 use crate::studio::theme;
 
 const GUTTER: f32 = 104.0;
 const LABEL_BAND: f32 = 22.0;
 const AXIS_BAND: f32 = 20.0;
 const MOST_EMG_LANES: usize = 16;
-
-/// A stream's samples, or values derived from them row by row.
-pub(in crate::studio) struct Trace<'a> {
-    pub stream: &'a Stream,
-    pub frames: &'a Frames,
-    pub pyramid: &'a Pyramid,
-}
 
 /// One horizontal strip: an electrode, or the axes of a sensor together.
 pub(in crate::studio) struct Lane {
@@ -235,7 +229,6 @@ impl TimeAxis {
     }
 
     pub(in crate::studio) fn draw_lanes(self, ui: &Ui, painter: &Painter, traces: &[Trace], lanes: &[Lane]) {
-        let mut mesh = Mesh::default();
         let inside = painter.with_clip_rect(self.area);
         for (index, trace) in traces.iter().enumerate() {
             let own = lanes.iter().enumerate().filter(|(_, lane)| lane.trace == index);
@@ -254,10 +247,9 @@ impl TimeAxis {
             if trace.stream.indices(self.view).len() as f32 * 3.0 < self.area.width() {
                 self.draw_lines(&inside, trace, &channels);
             } else if !channels.is_empty() {
-                self.draw_columns(&mut mesh, trace, &channels);
+                self.draw_columns(&inside, trace, &channels);
             }
         }
-        inside.add(mesh);
         for (index, lane) in lanes.iter().enumerate() {
             let rect = self.lane(index, lanes.len());
             painter.hline(
@@ -286,49 +278,39 @@ impl TimeAxis {
         }
     }
 
-    /// Several lanes on top of each other, for an overview.
-    pub(in crate::studio) fn draw_overlaid<'a>(
+    /// The outline of a trace's lanes laid on top of each other, for an overview.
+    pub(in crate::studio) fn draw_outline(
         self,
         painter: &Painter,
-        traces: &[Trace],
-        lanes: impl Iterator<Item = &'a Lane>,
+        trace: &Trace,
+        lanes: &[&Lane],
         colour: Color32,
     ) {
-        let channels: Vec<Channel> =
-            lanes.map(|lane| Channel { lane, rect: self.area, column: lane.columns[0], colour }).collect();
-        let mut mesh = Mesh::default();
-        if let Some(first) = channels.first() {
-            self.draw_columns(&mut mesh, &traces[first.lane.trace], &channels);
-        }
-        painter.add(mesh);
+        let mut ribbon = Ribbon::new(self.area, colour);
+        self.for_each_column(trace, |column, low, high| {
+            let y = |values: &[f32], lane: &Lane| lane.y(self.area, values[lane.columns[0]]);
+            let top = lanes.iter().map(|lane| y(high, lane)).fold(f32::INFINITY, f32::min);
+            ribbon.add(column, top, lanes.iter().map(|lane| y(low, lane)).fold(0.0, f32::max));
+        });
+        painter.add(ribbon.into_mesh());
     }
 
-    fn draw_columns(self, mesh: &mut Mesh, trace: &Trace, channels: &[Channel]) {
-        let (width, columns) = (trace.frames.width(), self.area.width() as usize);
-        let mut extremes = vec![0.0; 2 * width];
-        mesh.reserve_vertices(4 * columns * channels.len());
-        mesh.reserve_triangles(2 * columns * channels.len());
-        // Columns are fixed to the clock, not to the screen, so that a scrolling trace does not shimmer.
-        let column_s = self.view.duration_s() / columns as f64;
-        for number in (0..=columns).map(|column| (self.view.start_s / column_s).floor() + column as f64) {
-            let Some(rows) =
-                trace.stream.rows_to_draw(Span::new(number * column_s, (number + 1.0) * column_s))
-            else {
-                continue;
-            };
-            trace.pyramid.extremes(trace.frames, rows, &mut extremes);
-            let x = self.x(number * column_s);
-            for channel in
-                channels.iter().filter(|channel| extremes[channel.column] <= extremes[width + channel.column])
-            {
-                let (top, bottom) =
-                    (channel.y(extremes[width + channel.column]), channel.y(extremes[channel.column]));
-                mesh.add_colored_rect(
-                    Rect::from_min_max(pos2(x, top - 0.5), pos2(x + 1.0, bottom + 0.5)),
-                    channel.colour,
-                );
+    fn draw_columns(self, painter: &Painter, trace: &Trace, channels: &[Channel]) {
+        let mut ribbons =
+            Vec::from_iter(channels.iter().map(|channel| Ribbon::new(self.area, channel.colour)));
+        self.for_each_column(trace, |column, low, high| {
+            for (ribbon, channel) in ribbons.iter_mut().zip(channels) {
+                ribbon.add(column, channel.y(high[channel.column]), channel.y(low[channel.column]));
             }
-        }
+        });
+        painter.extend(ribbons.into_iter().map(|ribbon| ribbon.into_mesh().into()));
+    }
+
+    /// Columns are fixed to the clock, not to the screen, so that a scrolling trace does not shimmer.
+    fn for_each_column(self, trace: &Trace, draw: impl FnMut(usize, &[f32], &[f32])) {
+        let columns = self.area.width().max(1.0) as usize;
+        let offset_s = self.view.start_s.rem_euclid(self.view.duration_s() / columns as f64);
+        trace.for_each_column(self.view.shifted(-offset_s), columns, draw);
     }
 
     fn draw_lines(self, painter: &Painter, trace: &Trace, channels: &[Channel]) {
