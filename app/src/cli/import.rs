@@ -49,7 +49,7 @@ struct Corrections {
     #[arg(long, value_parser = ["point", "comma"])]
     decimal: Option<String>,
     /// Whether the table names its columns
-    #[arg(long, value_name = "yes|no", value_parser = clap::builder::BoolishValueParser::new())]
+    #[arg(long, value_name = "yes|no", hide_possible_values = true, value_parser = clap::builder::BoolishValueParser::new())]
     header: Option<bool>,
     #[arg(long, value_parser = one_of(&TimeUnit::ALL, TimeUnit::name))]
     time_unit: Option<TimeUnit>,
@@ -57,7 +57,7 @@ struct Corrections {
     #[arg(long)]
     encoding: Option<String>,
     /// Whether the EMG is already an envelope
-    #[arg(long, value_name = "yes|no", value_parser = clap::builder::BoolishValueParser::new())]
+    #[arg(long, value_name = "yes|no", hide_possible_values = true, value_parser = clap::builder::BoolishValueParser::new())]
     envelope: Option<bool>,
 }
 

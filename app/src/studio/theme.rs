@@ -34,6 +34,8 @@ pub(super) fn install(context: &Context, dark: Option<bool>) {
             (rgb(panel), rgb(panel), rgb(canvas));
         visuals.widgets.inactive.weak_bg_fill =
             rgb(if visuals.dark_mode { [56, 61, 71] } else { [221, 224, 231] });
+        visuals.widgets.inactive.bg_fill =
+            rgb(if visuals.dark_mode { [72, 78, 90] } else { [203, 208, 218] });
         visuals.warn_fg_color = rgb(if visuals.dark_mode { [240, 180, 70] } else { [158, 88, 0] });
         visuals.error_fg_color = if visuals.dark_mode { rgb([255, 120, 110]) } else { ALARM };
     });

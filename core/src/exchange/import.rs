@@ -31,7 +31,8 @@ pub fn import(paths: &[PathBuf], options: &ImportOptions, progress: &Progress) -
     if unmatched > 0 {
         joined.warn(&paths[0], None, format!("{unmatched} files do not match the pattern and were left out"));
     }
-    let name = file_name(&std::path::absolute(&paths[0]).unwrap_or_else(|_| paths[0].clone()));
+    let first = std::path::absolute(&paths[0]).unwrap_or_else(|_| paths[0].clone());
+    let name = file_name(&if first.is_file() { first.with_extension("") } else { first });
     Ok(vec![joined.into_session(&paths[0], &name, options)?])
 }
 

@@ -165,6 +165,7 @@ fn a_wrong_label_is_found_from_the_confusion_matrix_and_mended() {
     window.expect("1 selected");
     window.type_text("L");
     window.click("Train");
+    window.expect("Labels have changed");
     window.click("Train model");
     window.expect("Accuracy 100.0 % (16 of 16");
     window.expect("flatters");

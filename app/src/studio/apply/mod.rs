@@ -20,10 +20,17 @@ impl Studio {
     pub(super) fn apply_all(&mut self, commands: Vec<Command>) {
         for command in commands {
             self.context.request_repaint();
-            if let Err(error) = self.apply(command) {
-                self.message = Some(Message::error(error));
+            let had_dialog = self.dialog.is_some();
+            match self.apply(command) {
+                Err(error) => self.message = Some(Message::error(error)),
+                // A dialog repeats any error, and an earlier one would seem to be its own.
+                Ok(()) if !had_dialog && self.dialog.is_some() => self.message = None,
+                Ok(()) => {}
             }
-            self.label.iter().for_each(|label| self.shelf.follow(&label.editor));
+            if let Some(label) = &self.label {
+                self.shelf.follow(&label.editor);
+                self.train.trained.iter_mut().for_each(|trained| trained.follow(&label.editor));
+            }
         }
     }
 

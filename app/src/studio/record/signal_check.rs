@@ -45,8 +45,9 @@ impl Check {
         let Some(emg) = scene.rig.monitor.latest_emg(JUDGED_S) else { return };
         let check = SignalCheck::of(&emg, scene.rig.delivery.map_or(0.0, |(_, loss)| loss));
         self.has_passed = (self.has_passed || check.passed) && !check.is_faulty;
-        // The virtual subject does as the verdict says.
+        // The virtual subject does as the verdict says, but not while saving: Live may follow, and read it.
         if !self.has_passed
+            && !scene.rig.is_recording()
             && !check.electrodes.is_empty()
             && self.asked_for_fist_s.is_none_or(|asked_s| now_s - asked_s > JUDGED_S)
         {

@@ -58,7 +58,8 @@ fn source(ui: &mut Ui, scene: &Scene) {
             field(format!("{rate_hz:.1} Hz, {} lost", percent(loss)), loss > 0.05)
         }
         (_, LinkState::Streaming) => field("Measuring the rate…".to_owned(), false),
-        (_, link) => field("No signal".to_owned(), *link != LinkState::Ended),
+        (_, LinkState::Ended) => field("Played to the end".to_owned(), false),
+        _ => field("No signal".to_owned(), true),
     }
     if let Some(device) = &source.device {
         field(format!("Firmware {}, {} EMG", device.firmware, device.emg_mode), false);

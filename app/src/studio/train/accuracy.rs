@@ -149,10 +149,13 @@ fn advice(ui: &mut Ui, trained: &Trained, scene: &mut Scene) {
         .map(|(dropped, accuracy)| [f64::from(dropped), 100.0 * accuracy])
         .collect();
     let colour = theme::ink(ui);
-    widgets::chart(ui, "dropping", "Labels dropped", "Accuracy (%)").height(170.0).show(ui, |plot| {
-        plot.line(Line::new("", PlotPoints::from(points.clone())).color(colour));
-        plot.points(Points::new("", points).color(colour).radius(2.5));
-    });
+    widgets::chart(ui, "dropping", "Labels dropped", "Accuracy (%)").include_x(2.0).height(170.0).show(
+        ui,
+        |plot| {
+            plot.line(Line::new("", PlotPoints::from(points.clone())).color(colour));
+            plot.points(Points::new("", points).color(colour).radius(2.5));
+        },
+    );
     let order: Vec<&str> = trained.dropping.iter().map(|(label, _)| label.as_str()).take(12).collect();
     widgets::hint(
         ui,

@@ -12,6 +12,7 @@ use std::sync::Arc;
 
 use eframe::egui::{CentralPanel, Panel, Ui};
 use inkband_core::evaluate::{Analysis, StrokeReport};
+use inkband_core::session::Editor;
 use inkband_core::{Evaluation, Method, Model, Settings, Study};
 
 pub(super) use strokes::HOW_TO_RECORD;
@@ -36,6 +37,8 @@ pub(super) struct Trained {
     /// The labels that need more examples, and why.
     pub needy: Vec<(String, String)>,
     pub saved_as: Option<String>,
+    /// Per session, whether its labels have been edited since.
+    outdated: Vec<bool>,
 }
 
 impl Trained {
@@ -59,7 +62,15 @@ impl Trained {
         };
         let needy = model.labels().iter().filter_map(need).collect();
         let dropping = evaluation.as_ref().map(Evaluation::dropping_confused_labels).unwrap_or_default();
-        Self { model, study, paths, evaluation, confusion, dropping, needy, saved_as: None }
+        let outdated = vec![false; paths.len()];
+        Self { model, study, paths, evaluation, confusion, dropping, needy, saved_as: None, outdated }
+    }
+
+    /// Notes whether the session being edited still has the examples that were trained on.
+    pub(super) fn follow(&mut self, editor: &Editor) {
+        if let Some(index) = self.paths.iter().position(|path| path == editor.folder()) {
+            self.outdated[index] = self.study.sessions()[index].examples().ne(editor.session().examples());
+        }
     }
 }
 
@@ -176,6 +187,9 @@ impl TrainStep {
             }
         });
         ui.separator();
+        if trained.outdated.contains(&true) {
+            widgets::warning(ui, "labels have changed since this model was trained; train it again");
+        }
         let mut offer = |ui: &mut Ui, title: &str, advice: &str, action: TrainAction| {
             widgets::empty_state(ui, title, advice, |ui| drop(scene.primary(ui, action)))
         };

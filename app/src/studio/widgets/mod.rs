@@ -62,6 +62,8 @@ pub(super) fn choice<T: PartialEq + Clone>(
         options.into_iter().map(|(option, text)| (option, text.as_ref().to_owned())).collect();
     let current = options.iter().find(|(option, _)| option == value).map_or("", |(_, text)| text);
     let list = egui::ComboBox::from_id_salt(name).selected_text(current).height(400.0).show_ui(ui, |ui| {
+        // A tap that begins and ends in one frame also raises the dialog, which would then hide the list.
+        ui.ctx().move_to_top(ui.layer_id());
         options
             .iter()
             .filter(|(option, text)| ui.selectable_value(value, option.clone(), text).changed())
