@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::{Classifier, Method, Settings, TemplateView, Views, classes, features_of, log_distance};
-use crate::dtw::{self, Dtw, average};
+use crate::dtw::{self, Cost, Dtw, average};
 use crate::signal::linear::{self, Whitener};
 use crate::signal::{Corpus, Filter, Layout, Take, moving_average, sample_count, wavelet};
 use crate::{Frames, stats};
@@ -66,8 +66,9 @@ impl Li {
             .map(|channel| 0.5 * stats::quantile(resting.column(channel), 0.25))
             .collect();
         let envelopes = Envelopes { layout: corpus.layout.clone(), noise };
-        let (series, classes, dtw) =
-            (features_of(corpus, |take| envelopes.of(take)), classes(corpus), settings.dtw(FRAME_S));
+        let (series, classes) = (features_of(corpus, |take| envelopes.of(take)), classes(corpus));
+        // The paper's equation 1 sums squares along the whole path, and takes one root.
+        let dtw = Dtw { cost: Cost::Squared, ..settings.dtw(FRAME_S) };
         let template = |label: usize| {
             let own: Vec<&Frames> = series
                 .iter()
@@ -100,7 +101,7 @@ impl Classifier for Li {
             Some((whitener, whitened)) => self.dtw.distance(&whitener.apply(&frames), whitened),
             None => self.dtw.distance(&frames, &template.plain),
         };
-        vec![self.templates.iter().map(distance).map(log_distance).collect()]
+        vec![self.templates.iter().map(distance).map(f32::sqrt).map(log_distance).collect()]
     }
 
     fn template(&self, label: usize, takes: &[&Take]) -> Option<TemplateView> {

@@ -31,7 +31,7 @@ fn sign_letters() {
     assert_at_least(report["accuracy"].as_f64().unwrap(), 0.75, "md-dtw");
     check_methods(
         &each([sandbox.session("s")], &Split::TrainRepetitions(vec![1, 2, 3, 4, 5])),
-        [0.955, 0.78, 0.78, 0.84, 0.77],
+        [0.955, 0.77, 0.77, 0.83, 0.78],
     );
 }
 
@@ -41,9 +41,9 @@ fn quick_gestures() {
     let people = data::quick_gestures();
     check_methods(
         &each(people.iter().map(|days| days[0].clone()), &Split::TrainRepetitions(vec![0, 1, 2, 3, 4])),
-        [0.955, 0.79, 0.79, 0.87, 0.88],
+        [0.96, 0.83, 0.83, 0.90, 0.89],
     );
-    check_methods(&last_held_out(&people), [0.90, 0.72, 0.74, 0.79, 0.82]);
+    check_methods(&last_held_out(&people), [0.90, 0.71, 0.78, 0.81, 0.82]);
     let [unturned, _, refitted] =
         figures::column_means(people.iter().map(|[first, second]| figures::refit(first, second)));
     assert_at_least(refitted, unturned - 0.02, "refit");
