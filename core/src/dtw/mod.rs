@@ -7,12 +7,14 @@
 pub(crate) mod average;
 mod bank;
 mod decoder;
+mod kernel;
 mod templates;
 
 use std::ops::Range;
 
-pub use bank::{Bank, Kernel};
+pub use bank::Bank;
 pub(crate) use decoder::{Decoder, Match, Penalties};
+pub use kernel::Kernel;
 pub(crate) use templates::Templates;
 
 use crate::Frames;
@@ -124,12 +126,17 @@ impl Transposed {
 
     pub(crate) fn squared_distances(&self, frame: &[f32], distances: &mut [f32]) {
         distances.fill(0.0);
-        for (&value, channel) in frame.iter().zip(self.values.chunks_exact(self.len.max(1))) {
-            distances
-                .iter_mut()
-                .zip(channel)
-                .for_each(|(sum, other)| *sum += (value - other) * (value - other));
-        }
+        // Compiled for the processor at hand, or each multiply-add would be a call.
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || {
+                for (&value, channel) in frame.iter().zip(self.values.chunks_exact(self.len.max(1))) {
+                    for (sum, other) in distances.iter_mut().zip(channel) {
+                        *sum = (value - other).mul_add(value - other, *sum);
+                    }
+                }
+            },
+        );
     }
 }
 

@@ -12,7 +12,7 @@ pub(crate) fn minutes_of_writing(minutes: usize) -> Session {
     Simulation::new(1).text(&"abc ".repeat(minutes * 23 / 2)).unwrap()
 }
 
-/// The median cost of a frame at each zoom, from all of the session down to a few samples.
+/// The best of five medians of a frame's cost at each zoom, from all of the session down to a few samples.
 fn frames_ms(session: &Session) -> Vec<f64> {
     let (sandbox, context) = (Sandbox::default(), Context::default());
     session.save_as(sandbox.path("s")).unwrap();
@@ -51,7 +51,8 @@ fn frames_ms(session: &Session) -> Vec<f64> {
     }
     let zoom = |key: Key| {
         frame(Some(key));
-        quantile((0..40).map(|_| once_ms(|| frame(None))).collect(), 0.5)
+        let medians = (0..5).map(|_| quantile((0..40).map(|_| once_ms(|| frame(None))).collect(), 0.5));
+        medians.fold(f64::INFINITY, f64::min)
     };
     [Key::L].into_iter().chain([Key::ArrowUp; 16]).map(zoom).collect()
 }

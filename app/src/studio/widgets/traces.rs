@@ -181,6 +181,7 @@ impl TimeAxis {
         painter: &Painter,
         segments: impl Iterator<Item = (&'a Segment, Span)> + Clone,
     ) {
+        let segments = segments.filter(|(_, span)| span.overlap_s(self.view) > 0.0);
         let colour = |segment: &Segment| {
             if segment.status == Status::Excluded {
                 Color32::GRAY
@@ -196,7 +197,6 @@ impl TimeAxis {
         let mut free_from = f32::MIN;
         for (segment, span) in segments.filter(|(_, span)| {
             span.duration_s() * f64::from(self.area.width()) > 4.0 * self.view.duration_s()
-                && span.overlap_s(self.view) > 0.0
         }) {
             let band = self.band(span);
             if segment.status == Status::Proposed {
