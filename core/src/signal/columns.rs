@@ -19,29 +19,35 @@ impl Trace<'_> {
     pub fn for_each_column(&self, view: Span, columns: usize, mut draw: impl FnMut(usize, &[f32], &[f32])) {
         let (times_s, width) = (self.stream.times_s(), self.frames.width());
         let (column_s, period_s) = (view.duration_s() / columns as f64, self.stream.info().period_s());
-        let mut extremes = vec![0.0; 2 * width];
-        let mut end = self.stream.index_at(view.start_s);
-        for column in 0..columns {
-            let span = Span::new(0.0, column_s).shifted(view.start_s + column as f64 * column_s);
-            let start = end;
-            end = self.index_from(start, span.end_s).max(start);
+        let (shown, edge_s) =
+            (self.stream.indices(view), |edge: usize| view.start_s + edge as f64 * column_s);
+        // In a pass of their own, in which no edge waits for the one before, the processor overlaps the reads.
+        let edges =
+            Vec::from_iter((0..=columns).map(|edge| {
+                self.index_from(shown.start + shown.len() * edge / columns.max(1), edge_s(edge))
+            }));
+        let rows_of = |column: usize| {
+            let start = edges[column];
             let is_joined =
                 (1..times_s.len()).contains(&start) && times_s[start] - times_s[start - 1] <= 1.5 * period_s;
-            let rows = start - usize::from(is_joined)..end;
-            if !rows.is_empty() {
-                self.pyramid.extremes(self.frames, self.rounded_out(rows, span), &mut extremes);
-                draw(column, &extremes[..width], &extremes[width..]);
-            }
+            let rows = start - usize::from(is_joined)..edges[column + 1];
+            (!rows.is_empty())
+                .then(|| (column, self.rounded_out(rows, Span::new(edge_s(column), edge_s(column + 1)))))
+        };
+        let mut extremes = vec![0.0; 2 * width];
+        for (column, rows) in Vec::from_iter((0..columns).filter_map(rows_of)) {
+            self.pyramid.extremes(self.frames, rows, &mut extremes);
+            draw(column, &extremes[..width], &extremes[width..]);
         }
     }
 
-    /// [`Stream::index_at`], guessed from the rate: a search of an hour misses the cache at every step.
-    fn index_from(&self, known: usize, time_s: f64) -> usize {
+    /// [`Stream::index_at`], corrected from a guess by the rate: a search of an hour misses the cache at every step.
+    fn index_from(&self, guess: usize, time_s: f64) -> usize {
         let (times_s, rate_hz) = (self.stream.times_s(), self.stream.info().rate_hz);
         let better = |index: usize| {
             times_s.get(index).map_or(index, |at_s| (index as f64 + (time_s - at_s) * rate_hz) as usize)
         };
-        let first = better(better(known)).saturating_sub(2);
+        let first = better(better(guess)).saturating_sub(2);
         let near = times_s.get(first..).and_then(<[f64]>::first_chunk::<5>);
         match near.map(|near| near.iter().filter(|&&at_s| at_s < time_s - ROUNDING_S).count()) {
             Some(before @ 1..5) => first + before,

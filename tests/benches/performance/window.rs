@@ -1,5 +1,5 @@
 use eframe::App;
-use eframe::egui::{Context, Event, Key, Modifiers, Pos2, RawInput, Rect};
+use eframe::egui::{ClippedPrimitive, Context, Event, Key, Modifiers, Pos2, RawInput, Rect};
 use inkband::studio::{Launch, Studio};
 use inkband_core::{Session, Simulation};
 use inkband_tests::program::Sandbox;
@@ -12,55 +12,72 @@ pub(crate) fn minutes_of_writing(minutes: usize) -> Session {
     Simulation::new(1).text(&"abc ".repeat(minutes * 23 / 2)).unwrap()
 }
 
-/// The best of five medians of a frame's cost at each zoom, from all of the session down to a few samples.
-fn frames_ms(session: &Session) -> Vec<f64> {
-    let (sandbox, context) = (Sandbox::default(), Context::default());
-    session.save_as(sandbox.path("s")).unwrap();
-    let mut studio = Studio::new(
-        &context,
-        Launch {
+/// The Label step, without a screen.
+struct Editor {
+    studio: Studio,
+    context: Context,
+    _sandbox: Sandbox,
+}
+
+impl Editor {
+    fn open(session: &Session) -> Self {
+        let (sandbox, context) = (Sandbox::default(), Context::default());
+        session.save_as(sandbox.path("s")).unwrap();
+        let launch = Launch {
             session: Some(sandbox.path("s")),
             library: Some(sandbox.path("library")),
             ..Launch::default()
-        },
-    );
-    let mut frame = |key: Option<Key>| {
-        let events = Vec::from_iter(key.map(|key| Event::Key {
+        };
+        let mut editor = Self { studio: Studio::new(&context, launch), context, _sandbox: sandbox };
+        for _ in 0..100 {
+            std::thread::sleep(std::time::Duration::from_millis(20));
+            editor.frame(None);
+        }
+        editor
+    }
+
+    /// With `key` pressed while Ctrl is held.
+    fn frame(&mut self, key: Option<Key>) -> Vec<ClippedPrimitive> {
+        let press = |key| Event::Key {
             key,
             physical_key: None,
             pressed: true,
             repeat: false,
             modifiers: Modifiers::COMMAND,
-        }));
+        };
         let input = RawInput {
             screen_rect: Some(Rect::from_min_size(Pos2::ZERO, [1920.0, 1080.0].into())),
-            events,
+            events: Vec::from_iter(key.map(press)),
             ..RawInput::default()
         };
-        let mut output = context.run_ui(input, |ui| {
+        let mut output = self.context.run_ui(input, |ui| {
             let mut host = eframe::Frame::_new_kittest();
-            studio.logic(&ui.ctx().clone(), &mut host);
-            studio.ui(ui, &mut host);
+            self.studio.logic(&ui.ctx().clone(), &mut host);
+            self.studio.ui(ui, &mut host);
         });
         output.textures_delta.clear();
-        context.tessellate(output.shapes, 1.0)
-    };
-    for _ in 0..100 {
-        std::thread::sleep(std::time::Duration::from_millis(20));
-        frame(None);
+        self.context.tessellate(output.shapes, 1.0)
     }
-    let zoom = |key: Key| {
-        frame(Some(key));
-        let medians = (0..5).map(|_| quantile((0..40).map(|_| once_ms(|| frame(None))).collect(), 0.5));
-        medians.fold(f64::INFINITY, f64::min)
-    };
-    [Key::L].into_iter().chain([Key::ArrowUp; 16]).map(zoom).collect()
+}
+
+/// Each editor's median frame at its slowest zoom, from all of the session down to a few samples.
+fn slowest_ms(mut editors: [Editor; 2]) -> [f64; 2] {
+    let mut slowest_ms = [0.0_f64; 2];
+    for key in [Key::L].into_iter().chain([Key::ArrowUp; 16]) {
+        editors.iter_mut().for_each(|editor| drop(editor.frame(Some(key))));
+        // In turns, so that whatever else the machine is doing falls on both alike.
+        let turns =
+            Vec::from_iter((0..200).map(|_| editors.each_mut().map(|editor| once_ms(|| editor.frame(None)))));
+        for (index, slowest_ms) in slowest_ms.iter_mut().enumerate() {
+            *slowest_ms = slowest_ms.max(quantile(turns.iter().map(|turn| turn[index]).collect(), 0.5));
+        }
+    }
+    slowest_ms
 }
 
 pub(crate) fn frames() -> Vec<Row> {
     let hour = minutes_of_writing(60);
-    let [minute_ms, hour_ms] =
-        [&minutes_of_writing(1), &hour].map(|session| quantile(frames_ms(session), 1.0));
+    let [minute_ms, hour_ms] = slowest_ms([&minutes_of_writing(1), &hour].map(Editor::open));
     vec![
         row("One minute", format!("{minute_ms:.2} ms"), ""),
         row(
