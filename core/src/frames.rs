@@ -57,7 +57,7 @@ impl Frames {
         Self { width, values }
     }
 
-    pub fn from_columns<C: AsRef<[f32]>>(columns: &[C]) -> Self {
+    pub(crate) fn from_columns<C: AsRef<[f32]>>(columns: &[C]) -> Self {
         let len = columns.iter().map(|column| column.as_ref().len()).min().unwrap_or(0);
         let values = (0..len).flat_map(|row| columns.iter().map(move |column| column.as_ref()[row]));
         Self::from_values(columns.len(), values.collect())
@@ -86,13 +86,13 @@ impl Frames {
         Self::from_values(self.width, self.values[start * self.width..end * self.width].to_vec())
     }
 
-    pub fn select_columns(&self, columns: &[usize]) -> Self {
+    pub(crate) fn select_columns(&self, columns: &[usize]) -> Self {
         let values = self.rows().flat_map(|row| columns.iter().map(|&column| row[column]));
         Self::from_values(columns.len(), values.collect())
     }
 
     /// Resamples linearly to `len` rows, keeping the first and the last.
-    pub fn stretched(&self, len: usize) -> Self {
+    pub(crate) fn stretched(&self, len: usize) -> Self {
         let Some(last) = self.len().checked_sub(1) else {
             return Self::from_values(self.width, vec![0.0; len * self.width]);
         };

@@ -159,7 +159,7 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 }
 
 /// A file name for any text that is safe on every system, and distinct even where case is ignored.
-pub fn safe_file_name(text: &str) -> String {
+pub(crate) fn safe_file_name(text: &str) -> String {
     let keep = |c: char| if c.is_alphanumeric() || c == '_' { c } else { '-' };
     let readable: String = text.to_lowercase().chars().map(keep).take(40).collect();
     let readable = readable.trim_matches('-');

@@ -61,7 +61,7 @@ impl WordList {
     }
 
     /// Readings of a word, the likeliest first. What was written is always among them.
-    pub fn suggest(&self, letters: &[&[Candidate]]) -> Vec<String> {
+    pub(crate) fn suggest(&self, letters: &[&[Candidate]]) -> Vec<String> {
         let firsts = || letters.iter().filter_map(|candidates| candidates.first());
         let log_confidence = |candidate: &Candidate| candidate.confidence.max(LEAST_CONFIDENCE).ln();
         let written: String = firsts().map(|candidate| candidate.label.as_str()).collect();

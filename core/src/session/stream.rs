@@ -213,7 +213,7 @@ impl Stream {
     }
 
     /// The pen reports when it moves; every other stream keeps a steady rate.
-    pub fn is_regular(&self) -> bool {
+    pub(crate) fn is_regular(&self) -> bool {
         self.info.name != PEN
     }
 

@@ -124,7 +124,7 @@ pub struct Corpus {
 
 impl Corpus {
     /// What `sessions` have in common: the IMU counts only if all of them have it.
-    pub fn layout_of(sessions: &[Session], emg_only: bool) -> Result<Layout> {
+    pub(crate) fn layout_of(sessions: &[Session], emg_only: bool) -> Result<Layout> {
         let first = sessions.first().ok_or_else(|| Error::invalid("choose at least one session"))?;
         let mut layout = Layout::of(first)?;
         for session in sessions {
@@ -135,7 +135,12 @@ impl Corpus {
     }
 
     /// `picks` must be sorted. Those without samples are left out.
-    pub fn gather(sessions: &[Session], picks: &[Pick], layout: &Layout, target: &PenTarget) -> Result<Self> {
+    pub(crate) fn gather(
+        sessions: &[Session],
+        picks: &[Pick],
+        layout: &Layout,
+        target: &PenTarget,
+    ) -> Result<Self> {
         let mut corpus = Self { layout: layout.clone(), examples: Vec::new(), pauses: Vec::new() };
         for own in picks.chunk_by(|a, b| a.session == b.session) {
             let session = &sessions[own[0].session];
@@ -160,7 +165,7 @@ impl Corpus {
     }
 
     /// Every example of `sessions`.
-    pub fn of_sessions(sessions: &[Session], emg_only: bool) -> Result<Self> {
+    pub(crate) fn of_sessions(sessions: &[Session], emg_only: bool) -> Result<Self> {
         Self::gather(
             sessions,
             &Pick::examples(sessions),
