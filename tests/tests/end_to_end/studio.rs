@@ -267,7 +267,7 @@ fn two_real_sittings_are_imported_and_trained_on_and_the_third_is_recognised_liv
     window.click("Train model");
     window.click("Try it live");
     window.click(&format!("Replay {}", third.name()));
-    window.wait("the replay's end", |window| window.shows("No signal"));
+    window.wait("the replay's end", |window| window.shows("Played to the end"));
     window.harness.run_steps(5);
     let text =
         window.names().into_iter().find_map(|name| name.strip_prefix("Text: ").map(String::from)).unwrap();
