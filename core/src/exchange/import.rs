@@ -6,7 +6,7 @@ use super::discover::{self, Item};
 use super::part::Part;
 use super::{ImportOptions, Preview, bids, data_capture, edf, kwangwoon, manifest, mat, table};
 use crate::session::{Origin, Segment, Session};
-use crate::storage::{self, file_name};
+use crate::storage::{self, file_name, file_stem};
 use crate::{Error, Progress, Result, limits};
 
 /// Files are read this many at a time, which bounds the memory that waits to be joined.
@@ -32,7 +32,7 @@ pub fn import(paths: &[PathBuf], options: &ImportOptions, progress: &Progress) -
         joined.warn(&paths[0], None, format!("{unmatched} files do not match the pattern and were left out"));
     }
     let first = std::path::absolute(&paths[0]).unwrap_or_else(|_| paths[0].clone());
-    let name = file_name(&if first.is_file() { first.with_extension("") } else { first });
+    let name = if first.is_file() { file_stem(&first) } else { file_name(&first) };
     Ok(vec![joined.into_session(&paths[0], &name, options)?])
 }
 

@@ -126,7 +126,7 @@ impl Tables<'_> {
         for stream in session.streams().iter().filter(|stream| stream.name() != emg.name()) {
             let (values, reach_s) = (
                 stream.interpolated_at(times_s),
-                if stream.is_regular() { 1.5 * stream.info().period_s() } else { stream.info().break_s() },
+                if stream.is_regular() { stream.info().longest_step_s() } else { stream.info().break_s() },
             );
             let is_covered = |time_s: f64| {
                 let next = stream.index_at(time_s);

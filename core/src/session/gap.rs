@@ -61,8 +61,8 @@ pub(super) fn find(streams: &[Stream], mut outages: Vec<Outage>) -> Vec<Gap> {
     let mut is_reported = vec![false; outages.len()];
     let mut gaps = Vec::new();
     for stream in streams.iter().filter(|stream| stream.is_regular()) {
-        let period_s = stream.info().period_s();
-        for pair in stream.times_s().windows(2).filter(|pair| pair[1] - pair[0] > 1.5 * period_s) {
+        let (period_s, longest_step_s) = (stream.info().period_s(), stream.info().longest_step_s());
+        for pair in stream.times_s().windows(2).filter(|pair| pair[1] - pair[0] > longest_step_s) {
             let first = outages.partition_point(|outage| outage.at_s <= pair[0]);
             let outage = outages.get(first).filter(|outage| outage.at_s <= pair[1]);
             let cause = outage.map_or(GapCause::Loss, |outage| outage.cause);

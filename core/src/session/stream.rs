@@ -74,6 +74,12 @@ impl StreamInfo {
         self.rate_hz.recip()
     }
 
+    /// Between two samples further apart than this, one is missing.
+    #[doc(hidden)]
+    pub fn longest_step_s(&self) -> f64 {
+        1.5 * self.period_s()
+    }
+
     pub(crate) fn channel_index(&self, name: &str) -> Option<usize> {
         self.channels.iter().position(|channel| channel.name == name)
     }

@@ -18,7 +18,8 @@ impl Trace<'_> {
     /// sample, so that it joins the one before.
     pub fn for_each_column(&self, view: Span, columns: usize, mut draw: impl FnMut(usize, &[f32], &[f32])) {
         let (times_s, width) = (self.stream.times_s(), self.frames.width());
-        let (column_s, period_s) = (view.duration_s() / columns as f64, self.stream.info().period_s());
+        let (column_s, longest_step_s) =
+            (view.duration_s() / columns as f64, self.stream.info().longest_step_s());
         let (shown, edge_s) =
             (self.stream.indices(view), |edge: usize| view.start_s + edge as f64 * column_s);
         // In a pass of their own, in which no edge waits for the one before, the processor overlaps the reads.
@@ -29,7 +30,7 @@ impl Trace<'_> {
         let rows_of = |column: usize| {
             let start = edges[column];
             let is_joined =
-                (1..times_s.len()).contains(&start) && times_s[start] - times_s[start - 1] <= 1.5 * period_s;
+                (1..times_s.len()).contains(&start) && times_s[start] - times_s[start - 1] <= longest_step_s;
             let rows = start - usize::from(is_joined)..edges[column + 1];
             (!rows.is_empty())
                 .then(|| (column, self.rounded_out(rows, Span::new(edge_s(column), edge_s(column + 1)))))

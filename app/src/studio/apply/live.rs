@@ -7,6 +7,7 @@ use eframe::egui::ViewportCommand;
 use inkband_core::capture::{Marking, Plan, Programme, Request};
 use inkband_core::live::{Gate, WordList};
 use inkband_core::source::{Control, SourceSpec};
+use inkband_core::storage::file_stem;
 use inkband_core::text::encoding_warning;
 use inkband_core::{Error, Model, Result, Session, Settings, Simulation};
 
@@ -21,10 +22,6 @@ const LEARNING: &str = "Learning the correction";
 fn model_ready(model: Model, name: String) -> Command {
     model.prepare_for_live();
     Command::UseModel { model: Arc::new(model), name }
-}
-
-fn stem(path: &Path) -> String {
-    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
 impl Studio {
@@ -131,7 +128,7 @@ impl Studio {
 
     pub(super) fn open_model(&mut self, path: PathBuf) {
         self.go_to(Step::Live);
-        self.jobs.start("Opening the model", move |_| Ok(model_ready(Model::open(&path)?, stem(&path))));
+        self.jobs.start("Opening the model", move |_| Ok(model_ready(Model::open(&path)?, file_stem(&path))));
     }
 
     pub(super) fn use_model(&mut self, model: Arc<Model>, name: String) {
@@ -161,7 +158,7 @@ impl Studio {
             let report =
                 Message::note(refitted.last_refit().map(crate::phrases::band_fit).unwrap_or_default());
             Ok(Command::Several(vec![
-                model_ready(refitted, stem(&path)),
+                model_ready(refitted, file_stem(&path)),
                 Command::RefreshLibrary,
                 Command::Say(report),
             ]))
@@ -197,7 +194,7 @@ impl Studio {
             model.save_over(&file)?;
             model.prepare_for_live();
             Ok(Command::Several(vec![
-                Command::Corrected { model: Arc::new(model), name: stem(&file) },
+                Command::Corrected { model: Arc::new(model), name: file_stem(&file) },
                 Command::RefreshLibrary,
             ]))
         });

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use inkband_core::capture::Plan;
 use inkband_core::signal::PenTarget;
+use inkband_core::storage::file_stem;
 use inkband_core::{Error, Method, Model, Progress, Result, Session, Settings, Split, Study};
 
 use crate::studio::action::{ShellAction, TrainAction as Train};
@@ -82,7 +83,7 @@ impl Studio {
             trained.model.settings().method.name(),
         )?;
         trained.model.save_as(&path)?;
-        let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let name = file_stem(&path);
         self.message = Some(Message::note(format!("Saved the model \"{name}\"")).offering(ShellAction::Live));
         trained.saved_as = Some(name.clone());
         let model = Arc::clone(&trained.model);

@@ -11,6 +11,7 @@ use eframe::egui::{Button, CentralPanel, Panel, Ui};
 use inkband_core::Model;
 use inkband_core::live::{Gate, Letter, Page, WORD_PAUSE_S, WordList};
 use inkband_core::signal::Take;
+use inkband_core::storage::file_stem;
 use inkband_core::strokes::Reading;
 
 use super::action::{LiveAction, ShellAction};
@@ -176,13 +177,7 @@ fn no_model(ui: &mut Ui, scene: &mut Scene) {
         "Train one from a subject's letters, or see how it looks with a simulated writer.",
         |ui| {
             if let Some(newest) = scene.shelf.subject().and_then(|entry| entry.models.last()) {
-                if ui
-                    .add(primary_button(&format!(
-                        "Use {}",
-                        newest.file_stem().unwrap_or_default().to_string_lossy()
-                    )))
-                    .clicked()
-                {
+                if ui.add(primary_button(&format!("Use {}", file_stem(newest)))).clicked() {
                     scene.send(Command::OpenModel(newest.clone()));
                 }
                 scene.button(ui, ShellAction::StartDemo);

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use eframe::egui::{Align, Button, Layout, RichText, ScrollArea, Ui};
 use inkband_core::session::{SubjectEntry, Summary};
+use inkband_core::storage::file_stem;
 
 use crate::phrases::{clock, count};
 use crate::studio::action::ShellAction;
@@ -69,7 +70,7 @@ fn contents(ui: &mut Ui, entry: &SubjectEntry, open: Option<&Path>, scene: &mut 
     }
     entry.sessions.iter().rev().for_each(|summary| session(ui, summary, open, true, scene));
     for path in entry.models.iter().rev() {
-        let name = format!("Model: {}", path.file_stem().unwrap_or_default().to_string_lossy());
+        let name = format!("Model: {}", file_stem(path));
         if ui
             .add(Button::selectable(false, name).truncate())
             .on_hover_text("Use it in the Live step")

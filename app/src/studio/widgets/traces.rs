@@ -314,9 +314,9 @@ impl TimeAxis {
     }
 
     fn draw_lines(self, painter: &Painter, trace: &Trace, channels: &[Channel]) {
-        let (times_s, period_s) = (trace.stream.times_s(), trace.stream.info().period_s());
-        let rows: Vec<usize> = trace.stream.indices(self.view.widened(period_s)).collect();
-        for run in rows.chunk_by(|&a, &b| times_s[b] - times_s[a] <= 1.5 * period_s) {
+        let (times_s, info) = (trace.stream.times_s(), trace.stream.info());
+        let rows: Vec<usize> = trace.stream.indices(self.view.widened(info.period_s())).collect();
+        for run in rows.chunk_by(|&a, &b| times_s[b] - times_s[a] <= info.longest_step_s()) {
             for channel in channels {
                 let points = run
                     .iter()
