@@ -1,8 +1,9 @@
 //! The studio under egui_kittest, worked by accessible names as a screen reader would find them.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use eframe::egui::{Event, Key, Modifiers, PointerButton, Pos2};
+use eframe::egui::{DroppedFile, Event, Key, Modifiers, PointerButton, Pos2};
 use egui_kittest::kittest::{NodeT, Queryable};
 use egui_kittest::{Harness, Node};
 use inkband::studio::{Launch, Studio};
@@ -10,6 +11,19 @@ use inkband_core::Session;
 use inkband_core::session::Library;
 
 use crate::program::Sandbox;
+
+#[derive(Debug)]
+struct Dropped(PathBuf);
+
+impl DroppedFile for Dropped {
+    fn path(&self) -> &Path {
+        &self.0
+    }
+
+    fn bytes(&self) -> Result<Vec<u8>, String> {
+        std::fs::read(&self.0).map_err(|error| error.to_string())
+    }
+}
 
 pub struct Window {
     pub harness: Harness<'static, Studio>,
@@ -99,6 +113,11 @@ impl Window {
 
     pub fn key(&mut self, key: Key) {
         self.press(Modifiers::NONE, key);
+    }
+
+    pub fn drop_file(&mut self, path: PathBuf) {
+        self.harness.input_mut().dropped_files.push(Arc::new(Dropped(path)));
+        self.harness.run_steps(2);
     }
 
     /// Presses at the first point, moves through the others a frame at a time, and releases.

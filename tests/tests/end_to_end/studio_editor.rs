@@ -114,3 +114,20 @@ fn three_marks_of_each_letter_and_one_key_label_a_sheet_which_is_then_exported()
         14
     );
 }
+
+#[test]
+fn a_dropped_table_is_imported_and_dropped_labels_go_onto_it() {
+    let sandbox = Sandbox::default();
+    let rows = String::from_iter(
+        (0..400).map(|row| format!("{},{},{}\n", row * 5, row * 7 % 19 - 9, row * 5 % 13 - 6)),
+    );
+    let mut window = Window::open(&sandbox, None, 1.0);
+    window.drop_file(sandbox.write("theirs.csv", format!("time_ms,emg1,emg2\n{rows}")));
+    window.click("Import");
+    window.expect("theirs: 0:0");
+    window.drop_file(sandbox.write("labels.txt", "0.5\t0.9\tж\n"));
+    window.click("Add labels");
+    window.expect("1 labelled");
+    let session = window.sessions().remove(0);
+    assert_eq!((session.emg().unwrap().len(), session.segments()[0].label.as_str()), (400, "ж"));
+}
