@@ -81,9 +81,9 @@ impl Inspector {
             widgets::chart(right, "warping", "Time in the template (s)", "Time in the example (s)")
                 .legend(Legend::default())
                 .show(right, |plot| {
-                    plot.line(
-                        Line::new("Warping path", PlotPoints::from_iter(path)).color(highlight).width(2.0),
-                    );
+                    // As a band, the path's upright steps would be drawn as filled shapes.
+                    let line = Line::new("Warping path", PlotPoints::from_iter(path)).allow_band(false);
+                    plot.line(line.color(highlight).width(2.0));
                 });
         });
         self.template = Some((label, Some(view)));
