@@ -14,8 +14,9 @@ struct Display {
 
 impl Display {
     fn start() -> Self {
+        // Without `-noreset` the server restarts as each xdotool leaves, and drops a window that is connecting.
         let mut server = Command::new("Xvfb")
-            .args(["-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "1280x720x24"])
+            .args(["-displayfd", "1", "-noreset", "-nolisten", "tcp", "-screen", "0", "1280x720x24"])
             .stdout(Stdio::piped())
             .spawn()
             .unwrap();
