@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::cell_text;
+use super::table::RowReader;
 use super::table::cells::{self, Decimal};
 use crate::session::parquet;
 use crate::text::LineReader;
@@ -25,9 +26,9 @@ impl TextTable {
         if super::discover::extension(path) == "parquet" {
             return Self::read_parquet(path);
         }
-        let mut reader = LineReader::open(path, code_page)?;
+        let mut reader = RowReader::new(LineReader::open(path, code_page)?);
         let mut lines = Vec::new();
-        while let Some((number, line)) = reader.next_line()? {
+        while let Some((number, line)) = reader.next_row()? {
             // Audacity puts a label's frequency range on a line that starts with a backslash.
             let is_remark = cells::is_comment(line) || line.starts_with('\\') || line.starts_with("sep=");
             lines.extend((!is_remark && !cells::is_blank(line)).then(|| (number, line.to_owned())));

@@ -47,6 +47,7 @@ fn untidy_text_gives_the_same_session_as_a_clean_file() {
             format!("{:.0},{a:e},{b:E},{label}\n", t * 1e3)
         })
         .into(),
+        clean().replace("time_s,emg1,emg2", "\"time\n(s)\",\"EMG 1\n(mV)\",\"EMG\n2 (mV)\"").into(),
         table(",Label,emg 2,Time (us),EMG_1\n", |i, [t, a, b], label| {
             format!("{i},\"{label}\",\"{b}\",{:.0},{a}\n", t * 1e6 + 1.7e15)
         })
@@ -177,4 +178,16 @@ fn labels_go_onto_a_session_once() {
     assert_eq!(sandbox.json("import labels.txt --onto s --jolt 1")["labels"]["ж"], 1);
     assert_eq!(sandbox.session("s").segments()[0].span.start_s, 1.5);
     sandbox.fails("import labels.txt --onto s --jolt 600", "outside the session");
+}
+
+#[test]
+fn a_wrapped_cell_in_a_label_table_stays_one_cell() {
+    let sandbox = Sandbox::default();
+    sandbox.json("simulate --text a --out s");
+    sandbox
+        .write("labels.csv", "start,note,end,label\r\n0.1,\"slipped,\nredo\",0.3,x\r\n0.4,,0.6,\"y\nz\"\r\n");
+    assert_eq!(
+        sandbox.json("import labels.csv --onto s")["labels"],
+        serde_json::json!({"a": 1, "x": 1, "y\nz": 1})
+    );
 }

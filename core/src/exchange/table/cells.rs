@@ -1,6 +1,8 @@
-//! Lines into cells, and cells into numbers.
+//! Rows into cells, and cells into numbers.
 
 use std::borrow::Cow;
+
+pub(super) const SEPARATORS: [char; 5] = ['\t', ';', ',', '|', ' '];
 
 /// Which mark separates a number's whole part from its fraction. The other may group thousands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -95,6 +97,10 @@ pub(in crate::exchange) fn number(cell: &str, decimal: Decimal) -> Option<f64> {
         if decimal == Decimal::Point { text.parse().ok() } else { text.replace(',', ".").parse().ok() }
     };
     plain.or_else(spelt_out).filter(|value: &f64| value.is_finite())
+}
+
+pub(super) fn is_numeric(cell: &str) -> bool {
+    number(cell, Decimal::Either).or_else(|| clock_time_s(cell)).is_some()
 }
 
 pub(super) fn is_missing(cell: &str) -> bool {

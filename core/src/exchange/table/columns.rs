@@ -13,7 +13,7 @@ use crate::{Error, Result};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct TableColumn {
-    /// As in the file; empty if it has none.
+    /// As in the file, on one line; empty if it has none.
     pub heading: String,
     pub role: Role,
     pub(super) channel: Channel,
@@ -211,7 +211,7 @@ fn is_steady_rise(values: &[f64]) -> bool {
 
 /// A heading that says nothing gives an EMG column with no rank.
 fn by_heading(head: &Head, index: usize) -> TableColumn {
-    let heading = head.headings.get(index).cloned().unwrap_or_default();
+    let heading = head.headings.get(index).map(|heading| heading.replace('\n', " ")).unwrap_or_default();
     let (name, unit) = capture(&WITH_UNIT, &heading)
         .map_or((heading.clone(), String::new()), |found| (found[1].to_owned(), found[2].to_owned()));
     let unit = head.units.get(index).map_or(unit, |unit| unit.trim_matches(['(', ')', '[', ']']).to_owned());

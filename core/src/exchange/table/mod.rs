@@ -5,6 +5,7 @@
 
 pub(super) mod cells;
 mod columns;
+mod row_reader;
 mod rows;
 mod sniff;
 mod timing;
@@ -13,6 +14,7 @@ use std::path::{Path, PathBuf};
 
 use columns::Columns;
 pub use columns::TableColumn;
+pub(super) use row_reader::RowReader;
 use rows::Rows;
 use sniff::Head;
 pub(super) use sniff::is_units;
@@ -115,7 +117,7 @@ pub(super) fn read_with_origin(
     let doubtful_label = match bytes {
         Some(bytes) => read_parquet_rows(path, &bytes, hints, &mut rows, progress).map(|()| None)?,
         None => read_text_rows(
-            LineReader::open(path, options.encoding.as_deref())?,
+            RowReader::new(LineReader::open(path, options.encoding.as_deref())?),
             &head,
             hints,
             &mut rows,
@@ -145,10 +147,10 @@ fn time_of(cell: &str, decimal: cells::Decimal) -> Option<f64> {
 }
 
 fn text_head(path: &Path, options: &ImportOptions) -> Result<Head> {
-    let mut reader = LineReader::open(path, options.encoding.as_deref())?;
+    let mut reader = RowReader::new(LineReader::open(path, options.encoding.as_deref())?);
     let (mut lines, mut bytes) = (Vec::new(), 0);
     while let Some((number, line)) =
-        reader.next_line()?.filter(|_| lines.len() < HEAD_LINES && bytes < 2 << 20)
+        reader.next_row()?.filter(|_| lines.len() < HEAD_LINES && bytes < 2 << 20)
     {
         bytes += line.len();
         lines.extend((!cells::is_blank(line)).then(|| (number, line.to_owned())));
@@ -158,14 +160,14 @@ fn text_head(path: &Path, options: &ImportOptions) -> Result<Head> {
 
 /// Returns a label whose reading depends on a code page that was only guessed.
 fn read_text_rows(
-    mut reader: LineReader,
+    mut reader: RowReader,
     head: &Head,
     hints: &Hints,
     rows: &mut Rows,
     progress: &Progress,
 ) -> Result<Option<String>> {
-    let (mut doubtful_label, guessed_code_page) = (None, reader.guessed_code_page);
-    while let Some((number, line)) = reader.next_line()? {
+    let (mut doubtful_label, guessed_code_page) = (None, reader.lines.guessed_code_page);
+    while let Some((number, line)) = reader.next_row()? {
         if number >= head.first_data_line && !cells::is_blank(line) && !cells::is_comment(line) {
             let cells = cells::split(line, head.separator.unwrap_or(','));
             let text = |column: usize| cells.get(column).map_or("", AsRef::as_ref);
@@ -199,7 +201,7 @@ fn read_text_rows(
             }
         }
         if number % 4096 == 0 {
-            progress.report(reader.fraction_read())?;
+            progress.report(reader.lines.fraction_read())?;
         }
     }
     Ok(doubtful_label)

@@ -2,11 +2,9 @@
 
 use std::path::Path;
 
-use super::cells::{self, Decimal};
+use super::cells::{self, Decimal, SEPARATORS, is_numeric};
 use crate::exchange::ImportOptions;
 use crate::{Error, Result, limits};
-
-const SEPARATORS: [char; 5] = ['\t', ';', ',', '|', ' '];
 
 /// The beginning of a table.
 pub(super) struct Head {
@@ -22,10 +20,6 @@ pub(super) struct Head {
     pub first_data_line: usize,
     /// The first data rows.
     pub rows: Vec<Vec<String>>,
-}
-
-fn is_numeric(cell: &str) -> bool {
-    cells::number(cell, Decimal::Either).or_else(|| cells::clock_time_s(cell)).is_some()
 }
 
 fn count_numeric(row: &[String]) -> usize {
