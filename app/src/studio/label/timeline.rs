@@ -105,15 +105,7 @@ impl LabelStep {
             session.segments().iter().map(|segment| (segment.span, theme::label_colour(&segment.label))),
         );
         let activity = TimeAxis { area: axis.area.with_min_y(marks.area.bottom()), ..axis };
-        if let Some(emg) = self.plots.emg {
-            let lanes = Vec::from_iter(self.plots.lanes.iter().filter(|lane| lane.trace == emg));
-            activity.draw_outline(
-                &painter,
-                &self.plots.traces(session)[emg],
-                &lanes,
-                ui.visuals().weak_text_color(),
-            );
-        }
+        painter.extend(self.plots.outline(session, activity, ui.visuals().weak_text_color()));
         painter.rect(
             axis.band(self.view).expand(1.0),
             2.0,

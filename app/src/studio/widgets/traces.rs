@@ -279,20 +279,14 @@ impl TimeAxis {
     }
 
     /// The outline of a trace's lanes laid on top of each other, for an overview.
-    pub(in crate::studio) fn draw_outline(
-        self,
-        painter: &Painter,
-        trace: &Trace,
-        lanes: &[&Lane],
-        colour: Color32,
-    ) {
+    pub(in crate::studio) fn outline(self, trace: &Trace, lanes: &[&Lane], colour: Color32) -> Mesh {
         let mut ribbon = Ribbon::new(self.area, colour);
         self.for_each_column(trace, |column, low, high| {
             let y = |values: &[f32], lane: &Lane| lane.y(self.area, values[lane.columns[0]]);
             let top = lanes.iter().map(|lane| y(high, lane)).fold(f32::INFINITY, f32::min);
             ribbon.add(column, top, lanes.iter().map(|lane| y(low, lane)).fold(0.0, f32::max));
         });
-        painter.add(ribbon.into_mesh());
+        ribbon.into_mesh()
     }
 
     fn draw_columns(self, painter: &Painter, trace: &Trace, channels: &[Channel]) {
