@@ -6,7 +6,6 @@ use super::cell_text;
 use super::table::RowReader;
 use super::table::cells::{self, Decimal};
 use crate::session::parquet;
-use crate::text::LineReader;
 use crate::{Result, limits, storage};
 
 /// Each row has its line number.
@@ -26,7 +25,7 @@ impl TextTable {
         if super::discover::extension(path) == "parquet" {
             return Self::read_parquet(path);
         }
-        let mut reader = RowReader::new(LineReader::open(path, code_page)?);
+        let mut reader = RowReader::open(path, code_page)?;
         let mut lines = Vec::new();
         while let Some((number, line)) = reader.next_row()? {
             // Audacity puts a label's frequency range on a line that starts with a backslash.
@@ -68,8 +67,7 @@ impl TextTable {
     }
 
     pub(super) fn number(row: &[String], column: usize) -> Option<f64> {
-        let cell = row.get(column)?;
-        cells::number(cell, Decimal::Either).or_else(|| cells::clock_time_s(cell))
+        cells::number_or_clock_time(row.get(column)?, Decimal::Either)
     }
 }
 

@@ -99,8 +99,12 @@ pub(in crate::exchange) fn number(cell: &str, decimal: Decimal) -> Option<f64> {
     plain.or_else(spelt_out).filter(|value: &f64| value.is_finite())
 }
 
+pub(in crate::exchange) fn number_or_clock_time(cell: &str, decimal: Decimal) -> Option<f64> {
+    number(cell, decimal).or_else(|| clock_time_s(cell))
+}
+
 pub(super) fn is_numeric(cell: &str) -> bool {
-    number(cell, Decimal::Either).or_else(|| clock_time_s(cell)).is_some()
+    number_or_clock_time(cell, Decimal::Either).is_some()
 }
 
 pub(super) fn is_missing(cell: &str) -> bool {
@@ -108,7 +112,7 @@ pub(super) fn is_missing(cell: &str) -> bool {
 }
 
 /// `1:02.5`, `12:00:53.329`, or a date and time as in ISO 8601, in seconds.
-pub(in crate::exchange) fn clock_time_s(cell: &str) -> Option<f64> {
+pub(super) fn clock_time_s(cell: &str) -> Option<f64> {
     if !cell.contains(':') {
         return None;
     }

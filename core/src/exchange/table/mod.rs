@@ -22,7 +22,6 @@ pub(super) use sniff::is_units;
 use super::part::Part;
 use super::{ImportOptions, Role, TimeUnit, cell_text, data_capture, discover};
 use crate::session::parquet::{self, Values};
-use crate::text::LineReader;
 use crate::{Error, Progress, Result, storage};
 
 const HEAD_LINES: usize = 400;
@@ -77,9 +76,9 @@ pub(super) fn preview(path: &Path, options: &ImportOptions) -> Result<Preview> {
         text_head(path, options)?
     };
     let columns = Columns::guess(path, &head, options)?;
-    let time = columns
-        .position(Role::Time)
-        .map(|column| head.rows.iter().filter_map(move |row| time_of(row.get(column)?, head.decimal)));
+    let time = columns.position(Role::Time).map(|column| {
+        head.rows.iter().filter_map(move |row| cells::number_or_clock_time(row.get(column)?, head.decimal))
+    });
     let step = timing::usual_step(&Vec::from_iter(time.into_iter().flatten()));
     let stated_hz = options.rate_hz.or(columns.rate_hz).or(hints_for(path).nominal_rate_hz);
     let time_unit = columns.time_unit.or_else(|| timing::guess_unit(step, stated_hz)).filter(|_| step > 0.0);
@@ -117,7 +116,7 @@ pub(super) fn read_with_origin(
     let doubtful_label = match bytes {
         Some(bytes) => read_parquet_rows(path, &bytes, hints, &mut rows, progress).map(|()| None)?,
         None => read_text_rows(
-            RowReader::new(LineReader::open(path, options.encoding.as_deref())?),
+            RowReader::open(path, options.encoding.as_deref())?,
             &head,
             hints,
             &mut rows,
@@ -142,12 +141,8 @@ fn hints_for(path: &Path) -> Hints {
     data_capture::set_of(path).map_or_else(Hints::default, |_| Hints::radio(200.0))
 }
 
-fn time_of(cell: &str, decimal: cells::Decimal) -> Option<f64> {
-    cells::number(cell, decimal).or_else(|| cells::clock_time_s(cell))
-}
-
 fn text_head(path: &Path, options: &ImportOptions) -> Result<Head> {
-    let mut reader = RowReader::new(LineReader::open(path, options.encoding.as_deref())?);
+    let mut reader = RowReader::open(path, options.encoding.as_deref())?;
     let (mut lines, mut bytes) = (Vec::new(), 0);
     while let Some((number, line)) =
         reader.next_row()?.filter(|_| lines.len() < HEAD_LINES && bytes < 2 << 20)
@@ -192,7 +187,7 @@ fn read_text_rows(
                 let time_column = rows.time_column;
                 let value = |column: usize| {
                     if Some(column) == time_column {
-                        time_of(text(column), head.decimal)
+                        cells::number_or_clock_time(text(column), head.decimal)
                     } else {
                         cells::number(text(column), head.decimal)
                     }

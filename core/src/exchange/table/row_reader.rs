@@ -1,6 +1,7 @@
 //! Lines into rows. A row is one line, unless a spreadsheet wrapped a quoted cell over several.
 
 use std::collections::VecDeque;
+use std::path::Path;
 
 use super::cells::{self, SEPARATORS};
 use crate::text::LineReader;
@@ -22,8 +23,8 @@ enum Quotes {
 }
 
 impl RowReader {
-    pub(in crate::exchange) fn new(lines: LineReader) -> Self {
-        Self { lines, ahead: VecDeque::new(), row: String::new() }
+    pub(in crate::exchange) fn open(path: &Path, code_page: Option<&str>) -> Result<Self> {
+        Ok(Self { lines: LineReader::open(path, code_page)?, ahead: VecDeque::new(), row: String::new() })
     }
 
     /// The next row, and the number of its first line.
@@ -89,7 +90,7 @@ mod tests {
     fn rows_of(text: &str) -> Vec<(usize, String)> {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, text).unwrap();
-        let mut reader = RowReader::new(LineReader::open(file.path(), None).unwrap());
+        let mut reader = RowReader::open(file.path(), None).unwrap();
         std::iter::from_fn(|| reader.next_row().unwrap().map(|(number, row)| (number, row.to_owned())))
             .collect()
     }
