@@ -38,7 +38,11 @@ impl RowReader {
             number
         };
         // Searching lines that have been searched before would take quadratic time.
-        if self.ahead.is_empty() && quotes(&self.row) == Quotes::Open && self.read_to_closing_quote()? {
+        if self.ahead.is_empty()
+            && quotes(&self.row) == Quotes::Open
+            && !cells::is_comment(&self.row)
+            && self.read_to_closing_quote()?
+        {
             self.row.extend(self.ahead.drain(..).map(|(_, line)| format!("\n{line}")));
         }
         Ok(Some((number, &self.row)))
@@ -112,6 +116,7 @@ mod tests {
             "0.1\t0.5\t\"hello\n0.6\t0.9\tworld\"",
             "5\" tablet\n7\",x",
             "\"title\na,b",
+            "# said \"go\na,1,2\n# and stop\"",
         ] {
             assert_eq!(rows_of(text), Vec::from_iter((1..).zip(text.lines().map(String::from))));
         }
