@@ -43,11 +43,20 @@ pub struct StreamInfo {
     /// The values are already amplitudes, so they are neither high-passed nor rectified.
     #[serde(default)]
     pub envelope: bool,
+    /// Whether the channels lie in order round the arm, as an armband's pods do. `None` where nobody has
+    /// said; see [`is_ring`](Self::is_ring).
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ring: Option<bool>,
 }
 
 impl StreamInfo {
     pub(crate) fn new(name: impl Into<String>, rate_hz: f64, channels: Vec<Channel>) -> Self {
-        Self { name: name.into(), rate_hz, channels, envelope: false }
+        Self { name: name.into(), rate_hz, channels, envelope: false, ring: None }
+    }
+
+    /// Whether recognition may turn and flip the channels. Unless it was said, eight channels are a ring.
+    pub fn is_ring(&self) -> bool {
+        self.ring.unwrap_or(self.channels.len() == 8)
     }
 
     pub(crate) fn myo_emg() -> Self {
