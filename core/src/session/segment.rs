@@ -22,6 +22,9 @@ pub struct Segment {
     /// The file that it was imported from, where each file was one take.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub file: Option<String>,
+    /// The folders above `file`, outermost first and joined by `/`, from the imported folder itself down.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub folder: Option<String>,
 }
 
 /// What made a [`Segment`].
@@ -68,7 +71,7 @@ impl Segment {
     /// A detector's segment starts as a proposal, any other as accepted. The session gives it its id.
     pub fn new(span: Span, label: impl Into<String>, origin: Origin) -> Self {
         let status = if origin == Origin::Detector { Status::Proposed } else { Status::Accepted };
-        Self { id: 0, span, label: label.into(), repetition: None, origin, status, file: None }
+        Self { id: 0, span, label: label.into(), repetition: None, origin, status, file: None, folder: None }
     }
 }
 
