@@ -101,10 +101,11 @@ impl StreamInfo {
         BREAK_S.max(2.5 * self.period_s())
     }
 
-    /// The index of the muscle signal among `streams`: `emg`, or else the first that is not motion or pen.
+    /// The index of the muscle signal among `streams`: `emg`, or else what release 0.1 made of an EDF file
+    /// whose labels did not say. Other sensors never stand in for it.
     pub(crate) fn find_emg<'a>(mut streams: impl Iterator<Item = &'a Self> + Clone) -> Option<usize> {
         let named = streams.clone().position(|info| info.name == EMG);
-        named.or_else(|| streams.position(|info| info.name != IMU && info.name != PEN))
+        named.or_else(|| streams.position(|info| info.name.starts_with("signals_")))
     }
 }
 
