@@ -3,7 +3,6 @@ use std::sync::Arc;
 
 use inkband_core::capture::{Notice, Plan, Request};
 use inkband_core::evaluate::{Analysis, StrokeReport};
-use inkband_core::exchange::VideoSync;
 use inkband_core::live::WordList;
 use inkband_core::segment::{Concern, Proposals};
 use inkband_core::session::{Edit, Subject};
@@ -12,7 +11,7 @@ use inkband_core::source::myo::{Address, Scan};
 use inkband_core::{Evaluation, ExportFormat, ImportOptions, Method, Model};
 
 use super::Action;
-use super::dialogs::{Dialog, PathKind};
+use super::dialogs::{Dialog, LabelChoice, PathKind};
 use super::label::LabelStep;
 use super::shell::Message;
 use super::train::Trained;
@@ -65,10 +64,7 @@ pub(super) enum Command {
     Opened(Box<LabelStep>),
     Edit(Edit),
     LabelRun(Vec<String>),
-    AddLabels {
-        file: PathBuf,
-        sync: VideoSync,
-    },
+    AddLabels(Box<LabelChoice>),
     Proposed(PathBuf, Proposals),
     Reviewed(PathBuf, Vec<Concern>),
 

@@ -7,6 +7,11 @@ use crate::{Error, Result};
 #[derive(Clone, Debug, PartialEq)]
 pub enum Edit {
     Add(Vec<Segment>),
+    /// Deletes some segments and adds others, in one step.
+    Replace {
+        ids: Vec<u64>,
+        with: Vec<Segment>,
+    },
     /// Takes the place of earlier proposals, and leaves out any that would cover a person's mark.
     Propose(Vec<Segment>),
     SetSpans(Vec<(u64, Span)>),
@@ -28,6 +33,7 @@ impl Edit {
         let named = |ids: &[u64]| describe(ids.iter().filter_map(|&id| find(id)));
         match self {
             Self::Add(added) => format!("add {}", describe(added)),
+            Self::Replace { ids, .. } => format!("replace {}", named(ids)),
             Self::Propose(_) => "propose segments".to_owned(),
             Self::SetSpans(spans) => {
                 let keeps = |edge: fn(Span) -> f64| {
@@ -58,6 +64,9 @@ impl Edit {
                 for segment in added {
                     segments.push(Segment { id: 0, span: fitted(segment.span, bounds)?, ..segment });
                 }
+            }
+            Self::Replace { ids, with } => {
+                return Self::Add(with).applied_to(Self::Delete(ids).applied_to(segments, bounds)?, bounds);
             }
             Self::Propose(proposals) => {
                 segments.retain(|segment| segment.status != Status::Proposed);

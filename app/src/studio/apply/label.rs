@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use inkband_core::exchange::{self, VideoSync};
+use inkband_core::exchange;
 use inkband_core::segment::{self, Concern, Detector, Proposals};
 use inkband_core::session::{Edit, Editor};
 use inkband_core::text::encoding_warning;
@@ -10,7 +10,7 @@ use inkband_core::{Error, Result};
 
 use crate::phrases::count;
 use crate::studio::action::LabelAction as Label;
-use crate::studio::dialogs::{Dialog, LabelsForm};
+use crate::studio::dialogs::{Dialog, LabelChoice, LabelsForm};
 use crate::studio::label::LabelStep;
 use crate::studio::shell::Message;
 use crate::studio::{Command, Step, Studio};
@@ -88,17 +88,17 @@ impl Studio {
         Ok(())
     }
 
-    pub(super) fn add_labels(&mut self, file: &Path, sync: &VideoSync) -> Result<()> {
+    pub(super) fn add_labels(&mut self, LabelChoice { file, sync }: LabelChoice) -> Result<()> {
         let label = self
             .label
             .as_mut()
             .ok_or_else(|| Error::Invalid("open the session that the labels belong to first".to_owned()))?;
-        let segments = exchange::read_labels(file, None, sync, label.editor.session())?;
+        let segments = exchange::read_labels(&file, None, &sync, label.editor.session())?;
         let added = count(segments.len(), "segment");
         label.apply(Edit::Add(segments))?;
         self.close_dialog();
         self.message =
-            Some(encoding_warning(file).map_or(Message::note(format!("Added {added}")), Message::error));
+            Some(encoding_warning(&file).map_or(Message::note(format!("Added {added}")), Message::error));
         Ok(())
     }
 

@@ -99,7 +99,7 @@ impl Studio {
             Command::Opened(label) => self.label = Some(*label),
             Command::Edit(edit) => self.edit_with(|_| Some(edit))?,
             Command::LabelRun(labels) => self.edit_with(|label| label.label_run(labels))?,
-            Command::AddLabels { file, sync } => self.add_labels(&file, &sync)?,
+            Command::AddLabels(choice) => self.add_labels(*choice)?,
             Command::Proposed(path, proposals) => self.take_proposals(&path, proposals)?,
             Command::Reviewed(path, concerns) => self.take_review(&path, concerns),
 

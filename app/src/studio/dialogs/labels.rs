@@ -1,4 +1,4 @@
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use eframe::egui::{DragValue, Grid, Ui};
 use inkband_core::Session;
@@ -14,6 +14,12 @@ enum Times {
     Video,
     SteadyFrames,
     TimedFrames,
+}
+
+/// What the dialog was confirmed with.
+pub(in crate::studio) struct LabelChoice {
+    pub file: PathBuf,
+    pub sync: VideoSync,
 }
 
 pub(in crate::studio) struct LabelsForm {
@@ -56,7 +62,8 @@ impl LabelsForm {
                 frame_times: (self.times == Times::TimedFrames).then(|| super::typed_path(&self.frame_times)),
                 ..if self.times == Times::Session { VideoSync::default() } else { self.sync.clone() }
             };
-            scene.send(Command::AddLabels { file: super::typed_path(&self.file), sync });
+            let file = super::typed_path(&self.file);
+            scene.send(Command::AddLabels(Box::new(LabelChoice { file, sync })));
         }
     }
 

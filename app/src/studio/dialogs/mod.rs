@@ -18,7 +18,7 @@ pub(super) use import::ImportForm;
 use inkband_core::Simulation;
 use inkband_core::segment::Realignment;
 use inkband_core::source::SourceSpec;
-pub(super) use labels::LabelsForm;
+pub(super) use labels::{LabelChoice, LabelsForm};
 pub(super) use plan::PlanForm;
 pub(super) use subject::SubjectForm;
 
