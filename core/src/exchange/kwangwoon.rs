@@ -8,9 +8,8 @@ use super::discover::{self, Item};
 use super::import::read_items;
 use super::part::Part;
 use super::table::{self, Hints};
-use super::text_table::TextTable;
 use crate::storage::file_name;
-use crate::{Error, Progress, Result};
+use crate::{Progress, Result};
 
 /// The subject, and the file as one take.
 fn parse_name(path: &Path) -> Option<(String, Item)> {
@@ -47,19 +46,4 @@ pub(super) fn read(
         Ok((subject.clone(), Part { subject: Some(subject.clone()), ..part }))
     };
     subjects.iter().enumerate().map(read_subject).collect::<Result<_>>().map(Some)
-}
-
-/// Reads a table of `file` and `split` into a [`Split::Files`](crate::Split::Files). Training uses `train`,
-/// and `tested` is `test` or `val`.
-pub fn read_splits(path: &Path, tested: &str) -> Result<BTreeMap<String, bool>> {
-    let table = TextTable::read(path)?;
-    let columns = table.column(&["file"]).zip(table.column(&["split"]));
-    let (file, split) =
-        columns.ok_or_else(|| Error::file(path, "a table of splits needs the columns file and split"))?;
-    let sides = table.rows.iter().skip(1).filter_map(|(_, row)| {
-        let split = row.get(split)?.to_lowercase();
-        let name = row.get(file)?.rsplit(['/', '\\']).next()?;
-        (split == "train" || split == tested).then(|| (name.to_owned(), split == tested))
-    });
-    Ok(sides.collect())
 }
