@@ -18,6 +18,8 @@ use crate::{Result, Session};
 
 /// With no samples to go by, a recording ends this long after its limit.
 const OVERTIME_S: f64 = 0.5;
+/// After this many inputs or events, the others get their turn.
+const ROUND: usize = 1000;
 /// An owner that never looks must not make the monitor grow without end.
 const MOST_NOTICES: usize = 1000;
 
@@ -42,6 +44,7 @@ pub(super) struct Pump {
     recording: Option<Recording>,
     wanted_recognition: Option<(Arc<Model>, Gate)>,
     recogniser: Option<LiveRecogniser>,
+    is_quitting: bool,
 }
 
 impl Pump {
@@ -65,30 +68,44 @@ impl Pump {
             recording: None,
             wanted_recognition: None,
             recogniser: None,
+            is_quitting: false,
         }
     }
 
     pub(super) fn run(mut self, inputs: &Receiver<Input>) {
-        let mut is_quitting = false;
-        while !is_quitting || lock(&self.monitor).saving > 0 {
-            let first = inputs.recv_timeout(Duration::from_millis(100)).ok();
-            if first.is_none() {
-                self.stop_recording_if_over(self.clock.now_s() - OVERTIME_S * self.clock.speed().max(1.0));
-            }
-            for input in first.into_iter().chain(inputs.try_iter().take(1000)) {
-                match input {
-                    Input::Source(event) => self.handle_event(event),
-                    Input::Request(request) => self.handle_request(request),
-                    Input::Finished { path, outcome } => self.report_finished(path, *outcome),
-                    Input::Quit => {
-                        is_quitting = true;
-                        self.stop_recording();
-                    }
-                }
-                self.apply_effects();
+        let mut is_behind = false;
+        while !self.is_quitting || lock(&self.monitor).saving > 0 {
+            let first = inputs.recv_timeout(if is_behind { Duration::ZERO } else { self.source.patience() });
+            let is_quiet = first.is_err();
+            first.into_iter().chain(inputs.try_iter().take(ROUND)).for_each(|input| self.handle(input));
+            let now_s = self.clock.now_s();
+            is_behind = self.step_source(now_s);
+            if is_quiet && !is_behind {
+                self.stop_recording_if_over(now_s - OVERTIME_S);
             }
             self.publish();
         }
+    }
+
+    /// Takes a round of the events that are due before `end_s`, and says whether there may be more.
+    fn step_source(&mut self, end_s: f64) -> bool {
+        !self.is_quitting
+            && (0..ROUND).all(|_| {
+                self.source.next_before(end_s).map(|event| self.handle(Input::Source(event))).is_some()
+            })
+    }
+
+    fn handle(&mut self, input: Input) {
+        match input {
+            Input::Source(event) => self.handle_event(event),
+            Input::Request(request) => self.handle_request(request),
+            Input::Finished { path, outcome } => self.report_finished(path, *outcome),
+            Input::Quit => {
+                self.is_quitting = true;
+                self.stop_recording();
+            }
+        }
+        self.apply_effects();
     }
 
     fn handle_event(&mut self, event: SourceEvent) {

@@ -1,7 +1,8 @@
 //! Where samples come from: a Myo, the simulator, or a stored session.
 //!
-//! A `Source` runs a [`SourceSpec`] on its own thread. It reports `SourceEvent`s and obeys
-//! [`Control`]s, and nothing downstream can tell which kind it is.
+//! A `Source` reports `SourceEvent`s and obeys [`Control`]s, and nothing downstream can tell which kind it
+//! is. An armband keeps its own time, so it has a thread. The simulator and a replay are `Script`s, which
+//! the owner steps: a control then takes effect at the very next sample, at any speed and under any load.
 
 mod clock;
 pub mod myo;
@@ -9,17 +10,17 @@ mod replay;
 mod simulated;
 mod simulator;
 
-use std::sync::mpsc::{self, Receiver, Sender};
-use std::thread::JoinHandle;
+use std::time::Duration;
 
 pub use clock::Clock;
 pub use simulator::{Simulation, Tick, VirtualSubject};
 
-use crate::Progress;
 use crate::session::{DeviceInfo, GapCause, Sample, Session, StreamInfo};
 
 /// Positions on the pad and of the virtual pen are in heights of a small letter.
 pub(crate) const PAD_UNIT: &str = "x-heights";
+/// A script's clock waits for an owner that has fallen this far behind, in seconds of real time.
+const MOST_LAG_S: f64 = 0.25;
 
 #[derive(Clone, Debug)]
 pub enum SourceSpec {
@@ -96,62 +97,67 @@ pub enum Control {
     PowerOff,
 }
 
-/// A running source's ends of the lines to its owner.
-struct Wiring {
-    emit: Box<dyn Fn(SourceEvent) + Send>,
-    controls: Receiver<Control>,
-    clock: Clock,
-    stop: Progress,
+/// A source whose samples can be had whenever they are asked for.
+pub(crate) trait Script: Send {
+    fn info(&self) -> SourceInfo;
+    /// The next event, if it is due before `end_s`.
+    fn next_before(&mut self, end_s: f64) -> Option<SourceEvent>;
+    fn control(&mut self, control: Control, clock: &Clock);
 }
 
 /// Dropping it stops the source, and waits while an armband is put back to sleep.
-pub(crate) struct Source {
-    controls: Sender<Control>,
-    stop: Progress,
-    thread: Option<JoinHandle<()>>,
+pub(crate) enum Source {
+    Scripted { script: Box<dyn Script>, clock: Clock },
+    Armband(myo::Driver),
 }
 
 impl Source {
+    /// `emit` takes the events that do not come from [`next_before`](Self::next_before).
     pub(crate) fn start(spec: SourceSpec, clock: Clock, emit: impl Fn(SourceEvent) + Send + 'static) -> Self {
-        let (controls, received) = mpsc::channel();
-        let stop = Progress::default();
-        let wiring = Wiring { emit: Box::new(emit), controls: received, clock, stop: stop.clone() };
-        let thread = std::thread::spawn(move || match spec {
-            SourceSpec::Simulator { simulation, speed } => simulated::run(simulation, speed, &wiring),
-            SourceSpec::Replay { session, speed } => replay::run(&session, speed, &wiring),
-            SourceSpec::Myo { address, mode } => myo::run(address, mode, &wiring),
-        });
-        Self { controls, stop, thread: Some(thread) }
+        let (script, speed): (Box<dyn Script>, _) = match spec {
+            SourceSpec::Simulator { simulation, speed } => {
+                (Box::new(simulated::Simulated::new(simulation)), speed)
+            }
+            SourceSpec::Replay { session, speed } => (Box::new(replay::Replay::new(*session)), speed),
+            SourceSpec::Myo { address, mode } => {
+                return Self::Armband(myo::Driver::start(address, mode, clock, emit));
+            }
+        };
+        clock.set(0.0, speed);
+        emit(SourceEvent::Connected(Box::new(script.info())));
+        Self::Scripted { script, clock }
     }
 
-    pub(crate) fn control(&self, control: Control) {
-        // A source that has failed has nothing left to control.
-        self.controls.send(control).ok();
+    /// How long the owner may wait before it asks for events again.
+    pub(crate) fn patience(&self) -> Duration {
+        // A script delivers about as often as an armband does.
+        Duration::from_millis(if matches!(self, Self::Scripted { .. }) { 10 } else { 100 })
+    }
+
+    pub(crate) fn next_before(&mut self, end_s: f64) -> Option<SourceEvent> {
+        let Self::Scripted { script, clock } = self else { return None };
+        let event = script.next_before(end_s);
+        let reached_s = match &event {
+            Some(SourceEvent::Sample(sample)) => sample.time_s,
+            Some(_) => return event,
+            None => end_s,
+        };
+        // Otherwise keys and pen points would be stamped far ahead of the samples that they belong to.
+        clock.wait_at(reached_s + MOST_LAG_S * clock.speed().max(1.0));
+        event
+    }
+
+    pub(crate) fn control(&mut self, control: Control) {
+        match (self, control) {
+            (Self::Scripted { clock, .. }, Control::Speed(speed)) => clock.set(clock.now_s(), speed),
+            (Self::Scripted { script, clock }, control) => script.control(control, clock),
+            (Self::Armband(driver), control) => driver.control(control),
+        }
     }
 }
 
-impl Drop for Source {
-    fn drop(&mut self) {
-        self.stop.cancel();
-        self.thread.take().map(JoinHandle::join);
-    }
-}
-
-impl Wiring {
-    /// Waits about as long as lies between two of an armband's packets.
-    fn next_control(&self) -> Option<Control> {
-        self.controls.recv_timeout(std::time::Duration::from_millis(10)).ok()
-    }
-
-    /// For a source that is not an armband, and so runs at any speed.
-    fn announce(&self, description: String, streams: Vec<StreamInfo>, simulated: bool, speed: f64) {
-        self.clock.set(0.0, speed);
-        (self.emit)(SourceEvent::Connected(Box::new(SourceInfo {
-            description,
-            streams,
-            simulated,
-            device: None,
-            address: None,
-        })));
+impl SourceInfo {
+    fn of_script(description: String, streams: Vec<StreamInfo>, simulated: bool) -> Self {
+        Self { description, streams, simulated, device: None, address: None }
     }
 }

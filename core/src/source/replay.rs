@@ -1,34 +1,51 @@
 //! A stored session as a live source.
 
-use super::{Control, SourceEvent, Wiring};
+use super::{Clock, Control, Script, SourceEvent, SourceInfo};
 use crate::session::{BREAK_S, GapCause, Interleaving, Sample, Session};
 
-pub(super) fn run(session: &Session, speed: f64, wiring: &Wiring) {
-    let (streams, duration_s) = (session.streams(), session.duration_s());
-    let infos = streams.iter().map(|stream| stream.info().clone()).collect();
-    wiring.announce(format!("Replay of {}", session.name()), infos, session.metadata().simulated, speed);
-    let mut samples = Interleaving::starting_at(streams, 0.0);
-    // The clock only runs forwards, so a seek changes how far ahead of the session it is.
-    let mut ahead_s = 0.0;
-    let mut reported = None;
-    while !wiring.stop.is_cancelled() {
-        let control = wiring.next_control();
-        let at_s = (wiring.clock.now_s() - ahead_s).min(duration_s);
-        while let Some(sample) = samples.next_before(streams, at_s) {
-            (wiring.emit)(SourceEvent::Sample(Sample { time_s: sample.time_s + ahead_s, ..sample }));
+pub(super) struct Replay {
+    session: Session,
+    samples: Interleaving,
+    /// The clock only runs forwards, so a seek changes how far ahead of the session it is.
+    ahead_s: f64,
+    has_jumped: bool,
+    reported_s: Option<f64>,
+}
+
+impl Replay {
+    pub(super) fn new(session: Session) -> Self {
+        let samples = Interleaving::starting_at(session.streams(), 0.0);
+        Self { session, samples, ahead_s: 0.0, has_jumped: false, reported_s: None }
+    }
+}
+
+impl Script for Replay {
+    fn info(&self) -> SourceInfo {
+        let streams = self.session.streams().iter().map(|stream| stream.info().clone()).collect();
+        let description = format!("Replay of {}", self.session.name());
+        SourceInfo::of_script(description, streams, self.session.metadata().simulated)
+    }
+
+    fn next_before(&mut self, end_s: f64) -> Option<SourceEvent> {
+        if std::mem::take(&mut self.has_jumped) {
+            return Some(SourceEvent::Interrupted { cause: GapCause::Seam, reason: String::new() });
         }
-        if reported.replace(at_s) != Some(at_s) {
-            (wiring.emit)(SourceEvent::Position { at_s, is_at_end: at_s >= duration_s });
+        let duration_s = self.session.duration_s();
+        let at_s = (end_s - self.ahead_s).min(duration_s);
+        if let Some(sample) = self.samples.next_before(self.session.streams(), at_s) {
+            return Some(SourceEvent::Sample(Sample { time_s: sample.time_s + self.ahead_s, ..sample }));
         }
-        match control {
-            Some(Control::Speed(speed)) => wiring.clock.set(wiring.clock.now_s(), speed),
-            Some(Control::Seek { to_s }) => {
-                (wiring.emit)(SourceEvent::Interrupted { cause: GapCause::Seam, reason: String::new() });
-                let (to_s, resumed_s) = (to_s.clamp(0.0, duration_s), wiring.clock.now_s() + 2.0 * BREAK_S);
-                wiring.clock.set(resumed_s, wiring.clock.speed());
-                (samples, ahead_s) = (Interleaving::starting_at(streams, to_s), resumed_s - to_s);
-            }
-            _ => {}
+        let has_moved = self.reported_s.replace(at_s) != Some(at_s);
+        has_moved.then_some(SourceEvent::Position { at_s, is_at_end: at_s >= duration_s })
+    }
+
+    fn control(&mut self, control: Control, clock: &Clock) {
+        if let Control::Seek { to_s } = control {
+            let (to_s, resumed_s) =
+                (to_s.clamp(0.0, self.session.duration_s()), clock.now_s() + 2.0 * BREAK_S);
+            clock.set(resumed_s, clock.speed());
+            self.samples = Interleaving::starting_at(self.session.streams(), to_s);
+            (self.ahead_s, self.has_jumped) = (resumed_s - to_s, true);
         }
     }
 }

@@ -1,26 +1,45 @@
 //! The simulator as a live source.
 
-use super::{Control, Simulation, SourceEvent, VirtualSubject, Wiring};
+use std::collections::VecDeque;
 
-pub(super) fn run(simulation: Simulation, speed: f64, wiring: &Wiring) {
-    let mut subject = VirtualSubject::new(simulation, 0);
-    wiring.announce(simulation.description(), VirtualSubject::streams().into(), true, speed);
-    while !wiring.stop.is_cancelled() {
-        let control = wiring.next_control();
-        let now_s = wiring.clock.now_s();
-        while subject.time_s() <= now_s && !wiring.stop.is_cancelled() {
-            subject.tick().samples().for_each(|sample| (wiring.emit)(SourceEvent::Sample(sample)));
+use super::{Clock, Control, Script, Simulation, SourceEvent, SourceInfo, VirtualSubject};
+use crate::session::Sample;
+
+pub(super) struct Simulated {
+    simulation: Simulation,
+    subject: VirtualSubject,
+    /// What is left of the latest tick.
+    samples: VecDeque<Sample>,
+}
+
+impl Simulated {
+    pub(super) fn new(simulation: Simulation) -> Self {
+        Self { simulation, subject: VirtualSubject::new(simulation, 0), samples: VecDeque::new() }
+    }
+}
+
+impl Script for Simulated {
+    fn info(&self) -> SourceInfo {
+        SourceInfo::of_script(self.simulation.description(), VirtualSubject::streams().into(), true)
+    }
+
+    fn next_before(&mut self, end_s: f64) -> Option<SourceEvent> {
+        if self.samples.is_empty() && self.subject.time_s() < end_s {
+            self.samples.extend(self.subject.tick().samples());
         }
+        self.samples.pop_front().map(SourceEvent::Sample)
+    }
+
+    fn control(&mut self, control: Control, _: &Clock) {
         match control {
-            Some(Control::Speed(speed)) => wiring.clock.set(wiring.clock.now_s(), speed),
-            Some(Control::WriteText(text)) => subject.write_text(&text),
-            Some(Control::WriteLabel { label, after_s }) => {
-                subject.pause(after_s);
-                subject.write_label(&label);
+            Control::WriteText(text) => self.subject.write_text(&text),
+            Control::WriteLabel { label, after_s } => {
+                self.subject.pause(after_s);
+                self.subject.write_label(&label);
             }
-            Some(Control::StopWriting) => subject.stop_writing(),
-            Some(Control::MakeFist) => subject.squeeze(1.0),
-            Some(Control::Pad { position, contact }) => subject.follow_pad(position, contact),
+            Control::StopWriting => self.subject.stop_writing(),
+            Control::MakeFist => self.subject.squeeze(1.0),
+            Control::Pad { position, contact } => self.subject.follow_pad(position, contact),
             _ => {}
         }
     }

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use inkband_core::{Origin, Simulation};
+use inkband_core::{Origin, Session, Simulation};
 use inkband_tests::program::{Running, Sandbox, executable};
 use rand::{RngExt, SeedableRng};
 
@@ -95,7 +95,7 @@ fn a_hands_free_calibration_ends_labelled_where_the_pen_was_down() {
         r#"{"labels": ["E", "O", "R"], "repetitions": 2, "baseline_s": 2, "window_s": 4}"#,
     );
     assert_eq!(
-        sandbox.json("record --source sim --plan plan.json --speed 4 --out s")["labels"],
+        sandbox.json("record --source sim --plan plan.json --speed 300 --out s")["labels"],
         serde_json::json!({"E": 2, "O": 2, "R": 2})
     );
     let session = sandbox.session("s");
@@ -106,4 +106,26 @@ fn a_hands_free_calibration_ends_labelled_where_the_pen_was_down() {
         assert!(segment.origin == Origin::Prompt && contact > 0.4, "{segment:?}: {contact}");
     }
     assert!(session.metadata().baseline.is_some());
+}
+
+#[test]
+fn the_simulators_speed_changes_no_mark_and_no_sample() {
+    let sandbox = Sandbox::default();
+    sandbox.write("plan.json", r#"{"labels": ["E", "O"], "repetitions": 2, "baseline_s": 2}"#);
+    for (name, programme) in [("prompted", "--plan plan.json"), ("free", "--seconds 12")] {
+        let [slow, fast] = [5, 1000].map(|speed| {
+            sandbox.json(&format!("record --source sim {programme} --speed {speed} --out {name}{speed}"));
+            sandbox.session(&format!("{name}{speed}"))
+        });
+        assert!(slow.examples().count() >= 4);
+        assert_eq!(slow.segments(), fast.segments());
+        // As bits, because the pen has no pressure and NaN equals nothing.
+        let samples = |session: &Session| {
+            Vec::from_iter(session.streams().iter().map(|stream| {
+                let bits = Vec::from_iter(stream.frames().values().iter().map(|value| value.to_bits()));
+                (stream.times_s().to_vec(), bits)
+            }))
+        };
+        assert!(samples(&slow) == samples(&fast), "{name}");
+    }
 }

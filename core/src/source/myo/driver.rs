@@ -1,12 +1,14 @@
 //! Keeps one armband streaming: sets it up, watches it, reconnects, and lets it sleep at the end.
 
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use super::live_clock::LiveClock;
 use super::{Address, Armband, Characteristic, Command, EmgMode, Fault, Link, Notification, POLL, protocol};
 use crate::Progress;
 use crate::session::{Arrival, DeviceInfo, GapCause, Sample, StreamInfo};
-use crate::source::{Control, SourceEvent, SourceInfo, Wiring};
+use crate::source::{Clock, Control, SourceEvent, SourceInfo};
 
 const SILENCE: Duration = Duration::from_secs(2);
 /// Long enough for the clock fit to see a fresh start rather than lost packets.
@@ -14,7 +16,47 @@ const RETRY_PAUSE: Duration = Duration::from_millis(600);
 const EMG_PERIOD_S: f64 = 0.005;
 const IMU_PERIOD_S: f64 = 0.02;
 
-pub(in crate::source) fn run(mut address: Address, mode: EmgMode, wiring: &Wiring) {
+/// The driver's thread. Dropping it waits while the armband is put back to sleep.
+pub(crate) struct Driver {
+    controls: Sender<Control>,
+    stop: Progress,
+    thread: Option<JoinHandle<()>>,
+}
+
+/// The thread's ends of the lines to its owner.
+struct Wiring {
+    emit: Box<dyn Fn(SourceEvent) + Send>,
+    controls: Receiver<Control>,
+    clock: Clock,
+    stop: Progress,
+}
+
+impl Driver {
+    pub(in crate::source) fn start(
+        address: Address,
+        mode: EmgMode,
+        clock: Clock,
+        emit: impl Fn(SourceEvent) + Send + 'static,
+    ) -> Self {
+        let ((controls, received), stop) = (mpsc::channel(), Progress::default());
+        let wiring = Wiring { emit: Box::new(emit), controls: received, clock, stop: stop.clone() };
+        Self { controls, stop, thread: Some(std::thread::spawn(move || run(address, mode, &wiring))) }
+    }
+
+    pub(in crate::source) fn control(&self, control: Control) {
+        // A driver that has failed has nothing left to control.
+        self.controls.send(control).ok();
+    }
+}
+
+impl Drop for Driver {
+    fn drop(&mut self) {
+        self.stop.cancel();
+        self.thread.take().map(JoinHandle::join);
+    }
+}
+
+fn run(mut address: Address, mode: EmgMode, wiring: &Wiring) {
     let mut has_streamed = false;
     loop {
         let outcome = super::connect(&address, &wiring.stop).and_then(|(mut link, armband)| {

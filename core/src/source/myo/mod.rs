@@ -12,7 +12,7 @@ mod protocol;
 use std::time::{Duration, Instant};
 
 pub use address::{Address, Transport};
-pub(super) use driver::run;
+pub(crate) use driver::Driver;
 use fault::Fault;
 use protocol::{Characteristic, Command};
 pub use protocol::{EmgMode, LOW_BATTERY_PERCENT};
