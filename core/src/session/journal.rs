@@ -87,7 +87,7 @@ impl Journal {
             let written = self.file.write(&self.pending).during("write", &path)?;
             self.pending.drain(..written);
         }
-        self.file.sync_data().during("write", &path)?;
+        storage::sync_file(&self.file).during("write", &path)?;
         // Writes to a deleted file succeed, and go nowhere.
         fs::metadata(&path).map(drop).during("write", &path)
     }

@@ -1,9 +1,14 @@
 //! Writing without losing anything, and versioned JSON documents.
 
+mod draft;
+mod process;
+
 use std::fs::{self, File};
-use std::io::{BufWriter, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+pub(crate) use draft::clear_abandoned_drafts;
+pub(crate) use process::{Presence, Process};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -63,17 +68,14 @@ impl Format {
 }
 
 /// Writes beside `path` and renames, so that a crash leaves the old file or the new one.
-pub fn replace_file(
-    path: &Path,
-    write: impl FnOnce(&mut BufWriter<&File>) -> std::io::Result<()>,
-) -> Result<()> {
+pub fn replace_file(path: &Path, write: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>) -> Result<()> {
     let attempt = || {
-        let draft = draft_builder(0o666).tempfile_in(parent_of(path))?;
+        let draft = draft::file_in(parent_of(path))?;
         let mut out = BufWriter::new(draft.as_file());
         write(&mut out)?;
         out.flush()?;
         drop(out);
-        draft.as_file().sync_all()?;
+        sync_file(draft.as_file())?;
         draft.persist(path)?;
         sync_folder(parent_of(path));
         Ok(())
@@ -90,7 +92,8 @@ pub(crate) fn create_folder<T>(path: &Path, fill: impl FnOnce(&Path) -> Result<T
     ensure_vacant(path)?;
     let parent = parent_of(path);
     fs::create_dir_all(parent).during("create", parent)?;
-    let draft = draft_builder(0o777).tempdir_in(parent).during("create", path)?;
+    clear_abandoned_drafts(parent);
+    let draft = draft::folder_in(parent).during("create", path)?;
     let result = fill(draft.path())?;
     // Windows cannot rename onto an empty folder; this fails harmlessly on any other.
     fs::remove_dir(path).ok();
@@ -129,18 +132,32 @@ pub fn file_stem(path: &Path) -> String {
     path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
-/// Temporary files are private by default; these become ordinary files that colleagues can read.
-fn draft_builder(_unix_mode: u32) -> tempfile::Builder<'static, 'static> {
-    let mut builder = tempfile::Builder::new();
-    builder.prefix(".inkband-");
+/// Puts what was written on the disk, as firmly as that disk allows.
+pub(crate) fn sync_file(file: &File) -> io::Result<()> {
+    let outcome = file.sync_all();
+    // On macOS the standard library asks the drive to empty its cache, which most network shares refuse.
     #[cfg(unix)]
-    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(_unix_mode));
-    builder
+    let outcome = outcome
+        .or_else(|error| if is_not_offered(&error) { Ok(rustix::fs::fsync(file)?) } else { Err(error) });
+    outcome.or_else(|error| if is_not_offered(&error) { Ok(()) } else { Err(error) })
+}
+
+/// The file system has no such operation, as opposed to having tried and failed.
+fn is_not_offered(error: &io::Error) -> bool {
+    #[cfg(unix)]
+    let codes = {
+        use rustix::io::Errno;
+        [Errno::NOTSUP, Errno::OPNOTSUPP, Errno::NOSYS, Errno::INVAL, Errno::NOTTY].map(Errno::raw_os_error)
+    };
+    // ERROR_INVALID_FUNCTION and ERROR_NOT_SUPPORTED.
+    #[cfg(not(unix))]
+    let codes = [1, 50];
+    error.raw_os_error().is_some_and(|code| codes.contains(&code))
 }
 
 /// Makes a rename durable, on the systems that allow it.
 pub(crate) fn sync_folder(folder: &Path) {
-    File::open(folder).and_then(|folder| folder.sync_all()).ok();
+    File::open(folder).and_then(|folder| sync_file(&folder)).ok();
 }
 
 /// Opens an ordinary file of at most `limit_bytes`, and gives its size.
