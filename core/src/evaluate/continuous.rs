@@ -23,7 +23,7 @@ pub struct ErrorCount {
 impl ErrorCount {
     fn add<T: PartialEq>(&mut self, truth: Vec<T>, found: Vec<T>) {
         // Left to inference, the types overflow the compiler once Apple's bindings are in the build.
-        self.edits += strsim::generic_levenshtein::<Vec<T>, Vec<T>, T, T>(&truth, &found);
+        self.edits += strsim::generic_levenshtein::<Vec<T>, Vec<T>, &T, &T>(&truth, &found);
         self.length += truth.len();
     }
 
