@@ -50,6 +50,9 @@ pub enum Error {
     /// [`Progress::cancel`](crate::Progress::cancel) was called.
     #[error("cancelled")]
     Cancelled,
+    /// Inkband itself is at fault. The panic's message has gone to the panic hook.
+    #[error("this stopped because of a fault in Inkband")]
+    Panicked,
 }
 
 impl Error {
@@ -68,6 +71,11 @@ impl Error {
             problem: problem.to_string().replace(['\n', '\r'], " "),
         }
     }
+}
+
+/// For the threads that a recording depends on: a panic there must end in a saved session, not a silent stall.
+pub(crate) fn contain_panic<T>(work: impl FnOnce() -> T) -> Result<T> {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).map_err(|_| Error::Panicked)
 }
 
 fn io_remedy(cause: &io::Error) -> &'static str {

@@ -1,5 +1,8 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
+use std::time::Duration;
+
+// Unlike the standard library's, it goes on while the computer sleeps, so a gap has its true length.
+use boot_time::Instant;
 
 /// The time that a source's samples, key presses and pen points all share. It never runs backwards.
 #[derive(Clone, Debug)]
@@ -31,6 +34,12 @@ impl Clock {
 
     pub(super) fn at(&self, instant: Instant) -> f64 {
         self.setting().at(instant)
+    }
+
+    /// The inverse of [`at`](Self::at), for a clock that keeps real time.
+    pub(super) fn instant_of(&self, time_s: f64) -> Option<Instant> {
+        let setting = self.setting();
+        setting.instant.checked_add(Duration::try_from_secs_f64(time_s - setting.time_s).ok()?)
     }
 
     pub(super) fn set(&self, time_s: f64, speed: f64) {

@@ -109,6 +109,7 @@ pub(crate) trait Script: Send {
 pub(crate) enum Source {
     Scripted { script: Box<dyn Script>, clock: Clock },
     Armband(myo::Driver),
+    Ended,
 }
 
 impl Source {
@@ -120,7 +121,7 @@ impl Source {
             }
             SourceSpec::Replay { session, speed } => (Box::new(replay::Replay::new(*session)), speed),
             SourceSpec::Myo { address, mode } => {
-                return Self::Armband(myo::Driver::start(address, mode, clock, emit));
+                return Self::Armband(myo::Driver::start(address, mode, clock, None, emit));
             }
         };
         clock.set(0.0, speed);
@@ -152,6 +153,7 @@ impl Source {
             (Self::Scripted { clock, .. }, Control::Speed(speed)) => clock.set(clock.now_s(), speed),
             (Self::Scripted { script, clock }, control) => script.control(control, clock),
             (Self::Armband(driver), control) => driver.control(control),
+            (Self::Ended, _) => {}
         }
     }
 }

@@ -18,6 +18,15 @@ pub struct Address {
 }
 
 impl Address {
+    /// The only armband in range: by the dongle if one is plugged in, and otherwise by Bluetooth.
+    pub fn any() -> Self {
+        let has_dongle = !super::port::dongles().is_empty();
+        Self {
+            transport: if has_dongle { Transport::Dongle(None) } else { Transport::Bluetooth },
+            device: None,
+        }
+    }
+
     pub fn parse(text: &str) -> Option<Self> {
         let detail = |rest: &str| {
             if rest.is_empty() {

@@ -29,6 +29,7 @@ pub(super) enum Message {
     },
     Disconnected {
         connection: u8,
+        reason: u16,
     },
     ProcedureDone {
         result: u16,
@@ -101,7 +102,9 @@ fn decode([flags, _, class, id]: [u8; 4], payload: &[u8]) -> Option<Message> {
         (_, (3, 0), [connection, flags, ..]) if flags & 1 == 1 => {
             Message::Connected { connection: *connection }
         }
-        (_, (3, 4), [connection, ..]) => Message::Disconnected { connection: *connection },
+        (_, (3, 4), [connection, low, high]) => {
+            Message::Disconnected { connection: *connection, reason: word(low, high) }
+        }
         (_, (4, 1), [_, a, b, c, d]) => Message::ProcedureDone { result: word(a, b), handle: word(c, d) },
         (_, (4, 5), [_, low, high, how, length, bytes @ ..]) if usize::from(*length) == bytes.len() => {
             let how = match how {
@@ -125,8 +128,8 @@ fn decode([flags, _, class, id]: [u8; 4], payload: &[u8]) -> Option<Message> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::protocol::tests::hex;
     use super::super::protocol::{decode_address, decode_advertisement};
+    use super::super::trace::unhex as hex;
     use super::*;
 
     const MYO: &str =

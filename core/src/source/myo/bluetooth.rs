@@ -1,155 +1,75 @@
-//! The computer's own Bluetooth, through btleplug.
+//! A link over the computer's own Bluetooth, through btleplug.
 
 use std::sync::mpsc::{self, Receiver, Sender};
-use std::time::{Duration, Instant};
 
-use btleplug::api::{
-    Central, CentralEvent, CentralState, ConnectionParameterPreset, Manager as _, Peripheral as _,
-    ScanFilter, ValueNotification, WriteType,
-};
-use btleplug::platform::{Adapter, Manager, Peripheral};
+use boot_time::Instant;
+use btleplug::api::{Central, CentralEvent, Peripheral as _, ValueNotification, WriteType};
+use btleplug::platform::Peripheral;
 use futures::{Stream, StreamExt};
-use tokio::runtime::Runtime;
 
-use super::{
-    Address, Armband, CALL_TIMEOUT, CONNECT_TIMEOUT, Characteristic, Command, Fault, Link, Notification,
-    POLL, Search, Transport, protocol,
-};
+use super::radio::{self, Listed, Radio};
+use super::{Address, Armband, CONNECT_TIMEOUT, Characteristic, Command, Fault, Link, Notification, POLL};
 use crate::Progress;
-
-const LISTING_INTERVAL: Duration = Duration::from_millis(150);
-/// Above this, packets are lost.
-const LONGEST_INTERVAL_US: u32 = 15_000;
 
 enum News {
     Notification(Notification),
     Disconnected,
 }
 
-struct Radio {
-    adapter: Adapter,
-    runtime: Runtime,
-}
-
-fn fault_of(error: btleplug::Error) -> Fault {
-    let text = format!("{error:?}");
-    let mentions = |words: &[&str]| words.iter().any(|word| text.contains(word));
-    match error {
-        btleplug::Error::PermissionDenied => Fault::BluetoothDenied,
-        btleplug::Error::NoAdapterAvailable => Fault::NoBluetooth,
-        btleplug::Error::NotConnected | btleplug::Error::DeviceNotFound => Fault::OutOfRange,
-        btleplug::Error::TimedOut(_) => Fault::Timeout,
-        // On Linux the cause is known only by the name of a D-Bus error.
-        _ if mentions(&["AccessDenied", "NotAuthorized"]) => Fault::BluetoothDenied,
-        _ if mentions(&["ServiceUnknown", "FileNotFound", "NoServer", "NameHasNoOwner", "Error.Spawn"]) => {
-            Fault::NoBluetooth
-        }
-        _ if mentions(&["NotReady"]) => Fault::BluetoothOff,
-        _ if mentions(&["Not connected", "NotConnected", "connection-abort", "UnknownObject"]) => {
-            Fault::OutOfRange
-        }
-        _ => Fault::Bluetooth(error.to_string()),
-    }
-}
-
-fn call<T>(
-    runtime: &Runtime,
-    limit: Duration,
-    stop: &Progress,
-    work: impl Future<Output = btleplug::Result<T>>,
-) -> Result<T, Fault> {
-    let cancelled = async {
-        while !stop.is_cancelled() {
-            tokio::time::sleep(POLL).await;
-        }
-    };
-    runtime.block_on(async {
-        tokio::select! {
-            outcome = tokio::time::timeout(limit, work) => outcome.map_err(|_| Fault::Timeout)?.map_err(fault_of),
-            () = cancelled => Err(Fault::Cancelled),
-        }
-    })
-}
-
-impl Radio {
-    /// Made anew for each attempt: after a disconnect, macOS and Windows leave old objects silent.
-    fn open(stop: &Progress) -> Result<Self, Fault> {
-        let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build();
-        let runtime = runtime.map_err(|error| Fault::Bluetooth(error.to_string()))?;
-        let adapters = call(&runtime, CALL_TIMEOUT, stop, async { Manager::new().await?.adapters().await })?;
-        let is_off = |adapter: &Adapter| {
-            call(&runtime, CALL_TIMEOUT, stop, adapter.adapter_state()) == Ok(CentralState::PoweredOff)
-        };
-        // Scanning would switch the radio on behind the user's back.
-        let absence = if adapters.is_empty() { Fault::NoBluetooth } else { Fault::BluetoothOff };
-        let adapter = adapters.into_iter().find(|adapter| !is_off(adapter)).ok_or(absence)?;
-        Ok(Self { adapter, runtime })
-    }
-
-    fn call<T>(&self, stop: &Progress, work: impl Future<Output = btleplug::Result<T>>) -> Result<T, Fault> {
-        call(&self.runtime, CALL_TIMEOUT, stop, work)
-    }
-
-    fn search(
-        &self,
-        wanted: Option<&Address>,
-        stop: &Progress,
-    ) -> Result<(Vec<Armband>, Vec<Peripheral>), Fault> {
-        self.call(stop, self.adapter.start_scan(ScanFilter { services: vec![protocol::CONTROL_SERVICE] }))?;
-        let mut search = Search::new(wanted);
-        let heard = loop {
-            std::thread::sleep(LISTING_INTERVAL);
-            match self.call(stop, self.list()) {
-                Ok((armbands, _)) if !search.is_over(&armbands) => {}
-                outcome => break outcome,
-            }
-        };
-        // A scan that goes on competes with the connection for the radio.
-        call(&self.runtime, Duration::from_millis(500), &Progress::default(), self.adapter.stop_scan()).ok();
-        heard
-    }
-
-    async fn list(&self) -> btleplug::Result<(Vec<Armband>, Vec<Peripheral>)> {
-        let mut heard = (Vec::new(), Vec::new());
-        for peripheral in self.adapter.peripherals().await? {
-            // The system merges the scan filters of all programs, so the service is checked again.
-            let properties = peripheral.properties().await.ok().flatten();
-            let Some(properties) =
-                properties.filter(|found| found.services.contains(&protocol::CONTROL_SERVICE))
-            else {
-                continue;
-            };
-            // The id, because every address is zero on macOS.
-            let address =
-                Address { transport: Transport::Bluetooth, device: Some(peripheral.id().to_string()) };
-            let name = protocol::clean_name(
-                &properties.local_name.or(properties.advertisement_name).unwrap_or_else(|| "Myo".to_owned()),
-            );
-            heard.0.push(Armband { address, name, signal_dbm: properties.rssi });
-            heard.1.push(peripheral);
-        }
-        Ok(heard)
-    }
-}
-
 pub(super) fn scan(stop: &Progress) -> Result<Vec<Armband>, Fault> {
-    Ok(Radio::open(stop)?.search(None, stop)?.0)
+    Ok(radio::armbands(&Radio::open(stop)?.search(None, stop)?))
 }
 
 pub(super) fn connect(wanted: &Address, stop: &Progress) -> Result<(Box<dyn Link>, Armband), Fault> {
     let radio = Radio::open(stop)?;
-    let (mut armbands, mut peripherals) = radio.search(Some(wanted), stop)?;
-    let chosen = super::choose(wanted, &armbands)?;
+    let mut listed = radio.search(Some(wanted), stop)?;
+    let chosen = match super::choose(wanted, &radio::armbands(&listed)) {
+        Err(Fault::NotFound) => left_connected(wanted, &listed)?,
+        chosen => chosen?,
+    };
+    let Listed { armband, peripheral, .. } = listed.swap_remove(chosen);
     let (sender, news) = mpsc::channel();
     let mut link = BluetoothLink {
-        peripheral: peripherals.swap_remove(chosen),
+        peripheral,
         news,
         is_gone: false,
         tasks: Vec::new(),
+        #[cfg(windows)]
+        short_interval: None,
         radio,
     };
     link.open(sender, stop).inspect_err(|_| link.close())?;
-    Ok((Box::new(link), armbands.swap_remove(chosen)))
+    Ok((Box::new(link), armband))
+}
+
+/// BlueZ keeps the link of a program that was killed. One that has outlasted a whole search is not just ending,
+/// but it may be someone's recording, so it is taken over only by name.
+fn left_connected(wanted: &Address, listed: &[Listed]) -> Result<usize, Fault> {
+    let index = listed.iter().position(|listed| listed.is_connected && wanted.matches(&listed.armband));
+    match index.ok_or(Fault::NotFound)? {
+        index if wanted.device.is_some() => Ok(index),
+        index => Err(Fault::Held(listed[index].armband.address.to_string())),
+    }
+}
+
+/// Only Windows 11 lets a program ask for a shorter connection interval, and only for as long as the request is
+/// kept. btleplug's own call drops it at once.
+#[cfg(windows)]
+async fn request_short_interval(peripheral: &Peripheral) -> btleplug::Result<Option<Box<dyn std::any::Any>>> {
+    use windows::Devices::Bluetooth::{BluetoothLEDevice, BluetoothLEPreferredConnectionParameters};
+
+    /// Above this, packets are lost.
+    const LONGEST_INTERVAL_US: u32 = 15_000;
+    let parameters = peripheral.connection_parameters().await?;
+    log::info!("connection parameters: {parameters:?}");
+    if parameters.is_none_or(|parameters| parameters.interval_us <= LONGEST_INTERVAL_US) {
+        return Ok(None);
+    }
+    let device = BluetoothLEDevice::FromBluetoothAddressAsync(peripheral.address().into())?.await?;
+    let preset = BluetoothLEPreferredConnectionParameters::ThroughputOptimized()?;
+    let request = device.RequestPreferredConnectionParameters(&preset)?;
+    log::info!("asked for a short interval: {:?}", request.Status());
+    Ok(Some(Box::new((request, device))))
 }
 
 /// Windows and macOS silently drop notifications once 16 are waiting, about 100 ms' worth. So this task
@@ -167,23 +87,19 @@ struct BluetoothLink {
     news: Receiver<News>,
     is_gone: bool,
     tasks: Vec<tokio::task::JoinHandle<()>>,
+    #[cfg(windows)]
+    short_interval: Option<Box<dyn std::any::Any>>,
     radio: Radio,
 }
 
 impl BluetoothLink {
     fn open(&mut self, news: Sender<News>, stop: &Progress) -> Result<(), Fault> {
         let Self { peripheral, radio, tasks, .. } = self;
-        call(&radio.runtime, CONNECT_TIMEOUT, stop, peripheral.connect())?;
-        call(&radio.runtime, CONNECT_TIMEOUT, stop, peripheral.discover_services())?;
-        // Only Windows 11 lets a program ask for a shorter interval; elsewhere this fails harmlessly.
-        let parameters = radio.call(stop, peripheral.connection_parameters()).ok().flatten();
-        if parameters.is_some_and(|parameters| parameters.interval_us > LONGEST_INTERVAL_US) {
-            radio
-                .call(
-                    stop,
-                    peripheral.request_connection_parameters(ConnectionParameterPreset::ThroughputOptimized),
-                )
-                .ok();
+        radio.call_within(CONNECT_TIMEOUT, stop, peripheral.connect())?;
+        radio.call_within(CONNECT_TIMEOUT, stop, peripheral.discover_services())?;
+        #[cfg(windows)]
+        {
+            self.short_interval = radio.call(stop, request_short_interval(peripheral)).ok().flatten();
         }
         tasks.push(radio.runtime.spawn(drain(radio.call(stop, peripheral.notifications())?, news.clone())));
         let (mut events, own_id) = (radio.call(stop, radio.adapter.events())?, peripheral.id());
@@ -244,7 +160,11 @@ impl Link for BluetoothLink {
             task.abort();
             self.radio.runtime.block_on(task).ok();
         }
-        self.radio.call(&Progress::default(), self.peripheral.disconnect()).ok();
+        // Windows keeps a link up while anything refers to its device.
+        #[cfg(windows)]
+        drop(self.short_interval.take());
+        // BlueZ answers only when the link is down, two seconds from now.
+        self.radio.call_within(CONNECT_TIMEOUT, &Progress::default(), self.peripheral.disconnect()).ok();
     }
 }
 

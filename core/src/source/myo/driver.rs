@@ -5,14 +5,16 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use super::live_clock::LiveClock;
-use super::{Address, Armband, Characteristic, Command, EmgMode, Fault, Link, Notification, POLL, protocol};
+use super::trace::{Trace, Tracer};
+use super::{
+    Address, Armband, Characteristic, Command, EmgMode, Fault, Link, Notification, RETRY_PAUSE, protocol,
+};
 use crate::Progress;
+use crate::error::contain_panic;
 use crate::session::{Arrival, DeviceInfo, GapCause, Sample, StreamInfo};
 use crate::source::{Clock, Control, SourceEvent, SourceInfo};
 
 const SILENCE: Duration = Duration::from_secs(2);
-/// Long enough for the clock fit to see a fresh start rather than lost packets.
-const RETRY_PAUSE: Duration = Duration::from_millis(600);
 const EMG_PERIOD_S: f64 = 0.005;
 const IMU_PERIOD_S: f64 = 0.02;
 
@@ -36,11 +38,22 @@ impl Driver {
         address: Address,
         mode: EmgMode,
         clock: Clock,
+        tracer: Option<Tracer>,
         emit: impl Fn(SourceEvent) + Send + 'static,
     ) -> Self {
         let ((controls, received), stop) = (mpsc::channel(), Progress::default());
         let wiring = Wiring { emit: Box::new(emit), controls: received, clock, stop: stop.clone() };
-        Self { controls, stop, thread: Some(std::thread::spawn(move || run(address, mode, &wiring))) }
+        let thread = std::thread::spawn(move || {
+            let outcome = contain_panic(|| run(address, mode, tracer.as_ref(), &wiring));
+            let reason = match outcome {
+                Ok(Ok(()) | Err(Fault::Cancelled)) => return,
+                Ok(Err(fault)) => fault.to_string(),
+                Err(panic) => panic.to_string(),
+            };
+            log::error!("giving up: {reason}");
+            (wiring.emit)(SourceEvent::Failed(reason));
+        });
+        Self { controls, stop, thread: Some(thread) }
     }
 
     pub(in crate::source) fn control(&self, control: Control) {
@@ -56,42 +69,70 @@ impl Drop for Driver {
     }
 }
 
-fn run(mut address: Address, mode: EmgMode, wiring: &Wiring) {
+/// Once the armband has streamed, it never gives up.
+fn run(mut address: Address, mode: EmgMode, tracer: Option<&Tracer>, wiring: &Wiring) -> Result<(), Fault> {
     let mut has_streamed = false;
-    loop {
-        let outcome = super::connect(&address, &wiring.stop).and_then(|(mut link, armband)| {
+    let mut attempt = |has_streamed: &mut bool| {
+        let outcome = super::connect(&address, &wiring.stop).and_then(|(link, armband)| {
+            log::info!("connected to {}, signal {:?} dBm", armband.address, armband.signal_dbm);
             // From now on only this armband will do, whichever others come into range.
             address.device.clone_from(&armband.address.device);
-            let outcome = set_up(&mut *link, armband, mode, &wiring.stop)
-                .and_then(|info| stream(&mut *link, info, wiring, &mut has_streamed));
-            if matches!(outcome, Ok(()) | Err(Fault::Cancelled | Fault::Silent)) {
-                // Not cancellable: a band that is left unable to sleep empties its battery.
-                let patient = Progress::default();
-                link.command(Command::StopStreaming, &patient)
-                    .and_then(|()| link.command(Command::SleepNormally, &patient))
-                    .ok();
-            }
-            link.close();
-            outcome
+            let mut link = if let Some(tracer) = tracer { tracer.follow(link, &armband) } else { link };
+            serve(&mut *link, armband, mode, wiring, has_streamed)
         });
-        match outcome {
-            Ok(()) | Err(Fault::Cancelled) => return,
-            Err(fault) if !has_streamed || fault == Fault::PoweredOff => {
-                return (wiring.emit)(SourceEvent::Failed(fault.to_string()));
-            }
-            Err(fault) => (wiring.emit)(SourceEvent::Interrupted {
-                cause: GapCause::Disconnection,
-                reason: fault.to_string(),
-            }),
+        outcome.inspect_err(|fault| tracer.iter().for_each(|tracer| tracer.note_fault(fault)))
+    };
+    let mut outcome = super::persevere(&wiring.stop, || match attempt(&mut has_streamed) {
+        Err(fault) if !has_streamed => Err(fault),
+        outcome => Ok(outcome),
+    })?;
+    let mut logged = None;
+    loop {
+        let fault = match outcome {
+            Ok(()) | Err(Fault::Cancelled | Fault::PoweredOff) => return outcome,
+            Err(fault) => fault,
+        };
+        if logged.replace(fault.clone()).as_ref() != Some(&fault) {
+            log::warn!("reconnecting: {fault}");
         }
-        let retry = Instant::now() + RETRY_PAUSE;
-        while Instant::now() < retry {
-            if wiring.stop.is_cancelled() {
-                return;
-            }
-            std::thread::sleep(POLL);
-        }
+        (wiring.emit)(SourceEvent::Interrupted { cause: GapCause::Disconnection, reason: fault.to_string() });
+        super::pause(RETRY_PAUSE, &wiring.stop)?;
+        outcome = attempt(&mut has_streamed);
     }
+}
+
+/// What the driver makes of the packets in `trace`.
+pub(super) fn replay(trace: &Trace, mode: EmgMode) -> Vec<SourceEvent> {
+    let ((sender, events), clock) = (mpsc::channel(), Clock::default());
+    let emit = Box::new(move |event| sender.send(event).unwrap_or(()));
+    let wiring =
+        Wiring { emit, controls: mpsc::channel().1, clock: clock.clone(), stop: Progress::default() };
+    for (mut link, armband) in trace.links(&clock) {
+        // Why each link ended is in the trace.
+        serve(&mut link, armband, mode, &wiring, &mut false).ok();
+    }
+    events.try_iter().collect()
+}
+
+/// One connection, from its start to its end.
+fn serve(
+    link: &mut dyn Link,
+    armband: Armband,
+    mode: EmgMode,
+    wiring: &Wiring,
+    has_streamed: &mut bool,
+) -> Result<(), Fault> {
+    let outcome =
+        set_up(link, armband, mode, &wiring.stop).and_then(|info| stream(link, info, wiring, has_streamed));
+    if matches!(outcome, Ok(()) | Err(Fault::Cancelled | Fault::Silent)) {
+        // Not cancellable: a band that is left unable to sleep empties its battery.
+        let patient = Progress::default();
+        link.command(Command::StopStreaming, &patient)
+            .and_then(|()| link.command(Command::SleepNormally, &patient))
+            .ok();
+    }
+    link.close();
+    outcome
 }
 
 /// A disconnect undoes all of this, so it is repeated on every connection.

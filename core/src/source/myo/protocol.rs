@@ -10,7 +10,8 @@ const fn vendor_uuid(short: u16) -> Uuid {
     Uuid::from_u128(0xd506_0000_a904_deb9_4748_2c7f_4a12_4842 | (short as u128) << 96)
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum EmgMode {
     /// With the armband's own 50 and 60 Hz notches.
     #[default]
@@ -44,6 +45,10 @@ impl Characteristic {
 
     pub(super) fn all() -> impl Iterator<Item = Self> {
         Self::STREAMS.into_iter().chain([Self::Info, Self::Firmware, Self::Command])
+    }
+
+    pub(super) fn with_handle(handle: u16) -> Option<Self> {
+        Self::all().find(|known| known.handle() == handle)
     }
 
     pub(super) fn uuid(self) -> Uuid {
@@ -151,12 +156,9 @@ pub(super) fn clean_name(advertised: &str) -> String {
 
 /// The packets here were published by the dl-myo, myo-raw and ros_myo projects.
 #[cfg(test)]
-pub(super) mod tests {
+mod tests {
+    use super::super::trace::unhex as hex;
     use super::*;
-
-    pub(in super::super) fn hex(text: &str) -> Vec<u8> {
-        (0..text.len()).step_by(2).map(|at| u8::from_str_radix(&text[at..at + 2], 16).unwrap()).collect()
-    }
 
     #[test]
     fn real_emg_packets_decode() {
