@@ -4,10 +4,13 @@
 //! `inkband-core`.
 
 mod cli;
+mod diagnostics;
 mod phrases;
+mod places;
 mod preferences;
 #[doc(hidden)]
 pub mod studio;
+mod system;
 
 #[doc(hidden)]
 pub use cli::run;

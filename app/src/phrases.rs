@@ -2,6 +2,7 @@
 
 use inkband_core::Evaluation;
 use inkband_core::evaluate::{Analysis, GroupAnalysis};
+use inkband_core::source::myo::Report;
 
 pub(crate) fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
@@ -50,6 +51,20 @@ pub(crate) fn low_battery(percent: Option<u8>) -> Option<String> {
     ))
 }
 
+pub(crate) fn check_verdict(report: &Report) -> String {
+    let failed = report.outcomes.iter().filter(|outcome| !outcome.passed);
+    let names = Vec::from_iter(failed.map(|outcome| outcome.stage.name()));
+    match (report.passed(), names.is_empty()) {
+        (true, _) => "the armband passed every step".to_owned(),
+        (_, true) => "the check was stopped before its end".to_owned(),
+        _ => format!("the check failed at: {}", names.join(", ")),
+    }
+}
+
+pub(crate) fn check_report(path: &std::path::Path) -> String {
+    format!("The report names nobody, and can be attached to a bug report: {}", path.display())
+}
+
 /// An error's message as a sentence.
 pub(crate) fn sentence(text: impl ToString) -> String {
     let text = text.to_string();
@@ -63,7 +78,7 @@ pub(crate) fn sentence(text: impl ToString) -> String {
 
 /// `a b c`, `a, b, c` and `abc` are all three labels; `index, middle` is two, and `fist,` is one.
 pub(crate) fn split_labels(text: &str) -> Vec<String> {
-    let text = text.trim();
+    let text = inkband_core::session::canonical_label(text.trim());
     if text.contains(',') {
         text.split(',').map(str::trim).filter(|label| !label.is_empty()).map(String::from).collect()
     } else if text.contains(char::is_whitespace) {

@@ -15,14 +15,12 @@ pub(crate) struct Preferences {
     /// `None` follows the system.
     pub dark: Option<bool>,
     pub window_size: Option<[f32; 2]>,
+    /// What went wrong as the window closed, for the next one to show.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub parting_words: Vec<String>,
 }
 
 impl Preferences {
-    pub(crate) fn default_path() -> Option<PathBuf> {
-        directories::ProjectDirs::from("", "", "Inkband")
-            .map(|folders| folders.config_dir().join("preferences.json"))
-    }
-
     /// Nothing here is worth refusing to start over, so an unreadable file gives the defaults.
     pub(crate) fn load(path: Option<&Path>) -> Self {
         path.and_then(|path| serde_json::from_slice(&std::fs::read(path).ok()?).ok()).unwrap_or_default()
@@ -37,10 +35,6 @@ impl Preferences {
     }
 
     pub(crate) fn library_folder(&self) -> PathBuf {
-        let documents = || {
-            let user = directories::UserDirs::new()?;
-            Some(user.document_dir().map_or_else(|| user.home_dir().join("Documents"), Path::to_owned))
-        };
-        self.library.clone().unwrap_or_else(|| documents().unwrap_or_default().join("Inkband"))
+        self.library.clone().unwrap_or_else(crate::places::default_library)
     }
 }

@@ -39,6 +39,7 @@ impl Window {
             library: Some(library.clone()),
             preferences: Some(sandbox.path("preferences.json")),
             speed: Some(speed),
+            keeps_awake: false,
         };
         let builder = Harness::builder().with_size([1280.0, 720.0]).with_step_dt(0.02).allow_missing_glyphs();
         Self {

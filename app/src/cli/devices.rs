@@ -33,7 +33,8 @@ impl Arguments {
         });
         let advice = scan
             .armbands
-            .is_empty()
+            .iter()
+            .all(|band| band.signal_dbm.is_none())
             .then(|| "No armband found. Move it to wake it, or use --source sim.".to_owned());
         out.report(
             &json!({ "devices": Vec::from_iter(devices), "problems": scan.problems }),

@@ -1,6 +1,7 @@
 //! The command line. Each command is one file: its arguments, and a thin call into `inkband-core`.
 
 mod analyse;
+mod check;
 mod devices;
 mod evaluate;
 mod export;
@@ -21,6 +22,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Parser, Subcommand};
 use inkband_core::Session;
 use output::Output;
+pub(crate) use output::note;
 
 /// A studio for handwriting research with a Myo armband. Without a command, it opens the window.
 #[derive(Parser)]
@@ -42,6 +44,8 @@ struct Arguments {
 enum Command {
     /// List the armbands in range
     Devices(devices::Arguments),
+    /// Try an armband for a minute, and save a report
+    Check(check::Arguments),
     /// Record a session from an armband, the simulator or a replay
     Record(record::Arguments),
     /// Write a simulated session
@@ -70,12 +74,13 @@ enum Command {
 
 /// Does what the command line asks.
 pub fn run() -> ExitCode {
-    quieten_caught_panics();
+    crate::diagnostics::install();
     let Arguments { command, session, library, json } = Arguments::parse();
     let output = &Output { json };
     let outcome = match command {
         None => crate::studio::launch(session, library),
         Some(Command::Devices(arguments)) => arguments.run(output),
+        Some(Command::Check(arguments)) => arguments.run(output),
         Some(Command::Record(arguments)) => arguments.run(output),
         Some(Command::Simulate(arguments)) => arguments.run(output),
         Some(Command::Import(arguments)) => arguments.run(output),
@@ -90,6 +95,7 @@ pub fn run() -> ExitCode {
     };
     outcome.map_or_else(
         |error| {
+            log::error!("{error:#}");
             output::note(format!("error: {error:#}"));
             ExitCode::FAILURE
         },
@@ -97,18 +103,10 @@ pub fn run() -> ExitCode {
     )
 }
 
-/// polars panics on some damaged Parquet files. Core turns that into an error, which is all that should show.
-fn quieten_caught_panics() {
-    let report = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |panic| {
-        if !panic.location().is_some_and(|location| location.file().contains("polars")) {
-            report(panic);
-        }
-    }));
-}
-
 fn open_sessions(paths: &[PathBuf]) -> Result<Vec<Session>> {
-    Ok(paths.iter().map(Session::open).collect::<Result<_, _>>()?)
+    let sessions: Vec<Session> = paths.iter().map(Session::open).collect::<Result<_, _>>()?;
+    sessions.iter().for_each(|session| output::warn_of(&session.metadata().damage));
+    Ok(sessions)
 }
 
 /// Accepts the name of one of `all`, and lists them in the help.

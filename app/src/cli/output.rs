@@ -32,7 +32,7 @@ impl Output {
     }
 }
 
-pub(super) fn note(text: impl AsRef<str>) {
+pub(crate) fn note(text: impl AsRef<str>) {
     writeln!(std::io::stderr(), "{}", text.as_ref()).ok();
 }
 

@@ -5,13 +5,15 @@ use anyhow::{Result, bail};
 use inkband_core::capture::{
     Capture, LinkState, Marking, Monitor, Notice, Phase, Plan, Programme, RecordingSetup, Request,
 };
+use inkband_core::session::Unsaved;
 use inkband_core::source::SourceSpec;
 use inkband_core::source::myo::{Address, EmgMode};
 use inkband_core::{Session, Simulation};
 
 use super::output::{self, Output};
-use crate::phrases;
 use crate::preferences::Preferences;
+use crate::system::Awake;
+use crate::{phrases, places};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -23,6 +25,9 @@ pub(super) struct Arguments {
     seconds: Option<f64>,
     #[arg(long, value_name = "SESSION")]
     out: PathBuf,
+    /// Where to save the recording if its own disk stays full [default: among Inkband's own files]
+    #[arg(long, value_name = "FOLDER")]
+    spare: Option<PathBuf>,
     /// The writer's pseudonym
     #[arg(long)]
     subject: Option<String>,
@@ -68,13 +73,13 @@ impl Arguments {
             virtual_writer: true,
             limit_s: self.seconds,
         };
-        record(spec, setup)?;
+        record(spec, setup, self.spare.as_deref())?;
         super::info::describe(&Session::open(&self.out)?, out)
     }
 
     /// Also gives the subject that the source implies.
     fn source(&self) -> Result<(SourceSpec, String)> {
-        let remembered = || Preferences::load(Preferences::default_path().as_deref()).armband;
+        let remembered = || Preferences::load(places::preferences().as_deref()).armband;
         let source = self.source.clone().or_else(remembered).unwrap_or_else(|| "sim".to_owned());
         if source == "sim" {
             let simulation = Simulation::new(self.writer);
@@ -109,8 +114,8 @@ fn find_plan(name: &str) -> Result<Plan> {
     }
 }
 
-fn record(spec: SourceSpec, setup: RecordingSetup) -> Result<()> {
-    let stop = output::interruptible();
+fn record(spec: SourceSpec, setup: RecordingSetup, spare: Option<&Path>) -> Result<()> {
+    let (stop, _awake) = (output::interruptible(), Awake::hold());
     let capture = Capture::start(spec, vec![Request::StartRecording(Box::new(setup))], || ());
     let mut said = Vec::new();
     let mut failure = None;
@@ -130,6 +135,10 @@ fn record(spec: SourceSpec, setup: RecordingSetup) -> Result<()> {
                 return failure.map_or(Ok(()), |reason: String| bail!("{reason}; what came before is saved"));
             }
             (Some(Notice::RecordingFailed(reason)), _) => bail!(reason),
+            (Some(Notice::Unsaved(unsaved)), _) => {
+                drop(capture);
+                bail!("{}. {}", unsaved.problem(), rescue(&unsaved, spare))
+            }
             (_, LinkState::Failed(reason)) if is_idle => bail!(reason),
             (_, LinkState::Failed(reason)) => failure = Some(reason),
             (_, LinkState::Ended) if is_idle => bail!("the session has no samples to replay"),
@@ -139,6 +148,25 @@ fn record(spec: SourceSpec, setup: RecordingSetup) -> Result<()> {
             _ if stop.is_cancelled() => capture.send(Request::StopRecording),
             _ => {}
         }
+    }
+}
+
+/// Does not give up, since the samples exist nowhere else.
+fn rescue(unsaved: &Unsaved, spare: Option<&Path>) -> String {
+    let folders = Vec::from_iter(spare.map(Path::to_owned).into_iter().chain(places::spare_folders()));
+    let mut has_warned = false;
+    loop {
+        if let Some(outcome) = places::rescue(unsaved, folders.clone()) {
+            return outcome;
+        }
+        if !std::mem::replace(&mut has_warned, true) {
+            output::note(format!(
+                "\x07ALARM: {}. The rest is in memory, and is saved as soon as there is room in one of \
+                 {folders:?}. Ending this program loses it.",
+                unsaved.problem()
+            ));
+        }
+        std::thread::sleep(Duration::from_secs(2));
     }
 }
 
@@ -166,12 +194,12 @@ fn news(monitor: &Monitor) -> Vec<String> {
     let alarm = recording
         .alarm
         .as_ref()
-        .map(|alarm| format!("\x07ALARM: {alarm}. New samples wait in memory until there is room."));
+        .map(|alarm| format!("\x07ALARM: {alarm}. New samples wait in memory, and go to another place if there is no room by the end."));
     [battery, Some(link), prompt, alarm].into_iter().flatten().collect()
 }
 
 fn remember(armband: &Address) {
-    let path = Preferences::default_path();
+    let path = places::preferences();
     Preferences { armband: Some(armband.to_string()), ..Preferences::load(path.as_deref()) }
         .save(path.as_deref());
 }

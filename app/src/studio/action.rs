@@ -1,5 +1,6 @@
 //! Commands that need no argument. Each owns its label and shortcut, and the step in which that applies.
 
+use eframe::egui::os::OperatingSystem;
 use eframe::egui::{Key, KeyboardShortcut, Modifiers};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -57,7 +58,7 @@ macro_rules! actions {
                 }
             }
 
-            pub(super) fn shortcut(self) -> Option<KeyboardShortcut> {
+            fn usual_shortcut(self) -> Option<KeyboardShortcut> {
                 match self {
                     $($(Self::$group($kind::$name) => None$(.or(Some(KeyboardShortcut::new($modifiers, Key::$key))))?,)*)*
                 }
@@ -92,8 +93,10 @@ actions! {
         ChooseSimulator: "Choose the virtual writer…",
         Disconnect: "Disconnect",
         Buzz: "Buzz the armband",
+        CheckArmband: "Check the armband…",
         PowerOff: "Switch the armband off…",
         StopRecording: "Stop recording",
+        SaveElsewhere: "Save the recording elsewhere…",
         StartDemo: "Try the simulated demo" = CTRL_SHIFT + D,
         ToggleLibrary: "Show or hide the library" = CTRL + B,
         ToggleTheme: "Light or dark" = CTRL_SHIFT + T,
@@ -185,6 +188,19 @@ actions! {
     }
 }
 
+impl Action {
+    /// On a Mac, `CTRL` is Cmd, which also keeps clear of Mission Control's Ctrl with an arrow.
+    pub(super) fn shortcut(self, system: OperatingSystem) -> Option<KeyboardShortcut> {
+        match (self, system) {
+            // F11 shows the desktop there.
+            (Self::Live(LiveAction::Present), OperatingSystem::Mac) => {
+                Some(KeyboardShortcut::new(CTRL_SHIFT, Key::F))
+            }
+            _ => self.usual_shortcut(),
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -193,9 +209,20 @@ mod tests {
     fn no_two_actions_that_apply_together_share_a_shortcut() {
         for (a, b) in Action::all().flat_map(|a| Action::all().map(move |b| (a, b))).filter(|(a, b)| a != b) {
             let apply_together = a.step().zip(b.step()).is_none_or(|(a, b)| a == b);
+            for system in [OperatingSystem::Windows, OperatingSystem::Mac] {
+                let clash = a.shortcut(system).is_some() && a.shortcut(system) == b.shortcut(system);
+                assert!(!(apply_together && clash), "{a:?} and {b:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn no_shortcut_is_one_that_macos_takes() {
+        let taken = [(PLAIN, Key::F11), (CTRL, Key::H), (CTRL, Key::Space), (CTRL, Key::Tab)];
+        for shortcut in Action::all().filter_map(|action| action.shortcut(OperatingSystem::Mac)) {
             assert!(
-                !apply_together || a.shortcut().is_none() || a.shortcut() != b.shortcut(),
-                "{a:?} and {b:?}"
+                !shortcut.modifiers.ctrl && !taken.contains(&(shortcut.modifiers, shortcut.logical_key)),
+                "{shortcut:?}"
             );
         }
     }

@@ -7,7 +7,7 @@ use inkband_core::live::WordList;
 use inkband_core::segment::{Concern, Proposals};
 use inkband_core::session::{Edit, Subject};
 use inkband_core::source::SourceSpec;
-use inkband_core::source::myo::{Address, Scan};
+use inkband_core::source::myo::{Address, EmgMode, Scan};
 use inkband_core::{Evaluation, ExportFormat, ImportOptions, Method, Model};
 
 use super::Action;
@@ -55,8 +55,11 @@ pub(super) enum Command {
     Replay(PathBuf),
     Scanned(Scan),
     BuzzArmband(Address),
+    CheckArmband(Address, EmgMode),
     Capture(Request),
     Notice(Notice),
+    /// Saves the oldest unsaved recording inside this folder.
+    SaveElsewhere(PathBuf),
 
     OpenSession(PathBuf),
     /// Opens a session with these segments selected.

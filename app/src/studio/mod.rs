@@ -32,7 +32,9 @@ use eframe::egui::{self, Context, Ui};
 pub(crate) use launch::launch;
 use scene::Scene;
 
+use crate::diagnostics;
 use crate::preferences::Preferences;
+use crate::system::Awake;
 
 /// What a studio starts with.
 #[derive(Clone, Debug, Default)]
@@ -43,6 +45,8 @@ pub struct Launch {
     pub preferences: Option<PathBuf>,
     /// How many times faster than real time the simulator and replays start.
     pub speed: Option<f64>,
+    /// Whether it may ask the system not to sleep.
+    pub keeps_awake: bool,
 }
 
 pub struct Studio {
@@ -61,11 +65,16 @@ pub struct Studio {
     message: Option<shell::Message>,
     jobs: jobs::Jobs,
     is_marking_key_down: bool,
+    /// A label that an input method or a dead key has begun.
+    composing: Option<String>,
+    keeps_awake: bool,
+    awake: Option<Awake>,
 }
 
 impl Studio {
     pub fn new(context: &Context, launch: Launch) -> Self {
-        let preferences = Preferences::load(launch.preferences.as_deref());
+        let mut preferences = Preferences::load(launch.preferences.as_deref());
+        let parting_words = std::mem::take(&mut preferences.parting_words).join(" ");
         theme::install(context, preferences.dark);
         let mut studio = Self {
             context: context.clone(),
@@ -83,9 +92,13 @@ impl Studio {
             train: train::TrainStep::default(),
             live: live::LiveStep::default(),
             dialog: None,
-            message: None,
+            message: (!parting_words.is_empty())
+                .then(|| shell::Message::error(format!("When Inkband last closed: {parting_words}"))),
             jobs: jobs::Jobs::new(context),
             is_marking_key_down: false,
+            composing: None,
+            keeps_awake: launch.keeps_awake,
+            awake: None,
         };
         studio.apply_all(Vec::from_iter(launch.session.map(Command::OpenSession)));
         studio
@@ -136,7 +149,15 @@ impl eframe::App for Studio {
     fn logic(&mut self, context: &Context, _: &mut eframe::Frame) {
         let mut news = self.jobs.finished();
         news.extend(self.rig.refresh().into_iter().map(Command::Notice));
+        news.extend(
+            diagnostics::take_panic()
+                .then(|| Command::Say(shell::Message::error(diagnostics::fault_advice()))),
+        );
         self.apply_all(news);
+        let is_in_use = self.rig.is_recording()
+            || self.jobs.is_running(apply::CHECKING)
+            || (self.step == Step::Live && self.rig.is_streaming());
+        self.awake = (is_in_use && self.keeps_awake).then(|| self.awake.take().unwrap_or_else(Awake::hold));
         if let Some(wait_s) = self.rig.redraw_interval_s(matches!(self.step, Step::Record | Step::Live)) {
             context.request_repaint_after_secs(wait_s);
         }
@@ -157,9 +178,12 @@ impl eframe::App for Studio {
     }
 }
 
-/// The rig then finishes any recording as it is dropped.
 impl Drop for Studio {
     fn drop(&mut self) {
+        let mut words = self.rig.shut_down();
+        words.iter().for_each(crate::cli::note);
+        words.extend(std::thread::panicking().then(diagnostics::fault_advice));
+        self.preferences.parting_words = words;
         self.save_preferences();
     }
 }

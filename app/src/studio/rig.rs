@@ -1,10 +1,15 @@
+use std::sync::Arc;
 use std::thread::JoinHandle;
 use std::time::Instant;
 
 use eframe::egui::Context;
 use inkband_core::Simulation;
 use inkband_core::capture::{Capture, LinkState, Monitor, Notice, PromptStatus, Request};
+use inkband_core::session::Unsaved;
 use inkband_core::source::SourceSpec;
+
+use crate::phrases::sentence;
+use crate::places;
 
 const MEASURING_INTERVAL_S: f32 = 0.5;
 
@@ -17,7 +22,9 @@ pub(super) struct Rig {
     measured: Instant,
     pub starting_speed: f64,
     /// Sources that are shutting down, which for an armband can take a moment.
-    retiring: Vec<JoinHandle<()>>,
+    retiring: Vec<JoinHandle<Vec<Notice>>>,
+    /// Recordings that their disk refused, and that wait for another place.
+    pub unsaved: Vec<Arc<Unsaved>>,
 }
 
 impl Rig {
@@ -29,28 +36,39 @@ impl Rig {
             measured: Instant::now(),
             starting_speed,
             retiring: Vec::new(),
+            unsaved: Vec::new(),
         }
     }
 
     pub(super) fn connect(&mut self, spec: SourceSpec, context: &Context) {
-        let was_armband = self.is_armband();
         self.disconnect();
-        // The dongle's port must be free before it is opened again.
-        if was_armband && matches!(spec, SourceSpec::Myo { .. }) {
-            self.retiring.drain(..).for_each(|thread| thread.join().unwrap_or(()));
-        }
         let context = context.clone();
         self.running =
             Some((spec.clone(), Capture::start(spec, Vec::new(), move || context.request_repaint())));
     }
 
     pub(super) fn disconnect(&mut self) {
-        self.retiring.retain(|thread| !thread.is_finished());
-        self.retiring.extend(self.running.take().map(|running| std::thread::spawn(move || drop(running))));
+        self.retiring
+            .extend(self.running.take().map(|(_, mut capture)| std::thread::spawn(move || capture.finish())));
         (self.monitor, self.delivery) = (Monitor::default(), None);
     }
 
+    /// Finishes any recording. Says what became of those that their disk refused.
+    pub(super) fn shut_down(&mut self) -> Vec<String> {
+        self.disconnect();
+        self.unsaved.extend(self.retiring.drain(..).flat_map(left_unsaved));
+        let rescue = |unsaved: Arc<Unsaved>| {
+            let outcome = places::rescue(&unsaved, places::spare_folders());
+            let outcome =
+                outcome.unwrap_or_else(|| "No other folder took the rest, which is lost".to_owned());
+            format!("{} {}", sentence(unsaved.problem()), sentence(outcome))
+        };
+        self.unsaved.drain(..).map(rescue).collect()
+    }
+
     pub(super) fn refresh(&mut self) -> Vec<Notice> {
+        self.unsaved
+            .extend(self.retiring.extract_if(.., |thread| thread.is_finished()).flat_map(left_unsaved));
         let Some((_, capture)) = &self.running else { return Vec::new() };
         let mut monitor = capture.monitor();
         let notices = std::mem::take(&mut monitor.notices);
@@ -117,9 +135,7 @@ impl Rig {
     }
 }
 
-impl Drop for Rig {
-    fn drop(&mut self) {
-        self.disconnect();
-        self.retiring.drain(..).for_each(|thread| thread.join().unwrap_or(()));
-    }
+fn left_unsaved(retiring: JoinHandle<Vec<Notice>>) -> impl Iterator<Item = Arc<Unsaved>> {
+    let notices = retiring.join().unwrap_or_default().into_iter();
+    notices.filter_map(|notice| if let Notice::Unsaved(unsaved) = notice { Some(unsaved) } else { None })
 }

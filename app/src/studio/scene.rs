@@ -68,6 +68,6 @@ pub(super) fn primary_button(label: &str) -> Button<'static> {
 
 pub(super) fn shortcut_text(ui: &Ui, action: Action) -> Option<String> {
     action
-        .shortcut()
+        .shortcut(ui.ctx().os())
         .map(|shortcut| shortcut.format(&eframe::egui::ModifierNames::NAMES, ui.ctx().os().is_mac()))
 }

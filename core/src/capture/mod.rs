@@ -84,13 +84,18 @@ impl Capture {
     pub fn monitor(&self) -> MutexGuard<'_, Monitor> {
         lock(&self.monitor)
     }
-}
 
-/// Finishes a running recording, and lets the armband sleep.
-impl Drop for Capture {
-    fn drop(&mut self) {
+    /// Finishes a running recording, lets the armband sleep, and gives the notices that nobody has taken.
+    pub fn finish(&mut self) -> Vec<Notice> {
         self.inputs.send(Input::Quit).ok();
         self.pump.take().map(JoinHandle::join);
+        std::mem::take(&mut self.monitor().notices).into()
+    }
+}
+
+impl Drop for Capture {
+    fn drop(&mut self) {
+        self.finish();
     }
 }
 

@@ -1,9 +1,10 @@
 use std::collections::VecDeque;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::PromptStatus;
 use crate::live::Letter;
-use crate::session::{Segment, Span, Stream, StreamInfo, clock};
+use crate::session::{Segment, Span, Stream, StreamInfo, Unsaved, clock};
 use crate::source::SourceInfo;
 use crate::strokes::Path;
 
@@ -34,6 +35,8 @@ pub enum Notice {
         is_complete: bool,
     },
     RecordingFailed(String),
+    /// The owner must find it another place.
+    Unsaved(Arc<Unsaved>),
     /// The model does not fit the source.
     CannotRecognise(String),
 }

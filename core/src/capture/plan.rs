@@ -34,6 +34,7 @@ pub enum Order {
 #[serde(default)]
 pub struct Plan {
     pub name: String,
+    #[serde(deserialize_with = "read_labels")]
     pub labels: Vec<String>,
     pub repetitions: u32,
     pub order: Order,
@@ -48,6 +49,12 @@ pub struct Plan {
     /// Prompts between breaks; 0 for no breaks.
     pub break_every: usize,
     pub break_s: f64,
+}
+
+fn read_labels<'de, D: serde::Deserializer<'de>>(from: D) -> Result<Vec<String>, D::Error> {
+    #[derive(Deserialize)]
+    struct Label(#[serde(deserialize_with = "crate::session::read_label")] String);
+    Ok(Vec::<Label>::deserialize(from)?.into_iter().map(|label| label.0).collect())
 }
 
 impl Default for Plan {

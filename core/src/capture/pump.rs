@@ -10,11 +10,12 @@ use super::prompter::Prompter;
 use super::recorder::Recorder;
 use super::recording::{Effects, Recording};
 use super::{LinkState, Monitor, Notice, Programme, RecordingSetup, Request, lock};
+use crate::Error;
+use crate::error::contain_panic;
 use crate::live::{Gate, Letter, LiveRecogniser};
 use crate::model::Model;
-use crate::session::{GapCause, Journal, Metadata, PEN, Sample, Stream, StreamInfo};
+use crate::session::{Ending, GapCause, Journal, Metadata, PEN, Sample, Stream, StreamInfo};
 use crate::source::{Clock, Control, PAD_UNIT, Source, SourceEvent, SourceInfo};
-use crate::{Result, Session};
 
 /// With no samples to go by, a recording ends this long after its limit.
 const OVERTIME_S: f64 = 0.5;
@@ -26,7 +27,7 @@ const MOST_NOTICES: usize = 1000;
 pub(super) enum Input {
     Source(SourceEvent),
     Request(Request),
-    Finished { path: PathBuf, outcome: Box<Result<Session>> },
+    Finished { path: PathBuf, ending: Box<Ending> },
     Quit,
 }
 
@@ -75,16 +76,34 @@ impl Pump {
     pub(super) fn run(mut self, inputs: &Receiver<Input>) {
         let mut is_behind = false;
         while !self.is_quitting || lock(&self.monitor).saving > 0 {
-            let first = inputs.recv_timeout(if is_behind { Duration::ZERO } else { self.source.patience() });
-            let is_quiet = first.is_err();
-            first.into_iter().chain(inputs.try_iter().take(ROUND)).for_each(|input| self.handle(input));
-            let now_s = self.clock.now_s();
-            is_behind = self.step_source(now_s);
-            if is_quiet && !is_behind {
-                self.stop_recording_if_over(now_s - OVERTIME_S);
-            }
-            self.publish();
+            is_behind = contain_panic(|| self.take_round(inputs, is_behind)).unwrap_or_else(|fault| {
+                self.give_up(&fault);
+                false
+            });
         }
+    }
+
+    /// Says whether the source has more that is due.
+    fn take_round(&mut self, inputs: &Receiver<Input>, is_behind: bool) -> bool {
+        let first = inputs.recv_timeout(if is_behind { Duration::ZERO } else { self.source.patience() });
+        let is_quiet = first.is_err();
+        first.into_iter().chain(inputs.try_iter().take(ROUND)).for_each(|input| self.handle(input));
+        let now_s = self.clock.now_s();
+        let is_behind = self.step_source(now_s);
+        if is_quiet && !is_behind {
+            self.stop_recording_if_over(now_s - OVERTIME_S);
+        }
+        self.publish();
+        is_behind
+    }
+
+    /// After a panic. Whatever may have caused it is dropped, and the recording finishes as it goes.
+    fn give_up(&mut self, fault: &Error) {
+        (self.recogniser, self.wanted_recognition, self.awaited_recording) = (None, None, None);
+        self.source = Source::Ended;
+        let mut monitor = lock(&self.monitor);
+        monitor.saving += usize::from(self.recording.take().is_some());
+        (monitor.recording, monitor.link) = (None, LinkState::Failed(fault.to_string()));
     }
 
     /// Takes a round of the events that are due before `end_s`, and says whether there may be more.
@@ -99,7 +118,7 @@ impl Pump {
         match input {
             Input::Source(event) => self.handle_event(event),
             Input::Request(request) => self.handle_request(request),
-            Input::Finished { path, outcome } => self.report_finished(path, *outcome),
+            Input::Finished { path, ending } => self.report_finished(path, *ending),
             Input::Quit => {
                 self.is_quitting = true;
                 self.stop_recording();
@@ -257,9 +276,10 @@ impl Pump {
         match Journal::create(&setup.path, metadata, &info.streams) {
             Ok(journal) => {
                 let (inputs, path) = (self.inputs.clone(), setup.path.clone());
-                let recorder = Recorder::start(journal, move |outcome| {
-                    inputs.send(Input::Finished { path, outcome: Box::new(outcome) }).unwrap_or(())
+                let recorder = Recorder::start(journal, move |ending| {
+                    inputs.send(Input::Finished { path, ending: Box::new(ending) }).unwrap_or(())
                 });
+                log::info!("recording to {}", setup.path.display());
                 lock(&self.monitor).recent_marks.clear();
                 self.recording = Some(Recording::new(setup, recorder, origin_s));
             }
@@ -276,16 +296,16 @@ impl Pump {
     fn stop_recording(&mut self) {
         self.awaited_recording = None;
         if let Some(recording) = self.recording.take() {
-            recording.finish();
             lock(&self.monitor).saving += 1;
+            recording.finish();
         }
     }
 
-    fn report_finished(&mut self, path: PathBuf, outcome: Result<Session>) {
+    fn report_finished(&mut self, path: PathBuf, ending: Ending) {
         self.publish();
-        lock(&self.monitor).saving -= 1;
-        self.notify(match outcome {
-            Ok(session) => {
+        let notice = match ending {
+            Ending::Saved(session) => {
+                log::info!("saved {:.1} s in {}", session.duration_s(), path.display());
                 let is_complete = session
                     .metadata()
                     .calibration
@@ -293,10 +313,18 @@ impl Pump {
                     .is_some_and(|record| record.prompts_done >= record.prompts_total);
                 Notice::Saved { path, examples: session.examples().count(), is_complete }
             }
-            Err(error) => Notice::RecordingFailed(format!(
-                "{error}. Whatever reached the disk is kept, and opens as usual."
+            Ending::Journalled(error) => Notice::RecordingFailed(format!(
+                "{error}. The recording is in the journal of {}, and opens as usual.",
+                path.display()
             )),
-        });
+            Ending::Unsaved(unsaved) => Notice::Unsaved(Arc::new(unsaved)),
+        };
+        // Together, so that the owner never finds nothing running and nothing to report.
+        let mut monitor = lock(&self.monitor);
+        monitor.saving -= 1;
+        monitor.notices.push_back(notice);
+        drop(monitor);
+        (self.wake)();
     }
 
     fn end(&mut self, state: LinkState) {
@@ -333,8 +361,10 @@ impl Pump {
 
     fn notify(&self, notice: Notice) {
         let mut monitor = lock(&self.monitor);
-        if monitor.notices.len() >= MOST_NOTICES {
-            monitor.notices.pop_front();
+        if monitor.notices.len() >= MOST_NOTICES
+            && let Some(oldest) = monitor.notices.iter().position(|old| !matches!(old, Notice::Unsaved(_)))
+        {
+            monitor.notices.remove(oldest);
         }
         monitor.notices.push_back(notice);
         drop(monitor);

@@ -1,11 +1,10 @@
 //! Writes a journal on a thread of its own, so that a slow disk delays nothing else.
 
-use std::sync::mpsc::{self, Sender};
+use std::sync::mpsc::{self, Receiver, Sender};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use crate::Result;
-use crate::session::{Entry, Journal, Sample, Session};
+use crate::session::{Ending, Entry, Journal, Sample};
 
 /// A crash loses at most this much, plus the time that the disk takes.
 const SYNC_INTERVAL: Duration = Duration::from_millis(250);
@@ -22,29 +21,13 @@ pub(super) struct Recorder {
 }
 
 impl Recorder {
-    pub(super) fn start(
-        mut journal: Journal,
-        when_finished: impl FnOnce(Result<Session>) + Send + 'static,
-    ) -> Self {
+    pub(super) fn start(journal: Journal, when_finished: impl FnOnce(Ending) + Send + 'static) -> Self {
         let (records, received) = mpsc::channel();
         let alarm = Arc::<Mutex<Option<String>>>::default();
         let raised = Arc::clone(&alarm);
         std::thread::spawn(move || {
-            loop {
-                std::thread::sleep(SYNC_INTERVAL);
-                let is_over = loop {
-                    match received.try_recv() {
-                        Ok(Record::Sample(sample)) => journal.add_sample(&sample),
-                        Ok(Record::Entry(entry)) => journal.add_entry(&entry),
-                        Err(error) => break error == mpsc::TryRecvError::Disconnected,
-                    }
-                };
-                if is_over {
-                    return when_finished(journal.finish());
-                }
-                let failure = journal.sync().err().map(|error| error.to_string());
-                *raised.lock().unwrap_or_else(PoisonError::into_inner) = failure;
-            }
+            let ending = crate::error::contain_panic(|| write(journal, &received, &raised));
+            when_finished(ending.unwrap_or_else(Ending::Journalled));
         });
         Self { records, alarm }
     }
@@ -60,5 +43,25 @@ impl Recorder {
 
     pub(super) fn alarm(&self) -> Option<String> {
         self.alarm.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+}
+
+fn write(mut journal: Journal, records: &Receiver<Record>, alarm: &Mutex<Option<String>>) -> Ending {
+    loop {
+        std::thread::sleep(SYNC_INTERVAL);
+        loop {
+            match records.try_recv() {
+                Ok(Record::Sample(sample)) => journal.add_sample(&sample),
+                Ok(Record::Entry(entry)) => journal.add_entry(&entry),
+                Err(mpsc::TryRecvError::Empty) => break,
+                Err(mpsc::TryRecvError::Disconnected) => return journal.finish(),
+            }
+        }
+        let failure = journal.sync().err().map(|error| error.to_string());
+        let mut alarm = alarm.lock().unwrap_or_else(PoisonError::into_inner);
+        if *alarm != failure {
+            log::warn!("{}", failure.as_deref().unwrap_or("the disk takes data again"));
+            *alarm = failure;
+        }
     }
 }

@@ -90,6 +90,7 @@ impl Edit {
             Self::Merge(ids) => merge(&mut segments, &ids)?,
             Self::Relabel(labels) => {
                 for (id, label) in labels {
+                    let label = super::canonical_label(&label);
                     for segment in chosen(&mut segments, &[id]) {
                         segment.repetition = segment.repetition.filter(|_| segment.label == label);
                         segment.label.clone_from(&label);

@@ -2,8 +2,8 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::folder::{self, Lock};
-use super::{Edit, Segment, Session, Span, segment};
+use super::lock::Lock;
+use super::{Edit, Segment, Session, Span, folder, segment};
 use crate::Result;
 
 /// A session open for writing. Every change is on the disk before it shows, and can be undone.
@@ -49,6 +49,9 @@ impl Editor {
         let step = Step { name, before: missing_from(&new, old), after: missing_from(old, &new) };
         if step.before.is_empty() && step.after.is_empty() {
             return Ok(Vec::new());
+        }
+        if self.session.segments.is_empty() {
+            folder::keep_damaged_segments(&self.folder)?;
         }
         let touched = exchange(&self.folder, &mut self.session, &step.before, &step.after)?;
         self.done.push(step);

@@ -1,13 +1,14 @@
 //! The files of a session folder.
 
-use std::fs::{self, File, TryLockError};
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::lock::Lock;
 use super::parquet::{self, Column, TableFormat, Values};
-use super::{Gap, Metadata, Segment, Session, Stream, StreamInfo, journal, segment};
+use super::{Gap, Metadata, Segment, Session, Stream, StreamInfo, gap, journal, segment};
 use crate::error::IoContext;
 use crate::storage::{self, Format};
 use crate::{Error, Frames, Result, limits};
@@ -15,7 +16,8 @@ use crate::{Error, Frames, Result, limits};
 pub(super) const SESSION_FILE: &str = "session.json";
 const SEGMENTS_FILE: &str = "segments.json";
 const GAPS_FILE: &str = "gaps.json";
-const LOCK_FILE: &str = ".lock";
+
+const NO_SEGMENTS: &str = "the segments are left out: ";
 
 const SESSION: Format = Format { name: "inkband-session", version: 1 };
 const SEGMENTS: Format = Format { name: "inkband-segments", version: 1 };
@@ -64,8 +66,11 @@ pub struct Summary {
 impl Summary {
     pub fn read(path: &Path) -> Result<Self> {
         let SessionFile { finished, duration_s, mut metadata, .. } = read_session_file(path)?;
-        let segments =
-            if finished { read_segments(path)? } else { journal::read_marks(path, &mut metadata)? };
+        let segments = if finished {
+            salvage(read_segments(path), &mut metadata, NO_SEGMENTS)?.unwrap_or_default()
+        } else {
+            journal::read_marks(path, &mut metadata)?
+        };
         let examples = segments.iter().filter(|segment| segment.is_example()).count();
         Ok(Self {
             path: path.to_owned(),
@@ -78,29 +83,6 @@ impl Summary {
     }
 }
 
-/// The right to write to a session. The system takes it back when its holder ends, however that happens.
-#[derive(Debug)]
-pub(super) struct Lock(File);
-
-impl Lock {
-    pub(super) fn take(folder: &Path) -> Result<Self> {
-        let path = folder.join(LOCK_FILE);
-        let file = File::options().create(true).append(true).open(&path).during("write to", folder)?;
-        match file.try_lock() {
-            Err(TryLockError::WouldBlock) => Err(Error::Locked(folder.to_owned())),
-            // Some network shares cannot lock; refusing to record there would be worse.
-            Ok(()) | Err(TryLockError::Error(_)) => Ok(Self(file)),
-        }
-    }
-}
-
-impl Drop for Lock {
-    fn drop(&mut self) {
-        // Closing is not enough while a child process that is starting still shares the descriptor.
-        self.0.unlock().ok();
-    }
-}
-
 pub(super) fn open(folder: &Path) -> Result<Session> {
     let file = read_session_file(folder)?;
     if file.finished {
@@ -109,18 +91,34 @@ pub(super) fn open(folder: &Path) -> Result<Session> {
     match Lock::take(folder) {
         Ok(lock) => open_locked(folder, &lock),
         // Still being recorded, or on a read-only disk: show what is there and change nothing.
-        Err(_) => Ok(journal::replay(folder, file)?.session),
+        Err(reason) => match journal::replay(folder, file) {
+            Ok(mut replayed) => {
+                replayed.session.metadata.report_damage(format!("this recording is unfinished: {reason}"));
+                Ok(replayed.session)
+            }
+            // Its recorder may have finished it meanwhile.
+            Err(error) => read_finished(
+                folder,
+                Some(read_session_file(folder)?).filter(|file| file.finished).ok_or(error)?,
+            ),
+        },
     }
 }
 
 pub(super) fn open_locked(folder: &Path, _lock: &Lock) -> Result<Session> {
+    storage::clear_abandoned_drafts(folder);
     let file = read_session_file(folder)?;
     if file.finished {
         return read_finished(folder, file);
     }
     let mut replayed = journal::replay(folder, file)?;
+    let duration_s = replayed.session.duration_s();
+    let cut =
+        format!("this recording was cut short after {duration_s:.1} s, and was recovered from its journal");
+    log::warn!("{}: {cut}", folder.display());
+    replayed.session.metadata.warnings.push(cut);
     if let Err(error) = replayed.make_final(folder) {
-        replayed.session.metadata.warnings.push(format!("still only in its journal: {error}"));
+        replayed.session.metadata.report_damage(format!("still only in its journal: {error}"));
     }
     Ok(replayed.session)
 }
@@ -134,7 +132,14 @@ pub(super) fn read_session_file(folder: &Path) -> Result<SessionFile> {
         ));
     }
     let path = folder.join(SESSION_FILE);
-    let file: SessionFile = SESSION.read(&path)?;
+    let file: SessionFile = SESSION.read(&path).map_err(|error| match error {
+        Error::File { path, line, problem } => Error::at_line(
+            &path,
+            line,
+            format!("{problem}; restore it from a backup, or import the .parquet files beside it"),
+        ),
+        other => other,
+    })?;
     match file.streams.iter().find(|entry| !entry.info.is_plausible()) {
         Some(entry) => Err(Error::file(
             &path,
@@ -144,20 +149,61 @@ pub(super) fn read_session_file(folder: &Path) -> Result<SessionFile> {
     }
 }
 
+/// One damaged file costs only what it held.
 fn read_finished(folder: &Path, file: SessionFile) -> Result<Session> {
-    let streams = file.streams.into_iter().map(|entry| read_stream(folder, entry)).collect::<Result<_>>()?;
-    let gaps_path = folder.join(GAPS_FILE);
-    let GapsFile::<Vec<Gap>> { gaps } = GAPS.read(&gaps_path)?;
-    if gaps.iter().any(|gap| !gap.span.is_valid()) {
-        return Err(Error::file(&gaps_path, "a gap has impossible times"));
+    let mut metadata = file.metadata;
+    let read = Vec::from_iter(file.streams.into_iter().map(|entry| read_stream(folder, entry)));
+    let has_any = read.iter().any(Result::is_ok);
+    let mut streams = Vec::new();
+    for stream in read {
+        streams.extend(if has_any {
+            salvage(stream, &mut metadata, "a stream is left out: ")?
+        } else {
+            Some(stream?)
+        });
     }
+    let gaps = salvage(read_gaps(folder), &mut metadata, "the gaps were found anew, without their causes: ")?;
+    let segments = salvage(read_segments(folder), &mut metadata, NO_SEGMENTS)?;
     Ok(Session {
         name: storage::file_name(folder),
-        metadata: file.metadata,
+        metadata,
+        gaps: Arc::new(gaps.unwrap_or_else(|| gap::find(&streams, Vec::new()))),
         streams: Arc::new(streams),
-        segments: read_segments(folder)?,
-        gaps: Arc::new(gaps),
+        segments: segments.unwrap_or_default(),
     })
+}
+
+/// `None`, and a warning, for a file that is missing or damaged. Other failures may pass, so they are errors.
+fn salvage<T>(read: Result<T>, metadata: &mut Metadata, consequence: &str) -> Result<Option<T>> {
+    let problem = match read {
+        Ok(content) => return Ok(Some(content)),
+        Err(damage @ Error::File { .. }) => damage.to_string(),
+        Err(Error::Io { path, cause, .. }) if cause.kind() == std::io::ErrorKind::NotFound => {
+            format!("{} is missing; restore it from a backup", path.display())
+        }
+        Err(other) => return Err(other),
+    };
+    metadata.report_damage(format!("{consequence}{problem}"));
+    Ok(None)
+}
+
+fn read_gaps(folder: &Path) -> Result<Vec<Gap>> {
+    let path = folder.join(GAPS_FILE);
+    let GapsFile::<Vec<Gap>> { gaps } = GAPS.read(&path)?;
+    if gaps.iter().all(|gap| gap.span.is_valid()) {
+        Ok(gaps)
+    } else {
+        Err(Error::file(&path, "a gap has impossible times"))
+    }
+}
+
+/// Before the first edit, which would replace marks that a person might yet repair.
+pub(super) fn keep_damaged_segments(folder: &Path) -> Result<()> {
+    let path = folder.join(SEGMENTS_FILE);
+    if let Err(Error::File { .. }) = read_segments(folder) {
+        fs::rename(&path, storage::unused_path(folder, "segments", ".damaged")).during("keep", &path)?;
+    }
+    Ok(())
 }
 
 fn read_segments(folder: &Path) -> Result<Vec<Segment>> {
@@ -180,7 +226,7 @@ fn read_stream(folder: &Path, entry: StreamEntry) -> Result<Stream> {
     let changed = || {
         Error::file(
             &path,
-            "damaged or changed since it was recorded; restore it from a backup, or import it as a new session",
+            "damaged or changed since it was recorded; restore it from a backup, or import this file by itself",
         )
     };
     if crc32fast::hash(&bytes) != entry.crc32 {

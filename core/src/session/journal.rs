@@ -5,17 +5,19 @@
 //! described in `session.json`, so no record depends on an earlier one and damage costs only what it hits.
 
 use std::fs::{self, File};
-use std::io::Write;
+use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::folder::{self, Lock, SessionFile};
+use super::folder::{self, SessionFile};
+use super::lock::{self, Lock};
 use super::{
-    Arrival, GapCause, Metadata, Outage, Sample, Segment, Session, Span, Status, Stream, StreamInfo, clock,
+    Arrival, GapCause, Metadata, Outage, Sample, Segment, Session, Span, Status, Stream, StreamInfo, Unsaved,
+    clock,
 };
 use crate::error::IoContext;
-use crate::{Result, storage};
+use crate::{Error, Result, storage};
 
 const JOURNAL_FILE: &str = "journal.bin";
 const DAMAGED_FILE: &str = "journal.damaged";
@@ -40,10 +42,21 @@ pub(crate) enum Entry {
 
 pub(crate) struct Journal {
     folder: PathBuf,
+    /// What `session.json` says, for when its disk has gone.
+    metadata: Metadata,
+    streams: Vec<StreamInfo>,
     file: File,
     /// What the disk has not yet taken. After a failed write it is offered again.
     pending: Vec<u8>,
     _lock: Lock,
+}
+
+/// What became of a recording.
+pub(crate) enum Ending {
+    Saved(Session),
+    /// All of it is on the disk, but not in its final files.
+    Journalled(Error),
+    Unsaved(Unsaved),
 }
 
 impl Journal {
@@ -51,11 +64,19 @@ impl Journal {
         let path = folder.join(JOURNAL_FILE);
         storage::create_folder(folder, |draft| {
             File::create(draft.join(JOURNAL_FILE)).during("create", &path)?;
-            folder::write_unfinished(draft, metadata, streams)
+            lock::note_recorder(draft)?;
+            folder::write_unfinished(draft, metadata.clone(), streams)
         })?;
-        let lock = Lock::take(folder)?;
-        let file = File::options().append(true).open(&path).during("write", &path)?;
-        Ok(Self { folder: folder.to_owned(), file, pending: Vec::new(), _lock: lock })
+        let _lock = Lock::take_as_recorder(folder)?;
+        let file = File::options().read(true).append(true).open(&path).during("write", &path)?;
+        Ok(Self {
+            folder: folder.to_owned(),
+            metadata,
+            streams: streams.into(),
+            file,
+            pending: Vec::new(),
+            _lock,
+        })
     }
 
     pub(crate) fn add_sample(&mut self, sample: &Sample) {
@@ -93,13 +114,47 @@ impl Journal {
     }
 
     /// Turns the journal into the session's final files.
-    pub(crate) fn finish(mut self) -> Result<Session> {
-        self.sync()?;
-        let Self { folder, file, _lock, .. } = self;
-        drop(file);
-        let replayed = replay(&folder, folder::read_session_file(&folder)?)?;
-        replayed.make_final(&folder)?;
-        Ok(replayed.session)
+    pub(crate) fn finish(mut self) -> Ending {
+        let synced = self.sync();
+        let on_disk = self.read_back().during("read", &self.folder.join(JOURNAL_FILE));
+        let replay =
+            |bytes: &[u8]| Replayed::of(bytes, &self.folder, self.metadata.clone(), self.streams.clone());
+        let (replayed, on_disk_s, cause) = match (synced, on_disk) {
+            (Ok(()), Ok(bytes)) => {
+                let replayed = replay(&bytes);
+                return replayed
+                    .make_final(&self.folder)
+                    .map_or_else(Ending::Journalled, |()| Ending::Saved(replayed.session));
+            }
+            (Ok(()), Err(error)) => return Ending::Journalled(error),
+            (Err(cause), Err(_)) => (replay(&self.pending), None, cause),
+            (Err(cause), Ok(mut bytes)) => {
+                let is_there = self.folder.join(JOURNAL_FILE).exists();
+                let on_disk_s = if is_there { replay(&bytes).session.duration_s() } else { 0.0 };
+                bytes.extend(&self.pending);
+                (replay(&bytes), Some(on_disk_s), cause)
+            }
+        };
+        // The final files are far smaller than the journal, and may fit where it did not.
+        if on_disk_s.is_some() && replayed.make_final(&self.folder).is_ok() {
+            return Ending::Saved(replayed.session);
+        }
+        let (session, folder) = (replayed.session, self.folder.clone());
+        Ending::Unsaved(Unsaved { session, folder, cause: cause.to_string(), on_disk_s })
+    }
+
+    /// Through the open file, which outlives its name.
+    fn read_back(&mut self) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.file.rewind()?;
+        (&self.file).take(self.file.metadata()?.len()).read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+}
+
+impl Drop for Journal {
+    fn drop(&mut self) {
+        lock::forget_recorder(&self.folder);
     }
 }
 
@@ -108,47 +163,62 @@ pub(super) struct Replayed {
     is_damaged: bool,
 }
 
+pub(super) fn replay(folder: &Path, file: SessionFile) -> Result<Replayed> {
+    let bytes = storage::read_bytes(&folder.join(JOURNAL_FILE))?;
+    Ok(Replayed::of(
+        &bytes,
+        folder,
+        file.metadata,
+        file.streams.into_iter().map(|entry| entry.info).collect(),
+    ))
+}
+
 impl Replayed {
     pub(super) fn make_final(&self, folder: &Path) -> Result<()> {
         folder::write(folder, &self.session)?;
+        lock::forget_recorder(folder);
         let path = folder.join(JOURNAL_FILE);
         // A damaged journal may hold more than could be read here, so it is kept.
-        if self.is_damaged { fs::rename(&path, folder.join(DAMAGED_FILE)) } else { fs::remove_file(&path) }
-            .during("remove", &path)
+        let removed = if self.is_damaged {
+            fs::rename(&path, folder.join(DAMAGED_FILE))
+        } else {
+            fs::remove_file(&path)
+        };
+        // The session is whole without it.
+        removed.unwrap_or_else(|error| log::warn!("cannot remove {}: {error}", path.display()));
+        Ok(())
     }
-}
 
-pub(super) fn replay(folder: &Path, file: SessionFile) -> Result<Replayed> {
-    let bytes = storage::read_bytes(&folder.join(JOURNAL_FILE))?;
-    let mut metadata = file.metadata;
-    let mut streams: Vec<Stream> = file.streams.into_iter().map(|entry| Stream::new(entry.info)).collect();
-    let (mut segments, mut outages) = (Vec::new(), Vec::new());
-    let mut records = Records { rest: &bytes, skipped_bytes: 0 };
-    let mut explained_bytes = 0;
-    while let Some(payload) = records.next() {
-        if let Some(sample) = decode_sample(payload) {
-            if std::mem::replace(&mut explained_bytes, records.skipped_bytes) < records.skipped_bytes {
-                outages.push(Outage { at_s: sample.time_s - 1e-4, cause: GapCause::Damage });
+    fn of(bytes: &[u8], folder: &Path, mut metadata: Metadata, streams: Vec<StreamInfo>) -> Self {
+        let mut streams: Vec<Stream> = streams.into_iter().map(Stream::new).collect();
+        let (mut segments, mut outages) = (Vec::new(), Vec::new());
+        let mut records = Records { rest: bytes, skipped_bytes: 0 };
+        let mut explained_bytes = 0;
+        while let Some(payload) = records.next() {
+            if let Some(sample) = decode_sample(payload) {
+                if std::mem::replace(&mut explained_bytes, records.skipped_bytes) < records.skipped_bytes {
+                    outages.push(Outage { at_s: sample.time_s - 1e-4, cause: GapCause::Damage });
+                }
+                if let Some(stream) = streams.get_mut(sample.stream) {
+                    stream.push_sample(&sample);
+                }
+            } else if let Ok(entry) = serde_json::from_slice(payload) {
+                apply(entry, &mut metadata, &mut segments, &mut outages);
             }
-            if let Some(stream) = streams.get_mut(sample.stream) {
-                stream.push_sample(&sample);
-            }
-        } else if let Ok(entry) = serde_json::from_slice(payload) {
-            apply(entry, &mut metadata, &mut segments, &mut outages);
         }
+        // One torn record at the end is what any crash leaves.
+        let is_damaged = explained_bytes > 0 || records.skipped_bytes > 512;
+        if is_damaged {
+            metadata.warnings.push(format!(
+                "{} damaged bytes of the journal were skipped; it is kept as {DAMAGED_FILE}",
+                records.skipped_bytes
+            ));
+        }
+        streams.iter_mut().for_each(clock::retime);
+        let mut session = Session::assemble(metadata, streams, segments, &outages);
+        session.name = storage::file_name(folder);
+        Self { session, is_damaged }
     }
-    // One torn record at the end is what any crash leaves.
-    let is_damaged = explained_bytes > 0 || records.skipped_bytes > 512;
-    if is_damaged {
-        metadata.warnings.push(format!(
-            "{} damaged bytes of the journal were skipped; it is kept as {DAMAGED_FILE}",
-            records.skipped_bytes
-        ));
-    }
-    streams.iter_mut().for_each(clock::retime);
-    let mut session = Session::assemble(metadata, streams, segments, &outages);
-    session.name = storage::file_name(folder);
-    Ok(Replayed { session, is_damaged })
 }
 
 /// The segments of an unfinished session, with `metadata` brought up to date.
@@ -262,6 +332,7 @@ mod tests {
             let session = Session::open(folder.path()).unwrap();
             assert_eq!(first_channel(&session), Vec::from_iter(0..intact));
             assert!(session.segments().len() >= intact / 50);
+            assert!(session.metadata().warnings[0].contains("cut short"));
             assert_eq!(Session::open(folder.path()).unwrap(), session);
         }
 
@@ -296,7 +367,8 @@ mod tests {
             journal.sync().unwrap();
             assert_eq!(Session::open(folder.path()).unwrap().emg().unwrap().len(), count);
         }
-        assert_eq!(journal.finish().unwrap().emg().unwrap().len(), 2);
+        assert!(matches!(journal.finish(), Ending::Saved(session) if session.metadata().warnings.is_empty()));
+        assert_eq!(Session::open(folder.path()).unwrap().emg().unwrap().len(), 2);
     }
 
     #[cfg(target_os = "linux")]
@@ -310,6 +382,6 @@ mod tests {
         journal.add_sample(&Sample { stream: 0, time_s: 0.0, arrival: None, values: vec![7.0; 8] });
         assert!(journal.sync().unwrap_err().to_string().contains("free some space"));
         journal.file = disk;
-        assert_eq!(first_channel(&journal.finish().unwrap()), [7]);
+        assert!(matches!(journal.finish(), Ending::Saved(session) if first_channel(&session) == [7]));
     }
 }

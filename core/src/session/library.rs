@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::Summary;
-use super::folder::Lock;
+use super::lock::Lock;
 use crate::error::IoContext;
 use crate::storage::{self, Format, unused_path};
 use crate::{Error, Result};

@@ -21,8 +21,12 @@ pub struct Metadata {
     pub baseline: Option<Span>,
     #[doc(hidden)]
     pub calibration: Option<CalibrationRecord>,
-    /// What went wrong while importing or recovering it.
+    /// What went wrong while importing, recovering or opening it.
     pub warnings: Vec<String>,
+    /// Those of the warnings that arose in opening it: what is in hand is not all that it should be.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub damage: Vec<String>,
 }
 
 impl Metadata {
@@ -33,6 +37,11 @@ impl Metadata {
             source: source.into(),
             ..Self::default()
         }
+    }
+
+    pub(super) fn report_damage(&mut self, warning: String) {
+        self.warnings.push(warning.clone());
+        self.damage.push(warning);
     }
 }
 

@@ -11,11 +11,13 @@ mod folder;
 mod gap;
 mod journal;
 mod library;
+mod lock;
 mod metadata;
 pub(crate) mod parquet;
 mod segment;
 mod span;
 mod stream;
+mod unsaved;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -26,15 +28,17 @@ pub use editor::Editor;
 pub use folder::Summary;
 pub(crate) use gap::Outage;
 pub use gap::{Gap, GapCause};
-pub(crate) use journal::{Entry, Journal};
+pub(crate) use journal::{Ending, Entry, Journal};
 pub(crate) use library::children;
 pub use library::{Hand, Library, Subject, SubjectEntry, Trashed};
 pub(crate) use metadata::timestamp_now;
 pub use metadata::{CalibrationRecord, DeviceInfo, Metadata};
-pub use segment::{Origin, Segment, Status};
+pub(crate) use segment::read_label;
+pub use segment::{Origin, Segment, Status, canonical_label};
 pub use span::Span;
 pub use stream::{Arrival, Channel, EMG, IMU, PEN, Sample, Stream, StreamInfo};
 pub(crate) use stream::{BREAK_S, Interleaving, ROUNDING_S};
+pub use unsaved::Unsaved;
 
 use crate::{Error, Result};
 
@@ -49,7 +53,8 @@ pub struct Session {
 }
 
 impl Session {
-    /// Reads the session folder at `path`. A recording that was cut short is recovered first.
+    /// Reads the session folder at `path`. A recording that was cut short is recovered first. A
+    /// damaged or missing file costs only what it held, and [`Metadata::warnings`] says so.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         folder::open(path.as_ref())
     }

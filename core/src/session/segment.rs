@@ -1,4 +1,5 @@
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
+use unicode_normalization::UnicodeNormalization;
 
 use super::Span;
 
@@ -11,7 +12,8 @@ pub struct Segment {
     /// When it was written.
     #[serde(flatten)]
     pub span: Span,
-    /// Any text; empty until someone labels it.
+    /// Any text, in Unicode's composed form (NFC); empty until someone labels it.
+    #[serde(deserialize_with = "read_label")]
     pub label: String,
     /// Which example of its label this is.
     pub repetition: Option<u32>,
@@ -71,7 +73,16 @@ impl Segment {
     /// A detector's segment starts as a proposal, any other as accepted. The session gives it its id.
     pub fn new(span: Span, label: impl Into<String>, origin: Origin) -> Self {
         let status = if origin == Origin::Detector { Status::Proposed } else { Status::Accepted };
-        Self { id: 0, span, label: label.into(), repetition: None, origin, status, file: None, folder: None }
+        Self {
+            id: 0,
+            span,
+            label: canonical_label(&label.into()),
+            repetition: None,
+            origin,
+            status,
+            file: None,
+            folder: None,
+        }
     }
 }
 
@@ -104,8 +115,20 @@ impl Status {
     }
 }
 
+/// `é` is one code point from a keyboard and two from a Mac's file name, and must be one label.
+pub fn canonical_label(text: &str) -> String {
+    text.nfc().collect()
+}
+
+pub(crate) fn read_label<'de, D: Deserializer<'de>>(from: D) -> Result<String, D::Error> {
+    Ok(canonical_label(&String::deserialize(from)?))
+}
+
 /// Gives new segments (id 0) an id, sorts by start, and numbers the examples that have no repetition.
 pub(super) fn tidy(segments: &mut [Segment]) {
+    for segment in segments.iter_mut().filter(|segment| !segment.label.is_ascii()) {
+        segment.label = canonical_label(&segment.label);
+    }
     let mut last_id = segments.iter().map(|segment| segment.id).max().unwrap_or(0);
     for segment in segments.iter_mut().filter(|segment| segment.id == 0) {
         last_id = last_id.saturating_add(1);

@@ -1,6 +1,6 @@
 //! The Label step, by pointer and by keyboard alone.
 
-use eframe::egui::{Key, Modifiers, vec2};
+use eframe::egui::{Event, ImeEvent, Key, Modifiers, vec2};
 use inkband_core::{Simulation, Status};
 use inkband_tests::figures::only;
 use inkband_tests::program::Sandbox;
@@ -130,4 +130,34 @@ fn a_dropped_table_is_imported_and_dropped_labels_go_onto_it() {
     window.expect("1 labelled");
     let session = window.sessions().remove(0);
     assert_eq!((session.emg().unwrap().len(), session.segments()[0].label.as_str()), (400, "ж"));
+}
+
+#[test]
+fn one_key_labels_come_from_input_methods_and_dead_keys_too() {
+    let sandbox = Sandbox::default();
+    Simulation::new(1).text("abc").unwrap().save_as(sandbox.path("s")).unwrap();
+    let mut window = Window::open(&sandbox, Some("s"), 1.0);
+    window.expect("3 of 3 segments");
+    assert!(window.harness.output().platform_output.ime.is_some());
+    window.key(Key::ArrowDown);
+    window.harness.event(Event::Ime(ImeEvent::Preedit { text: "やま".into(), active_range_chars: None }));
+    window.expect("やま");
+    // This picks a candidate, not the next segment.
+    window.key(Key::ArrowDown);
+    for committed in ["山", "e\u{301}"] {
+        window.harness.event(Event::Ime(ImeEvent::Commit(committed.into())));
+        window.harness.run_steps(2);
+    }
+    assert_eq!(labels(&sandbox), "山\u{e9}c");
+}
+
+#[test]
+fn the_steps_shortcuts_work_on_a_french_keyboard() {
+    let sandbox = Sandbox::default();
+    Simulation::new(1).text("abc").unwrap().save_as(sandbox.path("s")).unwrap();
+    let mut window = Window::open(&sandbox, Some("s"), 1.0);
+    window.expect("3 of 3 segments");
+    let (key, physical_key, modifiers) = (Key::Quote, Some(Key::Num3), Modifiers::COMMAND);
+    window.harness.event(Event::Key { key, physical_key, pressed: true, repeat: false, modifiers });
+    window.wait("another step", |window| !window.shows("3 of 3 segments"));
 }

@@ -1,5 +1,6 @@
 //! The one place where commands are carried out. Each file here has one area's share.
 
+mod armband;
 mod label;
 mod library;
 mod live;
@@ -7,6 +8,7 @@ mod record;
 mod shell;
 mod train;
 
+pub(super) use armband::CHECKING;
 use inkband_core::Result;
 use inkband_core::capture::Request;
 
@@ -91,8 +93,10 @@ impl Studio {
                 }
             }),
             Command::BuzzArmband(address) => self.buzz(address),
+            Command::CheckArmband(address, mode) => self.check_armband(address, mode),
             Command::Capture(request) => self.rig.send(request),
             Command::Notice(notice) => self.take_notice(notice)?,
+            Command::SaveElsewhere(folder) => self.save_elsewhere(&folder)?,
 
             Command::OpenSession(path) => self.open_session(&path, Vec::new()),
             Command::ShowSegments(path, ids) => self.open_session(&path, ids),

@@ -1,6 +1,6 @@
 //! Starting recordings, and what follows when they end.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use inkband_core::capture::{Marking, Notice, Phase, Plan, Programme, RecordingSetup, Request};
 use inkband_core::{Error, Result};
@@ -109,8 +109,24 @@ impl Studio {
                 self.shelf.refresh();
                 self.message = Some(Message::error(reason));
             }
+            Notice::Unsaved(unsaved) => {
+                self.rig.unsaved.push(unsaved);
+                self.shelf.refresh();
+                self.act_in_shell(ShellAction::SaveElsewhere)?;
+            }
             Notice::CannotRecognise(reason) => self.live.problem = Some(reason),
         }
+        Ok(())
+    }
+
+    /// Not a job, which could be cancelled: nothing matters more just now.
+    pub(super) fn save_elsewhere(&mut self, folder: &Path) -> Result<()> {
+        let Some(unsaved) = self.rig.unsaved.first() else { return Ok(()) };
+        let (path, outcome) = unsaved.save_in(folder)?;
+        self.rig.unsaved.remove(0);
+        self.shelf.refresh();
+        self.message = Some(Message::note(outcome).offering(ShellAction::Label));
+        self.load_session(&path, Vec::new(), false);
         Ok(())
     }
 

@@ -5,17 +5,17 @@ use std::time::Instant;
 
 use eframe::egui::{Theme, ViewportCommand};
 use inkband_core::capture::Request;
-use inkband_core::source::myo::{self, Address, EmgMode};
+use inkband_core::source::myo::{Address, EmgMode};
 use inkband_core::source::{Control, SourceSpec};
 use inkband_core::{Error, Result, Session, Simulation};
 
+use super::armband::{CHECKING, SCANNING};
 use super::library::{EXPORTING, IMPORTING};
 use crate::studio::action::ShellAction as Shell;
-use crate::studio::dialogs::{ArmbandList, Dialog, ExportForm, ImportForm, PathKind, SubjectForm};
+use crate::studio::dialogs::{Dialog, ExportForm, ImportForm, PathKind, SubjectForm};
 use crate::studio::shell::Message;
 use crate::studio::{Command, Step, Studio};
 
-const SCANNING: &str = "Looking for armbands";
 const BROWSING: &str = "Choosing a file";
 
 impl Studio {
@@ -25,6 +25,7 @@ impl Studio {
             Shell::Export => self.label.is_some() || self.shelf.sessions().next().is_some(),
             Shell::UndoDelete => !self.shelf.trashed.is_empty(),
             Shell::FindArmband
+            | Shell::CheckArmband
             | Shell::UseSimulator
             | Shell::ChooseSimulator
             | Shell::StartDemo
@@ -33,6 +34,7 @@ impl Studio {
             Shell::Disconnect => is_free && self.rig.spec().is_some(),
             Shell::Buzz | Shell::PowerOff => is_free && self.rig.is_armband() && self.rig.is_streaming(),
             Shell::StopRecording => self.rig.monitor.recording.is_some(),
+            Shell::SaveElsewhere => !self.rig.unsaved.is_empty(),
             _ => true,
         }
     }
@@ -67,25 +69,16 @@ impl Studio {
             }
             Shell::UndoDelete => self.undo_delete()?,
             Shell::Quit => self.context.send_viewport_cmd(ViewportCommand::Close),
-            Shell::FindArmband => {
-                // A connected armband does not advertise, and its dongle is in use.
-                if self.rig.is_armband() {
-                    self.rig.disconnect();
-                }
-                self.dialog =
-                    Some(Dialog::Armbands(ArmbandList { scan: None, is_raw: self.preferences.raw_emg }));
-                self.jobs.start(SCANNING, |progress| {
-                    myo::scan(std::env::var("INKBAND_DONGLE").ok().as_deref(), progress).map(Command::Scanned)
-                });
-            }
+            Shell::FindArmband => self.find_armband(),
             Shell::Reconnect => {
-                let mode = if self.preferences.raw_emg { EmgMode::Raw } else { EmgMode::Filtered };
-                self.preferences
-                    .armband
-                    .as_deref()
-                    .and_then(Address::parse)
-                    .map(|address| self.connect(SourceSpec::Myo { address, mode }))
+                self.last_armband()
+                    .map(|(address, mode)| self.connect(SourceSpec::Myo { address, mode }))
                     .transpose()?;
+            }
+            Shell::CheckArmband => {
+                let (address, mode) =
+                    self.last_armband().unwrap_or_else(|| (Address::any(), EmgMode::default()));
+                self.check_armband(address, mode);
             }
             Shell::UseSimulator => self.connect(SourceSpec::Simulator {
                 simulation: Simulation::new(1),
@@ -103,6 +96,14 @@ impl Studio {
                 ));
             }
             Shell::StopRecording => self.rig.send(Request::StopRecording),
+            Shell::SaveElsewhere => {
+                self.dialog = Some(Dialog::ask_path(
+                    "Save the recording in another folder",
+                    PathKind::Folder,
+                    crate::places::spare_folders().next().unwrap_or_default(),
+                    Command::SaveElsewhere,
+                ))
+            }
             Shell::StartDemo => self.start_demo(),
             Shell::ToggleLibrary => self.is_library_shown ^= true,
             Shell::ToggleTheme => {
@@ -130,7 +131,9 @@ impl Studio {
 
     pub(super) fn close_dialog(&mut self) {
         self.dialog = None;
-        [SCANNING, BROWSING, IMPORTING, EXPORTING].into_iter().for_each(|title| self.jobs.cancel(title));
+        [SCANNING, CHECKING, BROWSING, IMPORTING, EXPORTING]
+            .into_iter()
+            .for_each(|title| self.jobs.cancel(title));
     }
 
     pub(super) fn connect(&mut self, spec: SourceSpec) -> Result<()> {
@@ -156,12 +159,6 @@ impl Studio {
         }
         self.jobs.start("Opening the replay", move |_| {
             Ok(Command::Connect(SourceSpec::Replay { session: Box::new(Session::open(path)?), speed }))
-        });
-    }
-
-    pub(super) fn buzz(&mut self, address: Address) {
-        self.jobs.start("Buzzing", move |progress| {
-            myo::buzz(&address, progress).map(|()| Command::DismissMessage)
         });
     }
 

@@ -1,6 +1,6 @@
 use eframe::egui::{Button, Grid, Ui};
 use inkband_core::source::SourceSpec;
-use inkband_core::source::myo::{EmgMode, Scan, Transport};
+use inkband_core::source::myo::{Armband, EmgMode, Scan, Transport};
 
 use crate::studio::action::ShellAction;
 use crate::studio::scene::primary_button;
@@ -17,10 +17,6 @@ impl ArmbandList {
         ui.heading("Armbands in range");
         match &self.scan {
             None => widgets::hint(ui, "Searching Bluetooth and the USB dongle. Move the armband to wake it."),
-            Some(scan) if scan.armbands.is_empty() => {
-                ui.label("None was found. Move the armband to wake it, check that it is charged, and search again.");
-                scan.problems.iter().for_each(|problem| widgets::warning(ui, problem));
-            }
             Some(scan) => self.list(ui, scan, scene),
         }
         ui.collapsing("Advanced", |ui| {
@@ -40,27 +36,32 @@ impl ArmbandList {
     }
 
     fn list(&self, ui: &mut Ui, scan: &Scan, scene: &mut Scene) {
-        Grid::new("armbands").striped(true).show(ui, |ui| {
-            for armband in &scan.armbands {
-                ui.label(&armband.name).on_hover_text(armband.address.to_string());
-                ui.label(if armband.address.transport == Transport::Bluetooth {
-                    "Bluetooth"
-                } else {
-                    "USB dongle"
-                });
-                ui.label(armband.signal_dbm.map_or("not heard".to_owned(), |dbm| format!("{dbm} dBm")));
-                if ui.button("Buzz").on_hover_text("Shows which armband this is").clicked() {
-                    scene.send(Command::BuzzArmband(armband.address.clone()));
-                }
-                if ui.add(primary_button("Connect")).clicked() {
-                    let mode = if self.is_raw { EmgMode::Raw } else { EmgMode::Filtered };
-                    super::finish(
-                        scene,
-                        Command::Connect(SourceSpec::Myo { address: armband.address.clone(), mode }),
-                    );
-                }
-                ui.end_row();
-            }
-        });
+        Grid::new("armbands")
+            .striped(true)
+            .show(ui, |ui| scan.armbands.iter().for_each(|armband| self.row(ui, armband, scene)));
+        if scan.armbands.iter().all(|armband| armband.signal_dbm.is_none()) {
+            ui.label(
+                "None was heard. Move the armband to wake it, check that it is charged, and search again.",
+            );
+            scan.problems.iter().for_each(|problem| widgets::warning(ui, problem));
+        }
+    }
+
+    fn row(&self, ui: &mut Ui, armband: &Armband, scene: &mut Scene) {
+        let (address, mode) =
+            (armband.address.clone(), if self.is_raw { EmgMode::Raw } else { EmgMode::Filtered });
+        ui.label(&armband.name).on_hover_text(address.to_string());
+        ui.label(if address.transport == Transport::Bluetooth { "Bluetooth" } else { "USB dongle" });
+        ui.label(armband.signal_dbm.map_or("not heard".to_owned(), |dbm| format!("{dbm} dBm")));
+        if ui.button("Buzz").on_hover_text("Shows which armband this is").clicked() {
+            scene.send(Command::BuzzArmband(address.clone()));
+        }
+        if ui.button("Check").on_hover_text("A one-minute trial, for a band that is new to you").clicked() {
+            scene.send(Command::CheckArmband(address.clone(), mode));
+        }
+        if ui.add(primary_button("Connect")).clicked() {
+            super::finish(scene, Command::Connect(SourceSpec::Myo { address, mode }));
+        }
+        ui.end_row();
     }
 }

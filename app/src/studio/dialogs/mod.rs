@@ -1,6 +1,7 @@
 //! Modal dialogs. Each keeps its own fields, and sends one command when it is confirmed.
 
 mod armbands;
+mod check;
 mod export;
 mod import;
 mod labels;
@@ -12,6 +13,7 @@ mod subject;
 use std::path::PathBuf;
 
 pub(super) use armbands::ArmbandList;
+pub(super) use check::{CheckView, SharedCheck};
 use eframe::egui::{Context, DragValue, Grid, Id, Key, Modal, ProgressBar, ScrollArea, Ui};
 pub(super) use export::ExportForm;
 pub(super) use import::ImportForm;
@@ -37,6 +39,7 @@ pub(super) enum Dialog {
     Subject(SubjectForm),
     Plan(PlanForm),
     Armbands(ArmbandList),
+    Check(CheckView),
     Simulator { writer: u64, day: u64 },
     Import(Box<ImportForm>),
     Labels(LabelsForm),
@@ -84,16 +87,18 @@ impl Dialog {
         let room = context.content_rect().size();
         let was_popup_open = context.any_popup_open();
         Modal::new(Id::unique(std::mem::discriminant(self))).show(context, |ui| {
-            ui.set_width(if matches!(self, Self::Import(_) | Self::Shortcuts(_) | Self::Realign(_)) {
-                900.0_f32.min(room.x - 60.0)
-            } else {
-                480.0
-            });
+            ui.set_width(
+                if matches!(self, Self::Import(_) | Self::Shortcuts(_) | Self::Realign(_) | Self::Check(_)) {
+                    900.0_f32.min(room.x - 60.0)
+                } else {
+                    480.0
+                },
+            );
             let limit = room.y - 110.0;
             ScrollArea::vertical()
                 .max_height(limit)
                 .min_scrolled_height(limit)
-                .show(ui, |ui| self.contents(ui, scene));
+                .show(ui, |ui| self.contents(ui, progress, scene));
             message
                 .into_iter()
                 .filter(|message| message.is_error)
@@ -107,11 +112,12 @@ impl Dialog {
         }
     }
 
-    fn contents(&mut self, ui: &mut Ui, scene: &mut Scene) {
+    fn contents(&mut self, ui: &mut Ui, progress: Option<f32>, scene: &mut Scene) {
         match self {
             Self::Subject(form) => form.show(ui, scene),
             Self::Plan(form) => form.show(ui, scene),
             Self::Armbands(list) => list.show(ui, scene),
+            Self::Check(view) => view.show(ui, progress, scene),
             Self::Import(form) => form.show(ui, scene),
             Self::Labels(form) => form.show(ui, scene),
             Self::Export(form) => form.show(ui, scene),
@@ -140,7 +146,12 @@ impl Dialog {
             Self::Confirm { question, verb, then } => {
                 ui.label(question.as_str());
                 if let Some(command) = then.take_if(|_| buttons(ui, verb, true, scene)) {
-                    finish(scene, command);
+                    // Closed first, since the command may open another.
+                    scene.send(Command::Several(vec![
+                        Command::DismissMessage,
+                        Command::CloseDialog,
+                        command,
+                    ]));
                 }
             }
             Self::AskPath { verb, kind, path, then } => {

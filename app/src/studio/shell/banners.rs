@@ -32,12 +32,18 @@ pub(in crate::studio) fn banners(ui: &mut Ui, message: Option<&Message>, scene: 
     let monitor = &scene.rig.monitor;
     if let Some(alarm) = monitor.recording.as_ref().and_then(|recording| recording.alarm.as_ref()) {
         let text = format!(
-            "NOT BEING SAVED. {} Keep recording: new samples wait in memory, and are written as soon as the disk takes them.",
+            "NOT BEING SAVED. {} Keep recording: new samples wait in memory, and are written as soon as the disk takes them, or elsewhere at the end.",
             sentence(alarm)
         );
         banner(ui, "disk alarm", theme::ALARM, RichText::new(text).size(20.0).color(Color32::WHITE), |_| ());
     }
     let alarming = |text: String| RichText::new(text).color(Color32::WHITE).size(16.0);
+    if let Some(unsaved) = scene.rig.unsaved.first() {
+        let text = format!("NOT YET SAVED. {} The rest is in memory.", sentence(unsaved.problem()));
+        banner(ui, "unsaved", theme::ALARM, alarming(text), |ui| {
+            drop(scene.button(ui, ShellAction::SaveElsewhere))
+        });
+    }
     match &monitor.link {
         LinkState::Reconnecting(reason) => banner(
             ui,

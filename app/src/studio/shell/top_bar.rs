@@ -36,7 +36,7 @@ fn menus(ui: &mut Ui, step: Step, label: Option<&LabelStep>, scene: &mut Scene) 
         label::menus(ui, label, scene);
     }
     ui.menu_button("Source", |ui| {
-        scene.menu_items(ui, &[FindArmband, Reconnect, Buzz, PowerOff]);
+        scene.menu_items(ui, &[FindArmband, Reconnect, Buzz, CheckArmband, PowerOff]);
         ui.separator();
         scene.menu_items(ui, &[UseSimulator, ChooseSimulator, StartDemo]);
         ui.separator();
