@@ -11,12 +11,13 @@ pub struct Sandbox {
     folder: tempfile::TempDir,
     /// The address of a private D-Bus. The default leads nowhere, so no test can reach the real one.
     pub bus: String,
+    pub(crate) preload: Option<PathBuf>,
 }
 
 impl Default for Sandbox {
     fn default() -> Self {
         let folder = tempfile::tempdir().unwrap();
-        Self { bus: format!("unix:path={}/no-bus", folder.path().display()), folder }
+        Self { bus: format!("unix:path={}/no-bus", folder.path().display()), preload: None, folder }
     }
 }
 
@@ -30,7 +31,23 @@ pub fn executable() -> PathBuf {
         .join(format!("inkband{}", std::env::consts::EXE_SUFFIX))
 }
 
+/// The Windows program, if `scripts/cross` wants it tested in place of the native one.
+fn under_wine() -> Option<PathBuf> {
+    std::env::var_os("INKBAND_UNDER_WINE").map(PathBuf::from)
+}
+
 impl Sandbox {
+    /// What the program calls the fake dongle's serial port.
+    pub fn port(&self) -> &'static str {
+        if under_wine().is_some() { "COM33" } else { "port" }
+    }
+
+    /// Where the fake dongle appears.
+    pub fn port_link(&self) -> PathBuf {
+        let in_prefix = under_wine().and(std::env::var_os("WINEPREFIX"));
+        in_prefix.map_or_else(|| self.path("port"), |prefix| Path::new(&prefix).join("dongle"))
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.folder.path().join(name)
     }
@@ -51,20 +68,30 @@ impl Sandbox {
         command
             .current_dir(&self.folder)
             .env("HOME", self.path("home"))
+            .env("INKBAND_HOME", self.path("home"))
+            .envs(self.preload.iter().map(|library| ("LD_PRELOAD", library)))
             .env("DBUS_SYSTEM_BUS_ADDRESS", &self.bus)
             .stdin(Stdio::null());
-        command.env("DBUS_SESSION_BUS_ADDRESS", format!("unix:path={}", self.path("no-bus").display()));
-        for name in ["DISPLAY", "WAYLAND_DISPLAY", "XDG_CONFIG_HOME", "INKBAND_DONGLE"] {
+        command.env("DBUS_SESSION_BUS_ADDRESS", &self.bus);
+        for name in [
+            "DISPLAY",
+            "WAYLAND_DISPLAY",
+            "WAYLAND_SOCKET",
+            "XDG_CONFIG_HOME",
+            "XDG_DATA_HOME",
+            "INKBAND_DONGLE",
+        ] {
             command.env_remove(name);
         }
         command
     }
 
-    /// `arguments` are split at spaces, and `$DATA` in them stands for the folder of real recordings.
+    /// `arguments` are split at spaces. In them, `$DATA` is the folder of real recordings and `$PORT` the dongle's.
     pub fn command(&self, arguments: &str) -> Command {
-        let mut command = self.isolated(executable());
-        command.args(
+        let mut command = self.isolated(under_wine().map_or_else(executable, |_| "wine".into()));
+        command.args(under_wine()).args(
             arguments
+                .replace("$PORT", self.port())
                 .split_whitespace()
                 .map(|word| word.strip_prefix("$DATA/").map_or_else(|| word.into(), crate::data::path)),
         );
@@ -152,6 +179,7 @@ impl Running {
     }
 
     /// Ctrl-C.
+    #[cfg(unix)]
     pub fn interrupt(&self) {
         assert!(
             Command::new("sh").args(["-c", &format!("kill -INT {}", self.id())]).status().unwrap().success()

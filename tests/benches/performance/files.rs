@@ -3,14 +3,15 @@ use std::time::Duration;
 
 use inkband_core::session::Library;
 use inkband_core::{Session, Simulation};
-use inkband_tests::fake::{Dongle, Myo};
 use inkband_tests::program::Sandbox;
-use inkband_tests::timing::{best_ms, memory_mb, once_ms, processor_s};
+use inkband_tests::timing::{best_ms, memory_mb, once_ms};
 
 use super::{Row, row};
 
 pub(crate) fn recording_opening_and_importing() -> Vec<Row> {
-    let mut rows = vec![recording()];
+    let mut rows = Vec::new();
+    #[cfg(target_os = "linux")]
+    rows.push(recording());
     for (hours, opening_aim) in [(1, "0.5 s"), (10, "")] {
         let sandbox = Sandbox::default();
         write_data_capture(&sandbox, hours);
@@ -44,9 +45,13 @@ pub(crate) fn recording_opening_and_importing() -> Vec<Row> {
     rows
 }
 
+#[cfg(target_os = "linux")]
 fn recording() -> Row {
+    use inkband_tests::fake::{Dongle, Myo};
+    use inkband_tests::timing::processor_s;
+
     let (sandbox, myo) = (Sandbox::default(), Myo::shared(&[100_000]));
-    let _dongle = Dongle::plug_in(&sandbox.path("port"), &myo, false);
+    let _dongle = Dongle::plug_in(&sandbox, &myo, false);
     let mut recorder = sandbox.start("record --source dongle:port --out s");
     recorder.expect("Recording from");
     let before_s = processor_s(recorder.id());

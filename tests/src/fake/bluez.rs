@@ -1,23 +1,28 @@
-//! Enough of BlueZ for btleplug, on a private bus that this starts and ends.
+//! Enough of BlueZ for btleplug, with its habits: it remembers every band that it has connected to, gives a
+//! signal strength only for one that it hears while searching, and takes two seconds to disconnect.
 
 use std::collections::{BTreeMap, HashMap};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use dbus::arg::{PropMap, RefArg, Variant};
-use dbus::channel::Channel;
-use dbus::{Message, MessageType, Path};
+use dbus::{Message, Path};
 
+use super::bus::Bus;
 use super::myo::{COMMAND, TABLE};
-use super::{Myo, SharedMyo, Worker};
-use crate::program::{Running, Sandbox};
+use super::{Myo, SharedMyo};
+use crate::program::Sandbox;
 
 const ADAPTER: &str = "/org/bluez/hci0";
 const DEVICE: &str = "/org/bluez/hci0/dev_DC_46_C7_52_D1_D4";
+/// A band that was here once.
+const ABSENT_DEVICE: &str = "/org/bluez/hci0/dev_06_05_04_03_02_01";
 const PROPERTIES: &str = "org.freedesktop.DBus.Properties";
+/// A search misses the first advertisements.
+const HEARING_TIME: Duration = Duration::from_millis(1200);
+const DISCONNECT_TIME: Duration = Duration::from_secs(2);
 
 pub struct Bluez {
-    _worker: Worker,
-    _daemon: Running,
+    _bus: Bus,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,37 +35,14 @@ pub enum Radio {
 impl Bluez {
     /// Points the sandbox's programs at it.
     pub fn start(sandbox: &mut Sandbox, myo: &SharedMyo, radio: Radio) -> Self {
-        sandbox.bus = format!("unix:path={}", sandbox.path("bus").display());
-        let policy = r#"<policy context="default"><allow user="*"/><allow own="*"/><allow send_destination="*"/><allow receive_sender="*"/></policy>"#;
-        let config = sandbox.write(
-            "bus.conf",
-            format!("<busconfig><listen>{}</listen><auth>EXTERNAL</auth>{policy}</busconfig>", sandbox.bus),
-        );
-        let daemon =
-            Running::start(sandbox.isolated("dbus-daemon").args(["--nofork", "--config-file"]).arg(config));
-        crate::wait_until("the private bus is up", || Channel::open_private(&sandbox.bus).is_ok());
-        let mut channel = Channel::open_private(&sandbox.bus).unwrap();
-        channel.register().unwrap();
-        let claim =
-            Message::new_method_call("org.freedesktop.DBus", "/", "org.freedesktop.DBus", "RequestName")
-                .unwrap()
-                .append2("org.bluez", 0_u32);
-        channel.send_with_reply_and_block(claim, Duration::from_secs(30)).unwrap();
-        let myo = myo.clone();
-        let step = move || {
-            channel.read_write(Some(Duration::from_millis(3))).ok();
-            let mut server = Server { myo: &mut myo.lock().unwrap(), radio, out: Vec::new() };
-            std::iter::from_fn(|| channel.pop_message())
-                .filter(|message| message.msg_type() == MessageType::MethodCall)
-                .for_each(|call| server.answer(&call));
-            match server.myo.due() {
-                Some(due) => due.into_iter().for_each(|(handle, bytes)| server.notify(handle, bytes)),
-                None => server.announce_connection(),
-            }
-            server.out.into_iter().for_each(|message| assert!(channel.send(message).is_ok()));
-            channel.flush();
+        let (myo, mut daemon) = (myo.clone(), Daemon { radio, searching_since: None, disconnecting: None });
+        let serve = move |calls: Vec<Message>| {
+            let mut server = Server { myo: &mut myo.lock().unwrap(), daemon: &mut daemon, out: Vec::new() };
+            calls.iter().for_each(|call| server.answer(call));
+            server.step();
+            server.out
         };
-        Self { _worker: Worker::start(step), _daemon: daemon }
+        Self { _bus: Bus::start(sandbox, &["org.bluez"], serve) }
     }
 }
 
@@ -85,13 +67,34 @@ fn characteristic_path(handle: u16) -> String {
     format!("{DEVICE}/service{service:04x}/char{:04x}", handle - 1)
 }
 
+struct Daemon {
+    radio: Radio,
+    searching_since: Option<Instant>,
+    /// Since when, and the replies that wait for it.
+    disconnecting: Option<(Instant, Vec<Message>)>,
+}
+
 struct Server<'a> {
     myo: &'a mut Myo,
-    radio: Radio,
+    daemon: &'a mut Daemon,
     out: Vec<Message>,
 }
 
 impl Server<'_> {
+    fn step(&mut self) {
+        if let Some((_, replies)) =
+            self.daemon.disconnecting.take_if(|(since, _)| since.elapsed() > DISCONNECT_TIME)
+        {
+            self.myo.disconnect();
+            self.announce_connection();
+            self.out.extend(replies);
+        }
+        match self.myo.due() {
+            Some(due) => due.into_iter().for_each(|(handle, bytes)| self.notify(handle, bytes)),
+            None => self.announce_connection(),
+        }
+    }
+
     /// By path: its interface, and that interface's properties.
     fn objects(&self) -> BTreeMap<String, (&'static str, PropMap)> {
         let properties = |pairs: Vec<(&str, _)>| {
@@ -108,18 +111,25 @@ impl Server<'_> {
         let mut adapter = named("00:11:22:33:44:55", "test");
         adapter.extend([
             ("Modalias", text("usb:v1D6Bp0246d0540")),
-            ("Powered", value(self.radio != Radio::Off)),
-            ("Discovering", value(false)),
+            ("Powered", value(self.daemon.radio != Radio::Off)),
+            ("Discovering", value(self.daemon.searching_since.is_some())),
         ]);
         let mut objects = BTreeMap::from([(ADAPTER.to_owned(), ("org.bluez.Adapter1", properties(adapter)))]);
-        if !self.myo.is_in_range {
-            return objects;
+        let is_heard = self.myo.is_advertising()
+            && self.daemon.searching_since.is_some_and(|since| since.elapsed() > HEARING_TIME);
+        for (path, address, name) in
+            [(DEVICE, "DC:46:C7:52:D1:D4", "Fake"), (ABSENT_DEVICE, "06:05:04:03:02:01", "Absent")]
+        {
+            let mut device = named(address, name);
+            device.extend(["Paired", "Trusted", "Blocked", "LegacyPairing"].map(|name| (name, value(false))));
+            device.extend(
+                ["Connected", "ServicesResolved"]
+                    .map(|name| (name, value(path == DEVICE && self.myo.is_connected))),
+            );
+            device.push(("UUIDs", value(vec![uuid(1)])));
+            device.extend((path == DEVICE && is_heard).then(|| ("RSSI", value(-56_i16))));
+            objects.insert(path.to_owned(), ("org.bluez.Device1", properties(device)));
         }
-        let mut device = named("DC:46:C7:52:D1:D4", "Fake");
-        device.extend(["Paired", "Trusted", "Blocked", "LegacyPairing"].map(|name| (name, value(false))));
-        device.extend(["Connected", "ServicesResolved"].map(|name| (name, value(self.myo.is_connected))));
-        device.extend([("UUIDs", value(vec![uuid(1)])), ("RSSI", value(-56_i16))]);
-        objects.insert(DEVICE.to_owned(), ("org.bluez.Device1", properties(device)));
         for (service, short, handle) in TABLE {
             objects.insert(
                 format!("{DEVICE}/service{service:04x}"),
@@ -154,7 +164,7 @@ impl Server<'_> {
             .unwrap_or(0);
         let mut objects = self.objects();
         let reply = match member.as_str() {
-            _ if self.radio == Radio::Forbidden => {
+            _ if self.daemon.radio == Radio::Forbidden => {
                 call.error(&"org.freedesktop.DBus.Error.AccessDenied".into(), c"Rejected send message")
             }
             "GetManagedObjects" => reply.append1(HashMap::<_, _>::from_iter(
@@ -174,16 +184,26 @@ impl Server<'_> {
                     String::from_iter(children.map(|name| format!("<node name=\"{name}\"/>")))
                 ))
             }
-            "Set" | "SetDiscoveryFilter" | "StartDiscovery" | "StopDiscovery" => reply,
-            "Connect" | "Disconnect" => {
-                if member == "Connect" {
-                    self.myo.connect()
-                } else {
-                    self.myo.disconnect()
-                }
+            "Set" | "SetDiscoveryFilter" => reply,
+            "StartDiscovery" | "StopDiscovery" => {
+                self.daemon.searching_since = (member == "StartDiscovery").then(Instant::now);
+                reply
+            }
+            // Even a link that is about to end counts as connected.
+            "Connect" if path == DEVICE && (self.myo.is_connected || self.myo.connect()) => {
                 self.announce_connection();
                 reply
             }
+            "Connect" => call.error(&"org.bluez.Error.Failed".into(), c"le-connection-abort-by-local"),
+            "Disconnect" if path == DEVICE && self.myo.is_connected => {
+                return self
+                    .daemon
+                    .disconnecting
+                    .get_or_insert_with(|| (Instant::now(), Vec::new()))
+                    .1
+                    .push(reply);
+            }
+            "Disconnect" => reply,
             _ if !self.myo.is_connected => call.error(&"org.bluez.Error.Failed".into(), c"Not connected"),
             "ReadValue" => {
                 self.notify(handle, self.myo.read(handle));

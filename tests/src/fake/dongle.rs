@@ -1,13 +1,14 @@
 //! A BLED112 on a pseudo-terminal.
 
 use std::io::{Read, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use serialport::{SerialPort, TTYPort};
 
 use super::myo::{ADDRESS, COMMAND};
 use super::{Myo, SharedMyo, Worker};
+use crate::program::Sandbox;
 
 const ADVERTISEMENT: &[u8] = b"\x09\x08Fake\0\0\0\0\x02\x01\x06\x11\x06\x42\x48\x12\x4a\x7f\x2c\x48\x47\xb9\xde\x04\xa9\x01\x00\x06\xd5";
 
@@ -18,11 +19,12 @@ pub struct Dongle {
 }
 
 impl Dongle {
-    /// Appears at `link`. With `rival`, a second armband is heard too.
-    pub fn plug_in(link: &Path, myo: &SharedMyo, rival: bool) -> Self {
+    /// Appears at the sandbox's port. With `rival`, a second armband is heard too.
+    pub fn plug_in(sandbox: &Sandbox, myo: &SharedMyo, rival: bool) -> Self {
+        let link = sandbox.port_link();
         let (mut port, far_end) = TTYPort::pair().unwrap();
         port.set_timeout(Duration::from_millis(3)).unwrap();
-        std::os::unix::fs::symlink(far_end.name().unwrap(), link).unwrap();
+        std::os::unix::fs::symlink(far_end.name().unwrap(), &link).unwrap();
         myo.lock().unwrap().disconnect();
         // The tail of a frame that was on its way to an earlier program.
         let mut state = State {
@@ -30,6 +32,7 @@ impl Dongle {
             pending: Vec::new(),
             advertised: None,
             rival,
+            disconnecting: None,
         };
         let myo = myo.clone();
         let step = move || {
@@ -41,7 +44,7 @@ impl Dongle {
             let written = port.write(&state.out).unwrap_or(0);
             state.out.drain(..written);
         };
-        Self { link: link.to_owned(), _worker: Worker::start(step) }
+        Self { link, _worker: Worker::start(step) }
     }
 }
 
@@ -57,6 +60,8 @@ struct State {
     /// While scanning, when the last advertisement was heard.
     advertised: Option<Instant>,
     rival: bool,
+    /// When the link was told to end, which takes a few connection events.
+    disconnecting: Option<Instant>,
 }
 
 impl State {
@@ -66,7 +71,11 @@ impl State {
             let frame: Vec<u8> = self.pending.drain(..4 + usize::from(self.pending[1])).collect();
             self.answer([frame[2], frame[3]], &frame[4..], myo);
         }
-        if self.advertised.is_some_and(|at| at.elapsed().as_millis() > 100) && myo.is_in_range {
+        if self.disconnecting.take_if(|since| since.elapsed().as_millis() > 30).is_some() {
+            myo.disconnect();
+            self.event([3, 4], &[0, 0x16, 0x02]);
+        }
+        if self.advertised.is_some_and(|at| at.elapsed().as_millis() > 100) && myo.is_advertising() {
             self.advertised = Some(Instant::now());
             self.event([6, 0], &[&[0xD0, 0], &[9; 6][..], &[1, 0xFF, 3], &[2, 1, 6]].concat());
             for address in [Some(ADDRESS), self.rival.then_some([1, 2, 3, 4, 5, 6])].into_iter().flatten() {
@@ -89,15 +98,19 @@ impl State {
                 let result = if self.advertised.take().is_some() { [0, 0] } else { [0x81, 0x01] };
                 self.respond(kind, &result);
             }
+            // It does one thing at a time.
+            ([6, 3], _) if self.advertised.is_some() => self.respond(kind, &[0x81, 0x01, 0]),
             ([6, 3], [address @ .., 0, _, _, _, _, _, _, _, _]) if *address == ADDRESS => {
-                myo.connect();
                 self.respond(kind, &[0, 0, 0]);
+                // The dongle reports the link before the band has answered on it.
                 self.event([3, 0], &[&[0, 5], address, &[0, 6, 0, 0x40, 0, 0, 0, 0xFF]].concat());
+                if !myo.connect() {
+                    self.event([3, 4], &[0, 0x3E, 0x02]);
+                }
             }
             ([3, 0], [0]) if myo.is_connected => {
-                myo.disconnect();
+                self.disconnecting.get_or_insert_with(Instant::now);
                 self.respond(kind, &[0, 0, 0]);
-                self.event([3, 4], &[0, 0x16, 0x02]);
             }
             ([4, 4], [0, handle, 0]) if myo.is_connected => {
                 self.respond(kind, &[0, 0, 0]);

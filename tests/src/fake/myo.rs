@@ -3,7 +3,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use inkband_core::Simulation;
-use inkband_core::source::VirtualSubject;
+use inkband_core::source::{Tick, VirtualSubject};
 
 pub type SharedMyo = Arc<Mutex<Myo>>;
 
@@ -28,7 +28,19 @@ pub(super) const TABLE: [(u16, u16, u16); 10] = [
     (0x0005, 0x0405, EMG[3]),
 ];
 
+/// What the wearer is doing.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Act {
+    Write,
+    Rest,
+    Fist,
+    TurnWrist,
+}
+
 pub struct Myo {
+    pub act: Act,
+    /// How many of the next attempts to connect fail, as real ones do with reason 0x3E.
+    pub stumbles: usize,
     /// How many EMG packets each connection gets. All but the last then drop; the last stays up, in silence.
     pub script: Vec<usize>,
     pub battery_percent: u8,
@@ -48,9 +60,9 @@ pub struct Myo {
 
 impl Myo {
     pub fn shared(script: &[usize]) -> SharedMyo {
-        let mut subject = VirtualSubject::new(Simulation::new(9), 0);
-        subject.write_text(&"fake".repeat(20));
         Arc::new(Mutex::new(Self {
+            act: Act::Write,
+            stumbles: 0,
             script: script.to_vec(),
             battery_percent: 91,
             firmware_major: 1,
@@ -60,7 +72,7 @@ impl Myo {
             commands: Vec::new(),
             sent_emg: Vec::new(),
             sent_imu: Vec::new(),
-            subject,
+            subject: VirtualSubject::new(Simulation::new(9), 0),
             subscribed: BTreeSet::new(),
             streaming_since: None,
             packets: 0,
@@ -71,8 +83,37 @@ impl Myo {
         self.sent_emg.len() == 16 * self.script.iter().sum::<usize>()
     }
 
-    pub(super) fn connect(&mut self) {
+    pub(super) fn is_advertising(&self) -> bool {
+        self.is_in_range && !self.is_connected
+    }
+
+    /// Whether the link came about.
+    pub(super) fn connect(&mut self) -> bool {
+        if self.stumbles > 0 || !self.is_advertising() {
+            self.stumbles = self.stumbles.saturating_sub(1);
+            return false;
+        }
         (self.is_connected, self.connections, self.packets) = (true, self.connections + 1, 0);
+        true
+    }
+
+    fn tick(&mut self) -> Tick {
+        if self.act == Act::Write && !self.subject.is_busy() {
+            self.subject.write_text("fake");
+        }
+        let mut tick = self.subject.tick();
+        match (self.act, &mut tick.imu) {
+            (Act::Fist, _) => tick.emg = tick.emg.map(|count| count.saturating_mul(6)),
+            // About the forearm, 40 degrees each way, once in two seconds.
+            (Act::TurnWrist, Some(imu)) => {
+                let (sine, cosine) = (std::f32::consts::PI * tick.time_s as f32).sin_cos();
+                let half_angle = 20_f32.to_radians() * sine;
+                imu[3] = 40.0 * std::f32::consts::PI * cosine;
+                imu[6..].copy_from_slice(&[half_angle.cos(), half_angle.sin(), 0.0, 0.0]);
+            }
+            _ => {}
+        }
+        tick
     }
 
     pub(super) fn disconnect(&mut self) {
@@ -94,6 +135,10 @@ impl Myo {
     }
 
     pub(super) fn command(&mut self, bytes: &[u8]) {
+        assert!(
+            matches!(bytes, [0x01, 3, _, _, _] | [0x03 | 0x09, 1, _] | [0x04, 0]),
+            "{bytes:?} may harm a real band"
+        );
         if let [0x01, 3, emg, imu, _] = bytes {
             self.streaming_since = (matches!(emg, 2 | 3) && *imu == 1).then(Instant::now);
         }
@@ -102,6 +147,10 @@ impl Myo {
 
     /// The notifications that are due, by handle. `None` when the link drops.
     pub(super) fn due(&mut self) -> Option<Vec<(u16, Vec<u8>)>> {
+        if self.is_connected && !self.is_in_range {
+            self.disconnect();
+            return None;
+        }
         let Some(since) = self.streaming_since else { return Some(Vec::new()) };
         let allowance = self.script.get(self.connections - 1).copied().unwrap_or(0);
         if self.packets == allowance && self.connections < self.script.len() {
@@ -110,7 +159,7 @@ impl Myo {
         }
         let mut due = Vec::new();
         while self.packets < allowance.min(since.elapsed().as_millis() as usize / 10) {
-            let ticks = [self.subject.tick(), self.subject.tick()];
+            let ticks = [self.tick(), self.tick()];
             // A stream need not start on the first of the four characteristics.
             let handle = EMG[(self.packets + 2) % 4];
             due.push((handle, ticks.iter().flat_map(|tick| tick.emg).map(i8::cast_unsigned).collect()));

@@ -1,12 +1,12 @@
-//! The real transport code against the fake armband.
+//! The real serial code against the fake dongle. `scripts/cross` also runs these on the Windows program.
 
 use inkband_core::GapCause;
-use inkband_tests::fake::{Bluez, Dongle, Myo, Radio, SharedMyo};
+use inkband_tests::fake::{Dongle, Myo, SharedMyo};
 use inkband_tests::program::{Running, Sandbox};
 use inkband_tests::wait_until;
 
 /// The fake ends in silence, and the program's complaint about that shows that it has read everything.
-fn finish(mut recorder: Running, myo: &SharedMyo) {
+pub(crate) fn finish(mut recorder: Running, myo: &SharedMyo) {
     wait_until("the armband has sent everything", || {
         myo.lock().unwrap().has_sent_all() || recorder.has_ended()
     });
@@ -15,12 +15,13 @@ fn finish(mut recorder: Running, myo: &SharedMyo) {
     assert!(recorder.succeeds(), "{}", recorder.errors());
 }
 
-fn check_every_sample_survives_a_disconnect(sandbox: &Sandbox, myo: &SharedMyo, source: &str) {
+pub(crate) fn check_every_sample_survives_a_disconnect(sandbox: &Sandbox, myo: &SharedMyo, source: &str) {
     myo.lock().unwrap().battery_percent = 9;
     let mut recorder = sandbox.start(&format!("record --source {source} --raw --out s"));
     recorder.expect("battery is low (9 %)");
     recorder.expect("out of range");
     finish(recorder, myo);
+    wait_until("the link is down", || !myo.lock().unwrap().is_connected);
 
     let (session, myo) = (sandbox.session("s"), myo.lock().unwrap());
     assert_eq!(session.stream("emg").unwrap().frames().values(), myo.sent_emg);
@@ -38,35 +39,27 @@ fn check_every_sample_survives_a_disconnect(sandbox: &Sandbox, myo: &SharedMyo, 
     let start: [&[u8]; 2] = [&[9, 1, 1], &[1, 3, 3, 1, 0]];
     assert_eq!(myo.commands[..4], [start, start].concat());
     assert!(myo.commands.iter().all(|command| [0x01, 0x09].contains(&command[0])));
-    assert_eq!((myo.commands.last().unwrap().as_slice(), myo.is_connected), (&[9, 1, 0][..], false));
+    assert_eq!(myo.commands.last().unwrap(), &[9, 1, 0]);
 }
 
 #[test]
 fn the_dongle_delivers_every_sample_across_a_disconnect() {
     let (sandbox, myo) = (Sandbox::default(), Myo::shared(&[150, 130]));
-    let _dongle = Dongle::plug_in(&sandbox.path("port"), &myo, false);
-    check_every_sample_survives_a_disconnect(&sandbox, &myo, "dongle:port");
-}
-
-#[test]
-#[ignore = "needs dbus-daemon"]
-fn bluetooth_delivers_every_sample_across_a_disconnect() {
-    let (mut sandbox, myo) = (Sandbox::default(), Myo::shared(&[150, 130]));
-    let _bluez = Bluez::start(&mut sandbox, &myo, Radio::On);
-    check_every_sample_survives_a_disconnect(&sandbox, &myo, "ble");
+    let _dongle = Dongle::plug_in(&sandbox, &myo, false);
+    check_every_sample_survives_a_disconnect(&sandbox, &myo, "dongle:$PORT");
 }
 
 #[test]
 fn a_recording_carries_on_when_the_dongle_is_plugged_back_in() {
     let (sandbox, myo) = (Sandbox::default(), Myo::shared(&[100_000]));
-    let dongle = Dongle::plug_in(&sandbox.path("port"), &myo, false);
-    let mut recorder = sandbox.start("record --source dongle:port --out s");
+    let dongle = Dongle::plug_in(&sandbox, &myo, false);
+    let mut recorder = sandbox.start("record --source dongle:$PORT --out s");
     recorder.expect("Recording from Fake");
     drop(dongle);
     recorder.expect("plug it back in");
     let before = myo.lock().unwrap().sent_emg.len();
     myo.lock().unwrap().script = vec![before / 16, 60];
-    let _dongle = Dongle::plug_in(&sandbox.path("port"), &myo, false);
+    let _dongle = Dongle::plug_in(&sandbox, &myo, false);
     finish(recorder, &myo);
     let session = sandbox.session("s");
     assert!(session.emg().unwrap().frames().values().ends_with(&myo.lock().unwrap().sent_emg[before..]));
@@ -76,9 +69,9 @@ fn a_recording_carries_on_when_the_dongle_is_plugged_back_in() {
 #[test]
 fn the_last_armband_is_remembered_and_left_able_to_sleep() {
     let (sandbox, myo) = (Sandbox::default(), Myo::shared(&[100_000]));
-    let _dongle = Dongle::plug_in(&sandbox.path("port"), &myo, true);
-    sandbox.fails("record --source dongle:port --out s", "several armbands are in range");
-    sandbox.json("record --source dongle:port@DC:46:C7:52:D1:D4 --seconds 0.5 --out s");
+    let _dongle = Dongle::plug_in(&sandbox, &myo, true);
+    sandbox.fails("record --source dongle:$PORT --out s", "several armbands are in range");
+    sandbox.json("record --source dongle:$PORT@DC:46:C7:52:D1:D4 --seconds 0.5 --out s");
     assert_eq!(myo.lock().unwrap().commands[1..], [&[1, 3, 2, 1, 0][..], &[1, 3, 0, 0, 0], &[9, 1, 0]]);
     myo.lock().unwrap().connections = 0;
     assert_eq!(sandbox.json("record --seconds 0.5 --out again")["device"]["name"], "Fake");
@@ -87,12 +80,9 @@ fn the_last_armband_is_remembered_and_left_able_to_sleep() {
 #[test]
 fn each_dongle_fault_has_its_own_message_and_leaves_no_session() {
     let (sandbox, myo) = (Sandbox::default(), Myo::shared(&[0]));
-    let record = "record --source dongle:port --seconds 1 --out s";
+    let record = "record --source dongle:$PORT --seconds 1 --out s";
     sandbox.fails(record, "is not there");
-    let _dongle = Dongle::plug_in(&sandbox.path("port"), &myo, false);
-    let rival = serialport::new(sandbox.path("port").to_string_lossy(), 9600).open().unwrap();
-    sandbox.fails(record, "Myo Connect");
-    drop(rival);
+    let _dongle = Dongle::plug_in(&sandbox, &myo, false);
     sandbox.fails(record, "connected but sends no data");
     myo.lock().unwrap().firmware_major = 0;
     sandbox.fails(record, "too old");
@@ -102,34 +92,31 @@ fn each_dongle_fault_has_its_own_message_and_leaves_no_session() {
 }
 
 #[test]
-fn without_bluetooth_the_remedy_is_named() {
-    Sandbox::default().fails("record --source ble --seconds 1 --out s", "has no Bluetooth");
+fn a_port_that_another_program_holds_is_told_from_a_missing_one() {
+    let (sandbox, myo) = (Sandbox::default(), Myo::shared(&[100_000]));
+    let _dongle = Dongle::plug_in(&sandbox, &myo, false);
+    let mut rival = sandbox.start("record --source dongle:$PORT --out first");
+    rival.expect("Recording from");
+    sandbox.fails("record --source dongle:$PORT --out second", "Myo Connect");
 }
 
 #[test]
-#[ignore = "needs dbus-daemon"]
-fn each_bluetooth_fault_has_its_own_message() {
-    for (radio, cause) in
-        [(Radio::Off, "switched off"), (Radio::Forbidden, "permission"), (Radio::On, "no armband was found")]
-    {
-        let (mut sandbox, myo) = (Sandbox::default(), Myo::shared(&[]));
-        myo.lock().unwrap().is_in_range = false;
-        let _bluez = Bluez::start(&mut sandbox, &myo, radio);
-        sandbox.fails("record --source ble --seconds 1 --out s", cause);
-    }
+fn a_first_connection_by_dongle_is_tried_again_and_its_reason_kept() {
+    let (sandbox, myo) = (Sandbox::default(), Myo::shared(&[100_000]));
+    let _dongle = Dongle::plug_in(&sandbox, &myo, false);
+    check_stumbles_are_survived(&sandbox, &myo, "dongle:$PORT", "reason 0x3E");
 }
 
-#[test]
-#[ignore = "needs dbus-daemon"]
-fn one_list_holds_both_transports_and_each_can_buzz() {
-    let (mut sandbox, myo) = (Sandbox::default(), Myo::shared(&[]));
-    let _bluez = Bluez::start(&mut sandbox, &myo, Radio::On);
-    let _dongle = Dongle::plug_in(&sandbox.path("port"), &myo, false);
-    let devices = sandbox.json("devices --port port")["devices"].as_array().unwrap().clone();
-    assert_eq!(devices.len(), 2, "{devices:?}");
-    for device in devices {
-        assert_eq!((device["name"].as_str(), device["signal_dbm"].as_i64()), (Some("Fake"), Some(-56)));
-        sandbox.json(&format!("devices --buzz {}", device["source"].as_str().unwrap()));
-    }
-    assert_eq!(myo.lock().unwrap().commands, [[3, 1, 2]; 2]);
+pub(crate) fn check_stumbles_are_survived(sandbox: &Sandbox, myo: &SharedMyo, source: &str, reason: &str) {
+    myo.lock().unwrap().stumbles = 4;
+    let record = format!("record --source {source} --seconds 0.5 --out s");
+    sandbox.fails(&record, reason);
+    assert_eq!(myo.lock().unwrap().stumbles, 1);
+    assert_eq!(sandbox.json(&record)["device"]["name"], "Fake");
+    let log = std::fs::read_to_string(sandbox.path("home/inkband.log")).unwrap();
+    assert_eq!(
+        log.lines().filter(|line| line.contains("trying again") && line.contains(reason)).count(),
+        3,
+        "{log}"
+    );
 }

@@ -4,6 +4,9 @@
 
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, reason = "a test fails by panicking")]
 
+#[cfg(target_os = "linux")]
+mod bluetooth;
+mod check;
 mod command_line;
 mod damage;
 #[cfg(target_os = "linux")]
@@ -11,13 +14,15 @@ mod devices;
 mod exports;
 mod importing;
 mod manual;
+#[cfg(target_os = "linux")]
+mod mishaps;
 mod real_accuracy;
 mod real_files;
 #[cfg(target_os = "linux")]
 mod real_window;
 mod recognition;
-#[cfg(unix)]
 mod recording;
+mod salvage;
 mod stored_formats;
 mod studio;
 mod studio_editor;

@@ -1,9 +1,13 @@
 //! Recordings that end badly.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use inkband_core::capture::{Capture, LinkState, Marking, Notice, Programme, RecordingSetup, Request};
+use inkband_core::source::{Control, SourceSpec};
 use inkband_core::{Origin, Session, Simulation};
-use inkband_tests::program::{Running, Sandbox, executable};
+use inkband_tests::program::Sandbox;
 use rand::{RngExt, SeedableRng};
 
 #[test]
@@ -61,30 +65,62 @@ fn a_killed_recording_loses_at_most_its_last_second() {
 }
 
 #[test]
-fn ctrl_c_finishes_the_session_and_a_second_writer_is_kept_out() {
+fn a_running_recording_can_be_read_and_keeps_a_second_writer_out() {
     let sandbox = Sandbox::default();
     let mut recorder = sandbox.start("record --source sim --speed 4 --out s");
     recorder.expect("Recording from");
-    inkband_tests::wait_until("a letter is journalled", || !sandbox.session("s").segments().is_empty());
+    inkband_tests::wait_until("a letter is journalled", || sandbox.json("info s")["segments"] != 0);
     sandbox.fails("propose s --save", "open for writing");
+    // The system's lock must hold by itself too.
+    std::fs::remove_file(sandbox.path("s/recorder.json")).unwrap();
+    sandbox.fails("propose s --save", "open for writing");
+    assert!(sandbox.path("s/journal.bin").exists());
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_finishes_the_session() {
+    let sandbox = Sandbox::default();
+    let mut recorder = sandbox.start("record --source sim --speed 4 --out s");
+    recorder.expect("Recording from");
     recorder.interrupt();
     assert!(recorder.succeeds());
     assert!(sandbox.path("s/emg.parquet").exists() && !sandbox.path("s/journal.bin").exists());
+    assert!(sandbox.session("s").metadata().warnings.is_empty());
 }
 
-/// A limit on file size makes the disk refuse writes just as a full one does.
 #[test]
-fn a_full_disk_raises_an_alarm_and_keeps_what_was_written() {
+fn a_panic_in_the_pump_finishes_the_recording() {
     let sandbox = Sandbox::default();
-    let script = format!(
-        "trap '' XFSZ; ulimit -f 200; exec '{}' record --source sim --speed 10 --out s",
-        executable().display()
+    let setup = RecordingSetup {
+        path: sandbox.path("s"),
+        subject: String::new(),
+        programme: Programme::Free { labels: Vec::new() },
+        marking: Marking::Pen,
+        virtual_writer: true,
+        limit_s: None,
+    };
+    let session = Box::new(Simulation::new(1).letters("ab", 100).unwrap());
+    let is_armed = Arc::new(AtomicBool::new(false));
+    let armed = Arc::clone(&is_armed);
+    let wake = move || assert!(!armed.swap(false, Ordering::SeqCst), "on purpose");
+    let capture = Capture::start(
+        SourceSpec::Replay { session, speed: 2.0 },
+        vec![Request::StartRecording(Box::new(setup))],
+        wake,
     );
-    let mut recorder = Running::start(sandbox.isolated("sh").args(["-c", &script]));
-    recorder.expect("ALARM");
-    recorder.interrupt();
-    assert!(!recorder.succeeds());
-    assert!(sandbox.session("s").duration_s() > 4.0);
+    inkband_tests::wait_until("it records", || {
+        capture.monitor().recording.as_ref().is_some_and(|status| status.elapsed_s > 1.0)
+    });
+    is_armed.store(true, Ordering::SeqCst);
+    capture.send(Request::Source(Control::Seek { to_s: 0.0 }));
+    inkband_tests::wait_until("it is saved", || {
+        matches!(capture.monitor().notices.pop_front(), Some(Notice::Saved { .. }))
+    });
+    assert!(
+        matches!(&capture.monitor().link, LinkState::Failed(reason) if reason.contains("fault in Inkband"))
+    );
+    assert!(sandbox.session("s").duration_s() > 1.0 && !sandbox.path("s/journal.bin").exists());
 }
 
 #[test]

@@ -112,6 +112,32 @@ fn holding_space_marks_letters_and_closing_the_window_finishes_the_session() {
     assert!(session.gaps().is_empty() && session.segments()[0].span.duration_s() >= 1.0);
 }
 
+#[cfg(unix)]
+#[test]
+fn a_recording_whose_folder_has_gone_is_offered_another_place() {
+    let sandbox = Sandbox::default();
+    let mut window = Window::open(&sandbox, None, 4.0);
+    window.click("Use the simulator");
+    window.click("Free recording");
+    window.click("Start recording");
+    window.expect("0 marks");
+    std::fs::remove_dir_all(window.session_paths().remove(0)).unwrap();
+    window.expect("NOT BEING SAVED");
+    window.click("Stop");
+    window.click("Cancel");
+    window.expect("NOT YET SAVED");
+    window.click("Save the recording elsewhere…");
+    window.fill("Path", sandbox.write("a file", "").to_str().unwrap());
+    window.click("OK");
+    window.expect("Cannot create");
+    window.fill("Path", sandbox.path("stick").to_str().unwrap());
+    window.click("OK");
+    window.expect("The whole recording");
+    let rescued = std::fs::read_dir(sandbox.path("stick")).unwrap().next().unwrap().unwrap().path();
+    let rescued = inkband_core::Session::open(rescued).unwrap();
+    assert!(rescued.emg().unwrap().span().start_s < 0.1 && !window.shows("NOT YET SAVED"));
+}
+
 #[test]
 fn drawing_on_the_pad_marks_the_letter_and_drives_the_simulated_muscles() {
     let sandbox = Sandbox::default();
