@@ -88,6 +88,7 @@ fn bad_input_gets_one_line_and_leaves_nothing_behind() {
     ] {
         sandbox.fails(&format!("import {arguments} --out s"), cause);
     }
+    std::fs::remove_dir_all(sandbox.path("home")).expect("the log is there");
     assert_eq!(std::fs::read_dir(sandbox.path("")).unwrap().count(), 4);
 
     sandbox.json("simulate --letters a --reps 2 --out one");

@@ -146,7 +146,7 @@ fn one_key_labels_come_from_input_methods_and_dead_keys_too() {
     window.key(Key::ArrowDown);
     for committed in ["山", "e\u{301}"] {
         window.harness.event(Event::Ime(ImeEvent::Commit(committed.into())));
-        window.harness.run_steps(2);
+        window.key(Key::ArrowDown);
     }
     assert_eq!(labels(&sandbox), "山\u{e9}c");
 }

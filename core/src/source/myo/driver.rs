@@ -74,7 +74,7 @@ fn run(mut address: Address, mode: EmgMode, tracer: Option<&Tracer>, wiring: &Wi
     let mut has_streamed = false;
     let mut attempt = |has_streamed: &mut bool| {
         let outcome = super::connect(&address, &wiring.stop).and_then(|(link, armband)| {
-            log::info!("connected to {}, signal {:?} dBm", armband.address, armband.signal_dbm);
+            log::info!("connected to {}", armband.address);
             // From now on only this armband will do, whichever others come into range.
             address.device.clone_from(&armband.address.device);
             let mut link = if let Some(tracer) = tracer { tracer.follow(link, &armband) } else { link };

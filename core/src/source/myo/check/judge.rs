@@ -10,6 +10,9 @@ use crate::stats;
 
 const LEAST_EMG_HZ: f64 = 190.0;
 const LEAST_IMU_HZ: f64 = 45.0;
+/// Of the fist against rest: for the median pod, and for every one.
+const LEAST_CONTRAST: f32 = 2.0;
+const LEAST_POD_CONTRAST: f32 = 1.4;
 const GRAVITY_G: std::ops::Range<f32> = 0.8..1.2;
 /// The band sits near the elbow, and turns far less than the hand.
 const LEAST_TURN_DEG: f32 = 15.0;
@@ -109,6 +112,9 @@ impl<'a> Heard<'a> {
 
     fn rest(&self, span: Span) -> Verdict {
         let check = self.signal_check(span)?;
+        if check.is_faulty {
+            return Err(check.verdict);
+        }
         let levels = || check.electrodes.iter().map(|electrode| electrode.resting);
         let gravity_g = stats::median(self.imu.excerpt(span).frames().rows().map(|row| length(&row[0..3])));
         let seen = format!(
@@ -119,27 +125,24 @@ impl<'a> Heard<'a> {
         verdict(GRAVITY_G.contains(&gravity_g), seen, "It should read 1 g: keep still, and check again.")
     }
 
+    /// Clipping is no fault here: a fist that is held makes a good band clip.
     fn fist(&self, span: Span) -> Verdict {
-        let check = self.signal_check(span)?;
-        let contrasts = || check.electrodes.iter().map(|electrode| electrode.contrast);
-        let seen = format!(
-            "The pods reach {:.1} to {:.1} times their rest.",
-            stats::quantile(contrasts(), 0.0),
-            stats::quantile(contrasts(), 1.0)
-        );
-        verdict(
-            check.passed,
-            seen,
-            "That is no contraction: wear the band on bare skin, where the forearm is thickest.",
-        )
+        let contrasts =
+            Vec::from_iter(self.signal_check(span)?.electrodes.iter().map(|electrode| electrode.contrast));
+        let [weakest, median, strongest] =
+            [0.0, 0.5, 1.0].map(|share| stats::quantile(contrasts.clone(), share));
+        let seen = format!("The pods reach {weakest:.1} to {strongest:.1} times their rest.");
+        let remedy = match stats::argmin(contrasts).filter(|_| median >= LEAST_CONTRAST) {
+            Some(index) => format!("Pod {} hardly answers: press it onto bare skin.", index + 1),
+            None => "That is no contraction: wear the band on bare skin, where the forearm is thickest."
+                .to_owned(),
+        };
+        verdict(median >= LEAST_CONTRAST && weakest >= LEAST_POD_CONTRAST, seen, &remedy)
     }
 
-    fn signal_check(&self, span: Span) -> Result<SignalCheck, String> {
-        match SignalCheck::of(&self.emg.excerpt(span), 0.0) {
-            check if check.electrodes.is_empty() => Err("Too little data came to judge by.".to_owned()),
-            check if check.is_faulty => Err(check.verdict),
-            check => Ok(check),
-        }
+    fn signal_check(&self, span: Span) -> Result<SignalCheck, &'static str> {
+        let check = SignalCheck::of(&self.emg.excerpt(span), 0.0);
+        if check.electrodes.is_empty() { Err("Too little data came to judge by.") } else { Ok(check) }
     }
 
     fn wrist(&self, span: Span) -> Verdict {
