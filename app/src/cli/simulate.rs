@@ -2,6 +2,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use inkband_core::Simulation;
+use inkband_core::session::canonical_label;
 
 use super::output::Output;
 
@@ -33,8 +34,8 @@ impl Arguments {
     pub(super) fn run(self, out: &Output) -> Result<()> {
         let simulation = Simulation::new(self.writer).on_day(self.day).on_sheet(self.sheet);
         let session = match self.text {
-            Some(text) => simulation.text(&text)?,
-            None => simulation.letters(&self.letters.unwrap_or_default(), self.reps)?,
+            Some(text) => simulation.text(&canonical_label(&text))?,
+            None => simulation.letters(&canonical_label(&self.letters.unwrap_or_default()), self.reps)?,
         };
         session.save_as(&self.out)?;
         super::info::describe(&session, out)

@@ -23,6 +23,7 @@ impl Unsaved {
     pub fn problem(&self) -> String {
         let folder = self.folder.display();
         match self.on_disk_s {
+            Some(0.0) => format!("{}. None of the recording is in its own folder", self.cause),
             Some(on_disk_s) => format!(
                 "{}. {folder} holds only the first {on_disk_s:.1} of {:.1} s",
                 self.cause,

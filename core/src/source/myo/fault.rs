@@ -45,6 +45,7 @@ pub(super) enum Fault {
     DonglePulled(String),
     #[error("{0} is held by another program, most likely Myo Connect; quit it")]
     PortBusy(String),
+    #[cfg(not(windows))]
     #[error(
         "permission to open {0} was denied; join its group (sudo usermod -aG dialout $USER) and log in again"
     )]
