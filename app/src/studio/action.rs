@@ -88,7 +88,7 @@ actions! {
         UndoDelete: "Undo delete",
         Quit: "Quit" = CTRL + Q,
         FindArmband: "Connect an armband…" = CTRL + D,
-        Reconnect: "Reconnect the last armband",
+        Reconnect: "Reconnect the last armband" = CTRL_SHIFT + A,
         UseSimulator: "Use the simulator" = CTRL_SHIFT + S,
         ChooseSimulator: "Choose the virtual writer…",
         Disconnect: "Disconnect",

@@ -88,8 +88,8 @@ fn the_window_keeps_its_dongle_when_asked_to_search_and_frees_it_before_it_does(
     let _studio = display.open_window(sandbox.command("").env("INKBAND_DONGLE", sandbox.port()));
     let log = || std::fs::read_to_string(sandbox.path("home/inkband.log")).unwrap_or_default();
     let sent = || myo.lock().unwrap().sent_emg.len();
-    wait_until("Reconnect has been clicked", || {
-        display.xdotool("mousemove 758 330 sleep 0.5 click 1 sleep 3");
+    wait_until("it has connected", || {
+        display.xdotool("key ctrl+shift+a sleep 3");
         log().contains("connected to")
     });
     wait_until("the armband streams", || sent() > 3200);
