@@ -14,7 +14,7 @@ mod record;
 mod simulate;
 mod train;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::Result;
@@ -103,10 +103,13 @@ pub fn run() -> ExitCode {
     )
 }
 
+/// Warns of whatever had to be left out of it.
+fn open_session(path: &Path) -> Result<Session> {
+    Ok(Session::open(path).inspect(|session| output::warn_of(&session.metadata().damage))?)
+}
+
 fn open_sessions(paths: &[PathBuf]) -> Result<Vec<Session>> {
-    let sessions: Vec<Session> = paths.iter().map(Session::open).collect::<Result<_, _>>()?;
-    sessions.iter().for_each(|session| output::warn_of(&session.metadata().damage));
-    Ok(sessions)
+    paths.iter().map(|path| open_session(path)).collect()
 }
 
 /// Accepts the name of one of `all`, and lists them in the help.

@@ -90,7 +90,7 @@ impl Arguments {
                 String::new(),
             ))
         } else if Path::new(&source).exists() {
-            let session = Box::new(Session::open(&source)?);
+            let session = Box::new(super::open_session(Path::new(&source))?);
             let subject = session.metadata().subject.clone();
             Ok((SourceSpec::Replay { session, speed: self.speed }, subject))
         } else {
