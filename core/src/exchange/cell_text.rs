@@ -1,10 +1,14 @@
-//! Text that a spreadsheet would run as a formula gets an apostrophe on the way out, and loses it again
-//! on the way in.
+//! Text that a spreadsheet would run as a formula, or that would be read back as a missing value, gets an
+//! apostrophe on the way out, and loses it again on the way in.
 
-/// `n/a` would be read back as a missing value.
+/// What pandas takes for a missing value, with `|` between.
+const MISSING: &str =
+    "#N/A|#N/A N/A|#NA|-1.#IND|-1.#QNAN|-NaN|-nan|1.#IND|1.#QNAN|<NA>|N/A|NA|NULL|NaN|None|n/a|nan|null";
+
 fn is_risky(text: &str) -> bool {
     let bare = text.trim_start_matches('\'');
-    (bare.starts_with(['=', '+', '-', '@', '\t', '\r']) && bare.parse::<f64>().is_err()) || bare == "n/a"
+    let is_formula = bare.starts_with(['=', '+', '-', '@', '\t', '\r']) && bare.parse::<f64>().is_err();
+    is_formula || (bare.contains(['N', 'n']) && MISSING.split('|').any(|word| word == bare))
 }
 
 pub(super) fn protect(text: &str) -> String {
