@@ -54,7 +54,13 @@ pub(crate) struct LineReader {
 impl LineReader {
     /// `code_page` names the encoding of a file that is not Unicode, such as `windows-1251`.
     pub(crate) fn open(path: &Path, code_page: Option<&str>) -> Result<Self> {
-        let (mut file, size_bytes) = storage::open_limited(path, limits::FILE_BYTES)?;
+        Self::over(path, storage::open_limited(path, limits::FILE_BYTES)?.0, code_page)
+    }
+
+    /// Reads `file` from its start. It may be an unpacked copy of what is at `path`.
+    pub(crate) fn over(path: &Path, mut file: File, code_page: Option<&str>) -> Result<Self> {
+        let size_bytes = file.metadata().during("read", path)?.len();
+        file.rewind().during("read", path)?;
         let named = code_page.map(named_encoding).transpose()?;
         let unicode = detect_unicode(&mut file).during("read", path)?;
         file.rewind().during("read", path)?;
@@ -125,18 +131,30 @@ fn named_encoding(name: &str) -> Result<&'static Encoding> {
     })
 }
 
+/// Whether a file that begins like this is no text in any encoding.
+pub(crate) fn is_binary(start: &[u8]) -> bool {
+    let (text, _) = marked_encoding(start).unwrap_or(WINDOWS_1252).decode_with_bom_removal(start);
+    // A logger that lost its power leaves zeros after its text.
+    let text = text.trim_end_matches('\0');
+    let is_odd = |c: &char| (c.is_ascii_control() && !"\t\n\r\x0c\x1a".contains(*c)) || *c >= '\u{ffa0}';
+    let odd = text.chars().filter(is_odd).count();
+    (text.is_empty() && start.ends_with(&[0])) || (odd > 4 && odd * 25 > text.chars().count())
+}
+
+/// The encoding that a byte-order mark or the zeros of UTF-16 give away.
+fn marked_encoding(block: &[u8]) -> Option<&'static Encoding> {
+    // Mostly-ASCII text in UTF-16 has a zero in every other byte.
+    let zeros = |parity: usize| block.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    let is_utf16 = |parity: usize| zeros(parity) * 4 > block.len() && zeros(1 - parity) * 20 < block.len();
+    let unmarked = || is_utf16(1).then_some(UTF_16LE).or(is_utf16(0).then_some(UTF_16BE));
+    Encoding::for_bom(block).map(|(encoding, _)| encoding).or_else(unmarked)
+}
+
 fn detect_unicode(file: &mut File) -> std::io::Result<Option<&'static Encoding>> {
     let mut block = Vec::new();
     file.take(BLOCK_BYTES as u64).read_to_end(&mut block)?;
-    if let Some((encoding, _)) = Encoding::for_bom(&block) {
+    if let Some(encoding) = marked_encoding(&block) {
         return Ok(Some(encoding));
-    }
-    // Mostly-ASCII text in UTF-16 has a zero in every other byte.
-    let zeros = |parity: usize| block.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-    for (parity, encoding) in [(1, UTF_16LE), (0, UTF_16BE)] {
-        if zeros(parity) * 4 > block.len() && zeros(1 - parity) * 20 < block.len() {
-            return Ok(Some(encoding));
-        }
     }
     // The only accented label may be on the last line, so all of the file is checked.
     loop {

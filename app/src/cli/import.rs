@@ -1,13 +1,14 @@
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
-use inkband_core::exchange::{self, VideoSync};
-use inkband_core::session::{Edit, Editor, is_session};
-use inkband_core::{ImportOptions, Role, TimeUnit};
-use serde_json::json;
+use anyhow::{Context, Result, bail};
+use inkband_core::exchange::{self, Existing, Report, VideoSync};
+use inkband_core::session::{Editor, is_session};
+use inkband_core::{ImportOptions, Role, Session, TimeUnit};
+use serde_json::{Value, json};
 
 use super::output::{self, Output};
 use super::{info, one_of};
+use crate::phrases::count;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -15,9 +16,12 @@ pub(super) struct Arguments {
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// The session to make; for a data set of several, the folder to put them in
-    #[arg(long, value_name = "SESSION", required_unless_present = "onto", conflicts_with = "onto")]
+    #[arg(long, value_name = "SESSION", required_unless_present_any = ["onto", "preview"], conflicts_with = "onto")]
     out: Option<PathBuf>,
-    /// The sampling rate, for tables without times
+    /// Only say what each column would be taken for, and where the rate would come from
+    #[arg(long)]
+    preview: bool,
+    /// The sampling rate; it outranks a table's times
     #[arg(long, value_name = "HZ", value_parser = super::positive)]
     rate: Option<f64>,
     /// The writer's pseudonym
@@ -40,7 +44,8 @@ pub(super) struct Arguments {
 
 #[derive(clap::Args)]
 struct Corrections {
-    /// What a column is: time, emg, imu, pen, other, label or ignore
+    /// What a column, a range such as 2-9 or a matrix is: time, emg, imu, pen, other, label, trigger,
+    /// repetition or ignore; in a label file, start, end, duration, label or ignore
     #[arg(long = "column", value_name = "NAME|NUMBER=ROLE", value_parser = parse_role)]
     roles: Vec<(String, Role)>,
     /// One character, or tab or space
@@ -59,6 +64,12 @@ struct Corrections {
     /// Whether the EMG is already an envelope
     #[arg(long, value_name = "yes|no", hide_possible_values = true, value_parser = clap::builder::BoolishValueParser::new())]
     envelope: Option<bool>,
+    /// Whether the EMG's channels lie in order round the arm; eight are taken to
+    #[arg(long, value_name = "yes|no", hide_possible_values = true, value_parser = clap::builder::BoolishValueParser::new())]
+    ring: Option<bool>,
+    /// The workbook's sheet; otherwise the one with the most numbers
+    #[arg(long, value_name = "NAME|NUMBER")]
+    sheet: Option<String>,
 }
 
 #[derive(clap::Args)]
@@ -66,6 +77,12 @@ struct Labels {
     /// Add the labels in PATH to this session
     #[arg(long, value_name = "SESSION")]
     onto: Option<PathBuf>,
+    /// Delete the marks that the labels overlap
+    #[arg(long)]
+    replace: bool,
+    /// Keep the marks that the labels overlap
+    #[arg(long, conflicts_with = "replace")]
+    add: bool,
     /// The labels count from a jolt: auto finds it in the accelerometer, or give its time in the session
     #[arg(long, value_name = "auto|SECONDS")]
     jolt: Option<String>,
@@ -75,16 +92,17 @@ struct Labels {
     /// The labels are frame numbers, and this file lists each frame's time
     #[arg(long, value_name = "FILE")]
     frame_times: Option<PathBuf>,
-    /// The labels are frame numbers at this steady rate
+    /// The labels are frame or sample numbers at this steady rate
     #[arg(long, value_parser = super::positive, conflicts_with = "frame_times")]
     fps: Option<f64>,
 }
 
 fn parse_role(text: &str) -> Result<(String, Role), &'static str> {
     let parsed = text.rsplit_once('=').and_then(|(column, name)| {
-        Some((column.to_owned(), Role::ALL.into_iter().find(|role| role.name() == name)?))
+        let mut roles = Role::OF_SAMPLES.into_iter().chain(Role::OF_LABELS);
+        Some((column.to_owned(), roles.find(|role| role.name() == name)?))
     });
-    parsed.ok_or("write it as 9=label or time=ignore")
+    parsed.ok_or("write it as 9=label, 1-8=emg or time=ignore")
 }
 
 fn parse_separator(text: &str) -> Result<char, std::char::ParseCharError> {
@@ -101,64 +119,137 @@ impl Arguments {
             is_session(target) && self.paths.iter().all(|path| exchange::is_label_file(path))
         };
         if let Some(session) = self.labels.onto.as_ref().or(self.out.as_ref().filter(are_labels_for)) {
-            return self.labels.add(&self.paths, self.corrections.encoding.as_deref(), session, out);
+            return self.add_labels(session, out);
         }
-        let target = self.out.clone().unwrap_or_default();
-        inkband_core::storage::ensure_vacant(&target)?;
-        let (paths, options) = (self.paths.clone(), self.options());
-        let (sessions, folders) = output::with_progress(|progress| {
-            let sessions = exchange::import(&paths, &options, progress)?;
-            exchange::save_imported(&sessions, &target).map(|folders| (sessions, folders))
-        })?;
-        if let [only] = &sessions[..] {
-            return info::describe(only, out);
+        if let Some(option) = self.labels.first_given() {
+            bail!("{option} is for label files, which go --onto a session; leave it out");
         }
-        sessions.iter().for_each(|session| output::warn_of(&session.metadata().warnings));
-        let described = sessions.iter().zip(&folders).map(
-            |(session, folder)| json!({ "path": folder.to_string_lossy(), "info": info::as_json(session) }),
-        );
-        let lines = sessions
-            .iter()
-            .zip(&folders)
-            .map(|(session, folder)| format!("{}: {} segments", folder.display(), session.segments().len()));
-        out.report(&json!({ "sessions": Vec::from_iter(described) }), lines)
+        match &self.out {
+            Some(target) if !self.preview => self.import(target, out),
+            _ => self.show_preview(out),
+        }
     }
 
-    fn options(self) -> ImportOptions {
-        let Corrections { roles, separator, decimal, header, time_unit, encoding, envelope } =
-            self.corrections;
-        let mut options = ImportOptions::default();
-        (options.rate_hz, options.subject, options.pattern) = (self.rate, self.subject, self.pattern);
-        (options.label_column, options.rest_label, options.roles) =
-            (self.label_column, self.rest_label, roles);
-        (options.separator, options.decimal_comma, options.header) =
-            (separator, decimal.map(|mark| mark == "comma"), header);
-        (options.time_unit, options.encoding, options.envelope) = (time_unit, encoding, envelope);
+    fn import(&self, target: &Path, out: &Output) -> Result<()> {
+        inkband_core::storage::ensure_vacant(target)?;
+        let (sessions, report, folders) = output::with_progress(|progress| {
+            let (sessions, report) = exchange::import_with_report(&self.paths, &self.options(), progress)?;
+            exchange::save_imported(&sessions, target).map(|folders| (sessions, report, folders))
+        })?;
+        if let [only] = &sessions[..] {
+            return tell(&report, info::as_json(only), info::lines(only), out);
+        }
+        let saved = || sessions.iter().zip(&folders);
+        let described = saved().map(
+            |(session, folder)| json!({ "path": folder.to_string_lossy(), "info": info::as_json(session) }),
+        );
+        let lines = saved().map(|(session, folder)| {
+            format!("{}: {}", folder.display(), count(session.segments().len(), "segment"))
+        });
+        tell(&report, json!({ "sessions": Vec::from_iter(described) }), lines.collect(), out)
+    }
+
+    fn show_preview(&self, out: &Output) -> Result<()> {
+        let preview =
+            output::with_progress(|progress| exchange::preview(&self.paths, &self.options(), progress))?;
+        let (mut json, mut lines) = match &preview.session {
+            Ok(session) => (info::as_json(session), info::lines(session)),
+            Err(problem) => {
+                (json!({ "problem": problem }), vec![format!("It cannot be imported like this: {problem}")])
+            }
+        };
+        (json["files"], json["is_partial"]) =
+            (json!(preview.files), json!(preview.files_read < preview.files));
+        if preview.files_read < preview.files {
+            let (files, sessions) = (count(preview.files, "file"), count(preview.sessions, "session"));
+            lines.push(format!(
+                "That is from the first {} of {files}, which make {sessions}.",
+                preview.files_read
+            ));
+        }
+        lines.push("Nothing was written.".to_owned());
+        tell(&preview.report, json, lines, out)
+    }
+
+    fn add_labels(&self, path: &Path, out: &Output) -> Result<()> {
+        let mut editor = Editor::open(path)?;
+        let sync = self.labels.sync(editor.session())?;
+        let labels = exchange::read_labels(&self.paths, &self.options(), &sync, editor.session())?;
+        let (report, overlaps) = (labels.report.clone(), labels.overlaps());
+        if self.preview {
+            let outcome = match &labels.new {
+                Ok(new) => format!(
+                    "{}, over {} already there",
+                    count(new.len(), "new segment"),
+                    count(overlaps, "mark")
+                ),
+                Err(problem) => format!("It cannot be imported like this: {problem}"),
+            };
+            let (new, problem) = (labels.new.as_ref().ok().map(Vec::len), labels.new.as_ref().err());
+            let json = json!({ "new_segments": new, "overlaps": overlaps, "problem": problem });
+            return tell(&report, json, vec![outcome, "Nothing was written.".to_owned()], out);
+        }
+        if overlaps > 0 && !self.labels.replace && !self.labels.add {
+            bail!(
+                "the labels overlap {} already there; --replace deletes those, and --add keeps both",
+                count(overlaps, "mark")
+            );
+        }
+        editor.apply(labels.into_edit(if self.labels.replace {
+            Existing::Replace
+        } else {
+            Existing::Keep
+        })?)?;
+        let mut lines = info::lines(editor.session());
+        lines.extend((self.labels.replace).then(|| format!("Replaced {}.", count(overlaps, "mark"))));
+        tell(&report, info::as_json(editor.session()), lines, out)
+    }
+
+    fn options(&self) -> ImportOptions {
+        let (given, mut options) = (&self.corrections, ImportOptions::default());
+        options.rate_hz = self.rate;
+        options.subject.clone_from(&self.subject);
+        options.pattern.clone_from(&self.pattern);
+        options.label_column.clone_from(&self.label_column);
+        options.rest_label.clone_from(&self.rest_label);
+        options.roles.clone_from(&given.roles);
+        options.encoding.clone_from(&given.encoding);
+        options.sheet.clone_from(&given.sheet);
+        options.decimal_comma = given.decimal.as_ref().map(|mark| mark == "comma");
+        (options.separator, options.header, options.time_unit) =
+            (given.separator, given.header, given.time_unit);
+        (options.envelope, options.ring) = (given.envelope, given.ring);
         options
     }
 }
 
+/// Says how the files were read, and then what came of it.
+fn tell(report: &Report, mut json: Value, lines: Vec<String>, out: &Output) -> Result<()> {
+    output::warn_of(&report.warnings);
+    (json["readings"], json["notes"]) = (json!(report.readings), json!(report.notes));
+    out.report(&json, report.lines().into_iter().chain(lines))
+}
+
 impl Labels {
-    fn add(&self, files: &[PathBuf], encoding: Option<&str>, session: &Path, out: &Output) -> Result<()> {
-        let mut editor = Editor::open(session)?;
+    fn first_given(&self) -> Option<&'static str> {
+        let options = [
+            ("--replace", self.replace),
+            ("--add", self.add),
+            ("--jolt", self.jolt.is_some()),
+            ("--frame-times", self.frame_times.is_some()),
+            ("--fps", self.fps.is_some()),
+        ];
+        options.into_iter().find(|(_, is_given)| *is_given).map(|(option, _)| option)
+    }
+
+    fn sync(&self, session: &Session) -> Result<VideoSync> {
         let jolt_s = match self.jolt.as_deref() {
             None => 0.0,
-            Some("auto") => inkband_core::segment::find_jolt(editor.session())
+            Some("auto") => inkband_core::segment::find_jolt(session)
                 .inspect(|jolt_s| output::note(format!("The jolt is at {jolt_s:.3} s.")))?,
             Some(seconds) => seconds.parse().ok().context("--jolt takes auto, or a time in seconds")?,
         };
-        let sync = VideoSync {
-            jolt_s,
-            jolt_in_video: self.jolt_in_video,
-            frame_times: self.frame_times.clone(),
-            frames_per_s: self.fps,
-        };
-        let segments = files
-            .iter()
-            .map(|file| exchange::read_labels(file, encoding, &sync, editor.session()))
-            .collect::<Result<Vec<_>, _>>()?;
-        files.iter().filter(|_| encoding.is_none()).for_each(|file| output::warn_of_encoding(file));
-        editor.apply(Edit::Add(segments.concat()))?;
-        info::describe(editor.session(), out)
+        let frame_times = self.frame_times.clone();
+        Ok(VideoSync { jolt_s, jolt_in_video: self.jolt_in_video, frame_times, frames_per_s: self.fps })
     }
 }

@@ -1,34 +1,35 @@
 //! Other people's files, in and out.
 //!
-//! [`import`] has `discover` list what is to be read, reads each item into a `Part`, and joins the parts
-//! into a session. Delimited text and Parquet share the `table` reader. [`export`] writes an
-//! [`ExportFormat`], and whatever it writes, `import` reads back.
+//! `read` is the one way in for every format, and `write` has a writer for each [`ExportFormat`]. Neither
+//! uses the other. What they must agree on, so that an export imports again, is in the modules beside them.
 
 mod bids;
 mod cell_text;
-mod data_capture;
-mod discover;
 mod edf;
-mod export;
-mod figure;
-mod grid;
-mod import;
-mod kwangwoon;
-mod labels;
 mod manifest;
-mod mat;
 mod options;
-mod part;
-mod plot;
-mod splits;
-mod table;
-mod text_table;
-mod tidy;
+mod read;
+mod write;
 
-pub use export::{ExportFormat, export};
-pub use figure::{Figure, label_colour};
-pub use import::{import, preview, save_imported};
-pub use labels::{VideoSync, is_label_file, read_labels};
 pub use options::{ImportOptions, Role, TimeUnit};
-pub use splits::{SplitRow, read_split_rows, read_splits};
-pub use table::{Preview, TableColumn};
+pub use read::{
+    ColumnReading, Existing, Labels, Preview, Punctuation, RateReading, Reading, Report, SplitRow, VideoSync,
+    import, import_with_report, is_label_file, preview, read_labels, read_split_rows, read_splits,
+    save_imported,
+};
+pub use write::{ExportFormat, Figure, export, label_colour};
+
+use crate::session::Session;
+use crate::storage::safe_file_name;
+
+fn distinct_file_names(sessions: &[Session]) -> Vec<String> {
+    let is_shared = |name: &str| sessions.iter().filter(|session| session.name() == name).count() > 1;
+    let name = |(number, session): (usize, &Session)| {
+        safe_file_name(&if is_shared(session.name()) {
+            format!("{}-{number}", session.name())
+        } else {
+            session.name().to_owned()
+        })
+    };
+    (1..).zip(sessions).map(name).collect()
+}

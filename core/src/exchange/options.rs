@@ -1,9 +1,12 @@
+use serde::Serialize;
+
 /// What [`import`](super::import) cannot tell from the files, or should not guess. Start from
-/// `ImportOptions::default()`. A column is named by its heading, or by its number from 1.
+/// `ImportOptions::default()`. A column is named by its heading or by its number from 1, and several by a
+/// range such as `2-9` or by the name of their matrix or stream. An option that can have no effect is refused.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct ImportOptions {
-    /// For tables without a usable time column.
+    /// The rate of the main signal. It outranks a table's time column, and any rate that the table states.
     pub rate_hz: Option<f64>,
     /// The writer's pseudonym.
     pub subject: Option<String>,
@@ -11,7 +14,7 @@ pub struct ImportOptions {
     pub pattern: Option<String>,
     /// Makes each run of one value in this column a segment.
     pub label_column: Option<String>,
-    /// The value of the label column that means rest.
+    /// The label that means rest, which makes no segment.
     pub rest_label: Option<String>,
     /// A space stands for any run of white space.
     pub separator: Option<char>,
@@ -27,10 +30,15 @@ pub struct ImportOptions {
     pub encoding: Option<String>,
     /// Whether the EMG is already an envelope.
     pub envelope: Option<bool>,
+    /// Whether the EMG's channels lie in order round the arm. Unless it is said, eight channels do.
+    pub ring: Option<bool>,
+    /// A workbook's sheet, by its name or its number from 1.
+    pub sheet: Option<String>,
 }
 
-/// What a table's column is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// What a column is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Role {
     /// When each row was sampled.
@@ -47,6 +55,16 @@ pub enum Role {
     Label,
     /// Left out.
     Ignore,
+    /// Codes, of which each change is an instant with that label.
+    Trigger,
+    /// Which example of its label each row belongs to.
+    Repetition,
+    /// In a table of labels, when each begins.
+    Start,
+    /// In a table of labels, when each ends.
+    End,
+    /// In a table of labels, how long each lasts.
+    Duration,
 }
 
 /// The unit of a time column.
@@ -65,8 +83,20 @@ pub enum TimeUnit {
 
 #[doc(hidden)]
 impl Role {
-    pub const ALL: [Self; 7] =
-        [Self::Time, Self::Emg, Self::Imu, Self::Pen, Self::Other, Self::Label, Self::Ignore];
+    pub const OF_SAMPLES: [Self; 9] = [
+        Self::Time,
+        Self::Emg,
+        Self::Imu,
+        Self::Pen,
+        Self::Other,
+        Self::Label,
+        Self::Trigger,
+        Self::Repetition,
+        Self::Ignore,
+    ];
+    pub const OF_LABELS: [Self; 5] = [Self::Start, Self::End, Self::Duration, Self::Label, Self::Ignore];
+    /// Those that make streams, from the most important.
+    pub(super) const SIGNALS: [Self; 4] = [Self::Emg, Self::Imu, Self::Pen, Self::Other];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -77,7 +107,18 @@ impl Role {
             Self::Other => "other",
             Self::Label => "label",
             Self::Ignore => "ignore",
+            Self::Trigger => "trigger",
+            Self::Repetition => "repetition",
+            Self::Start => "start",
+            Self::End => "end",
+            Self::Duration => "duration",
         }
+    }
+}
+
+impl Serialize for TimeUnit {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
     }
 }
 

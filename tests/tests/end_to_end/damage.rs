@@ -10,6 +10,8 @@ use inkband_tests::program::Sandbox;
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
+use crate::importing::{files, noise};
+
 /// Damages each of `files` in turn, many ways, and restores it. Returns how often `read` refused.
 pub(crate) fn refusals(files: &[PathBuf], rounds: usize, read: impl Fn() -> bool) -> usize {
     assert!(read(), "the undamaged {files:?} must be readable");
@@ -117,34 +119,23 @@ fn damaged_plans_word_lists_and_labels() {
     let labels = sandbox.write("labels.csv", "start,end,label\n0.5,1,a\n2,3,b\n");
     assert!(
         refusals(std::slice::from_ref(&labels), 200, || exchange::read_labels(
-            &labels,
-            None,
+            std::slice::from_ref(&labels),
+            &ImportOptions::default(),
             &VideoSync::default(),
             &session
         )
-        .is_ok())
+        .is_ok_and(|labels| labels.new.is_ok()))
             > 0
     );
 }
 
-/// A MAT file with one 4 x 2 matrix of bytes called `emg`, and its rate.
 #[test]
-fn a_mat_file_is_read_and_its_damage_refused() {
-    let words = |values: &[u32]| Vec::from_iter(values.iter().flat_map(|value| value.to_le_bytes()));
-    let matrix = [
-        words(&[14, 56, 6, 8, 6, 0, 5, 8, 4, 2, 0x0003_0001]),
-        b"emg\0".into(),
-        words(&[1, 8]),
-        vec![1, 2, 3, 4, 0xFF, 6, 7, 8],
-    ]
-    .concat();
+fn damaged_files_of_every_format() {
     let sandbox = Sandbox::default();
-    let file = sandbox.write("one.mat", [&[b' '; 124][..], b"\0\x01IM", &matrix].concat());
-    let mut options = ImportOptions::default();
-    options.rate_hz = Some(100.0);
-    let read = || exchange::import(std::slice::from_ref(&file), &options, &Progress::default());
-    assert_eq!(read().unwrap()[0].streams()[0].frames().values(), [1.0, -1.0, 2.0, 6.0, 3.0, 7.0, 4.0, 8.0]);
-    assert!(refusals(std::slice::from_ref(&file), 400, || read().is_ok()) > 0);
+    for (format, bytes) in files::of_every_format().into_iter().chain([("xdf", files::xdf())]) {
+        let file = sandbox.write(format, bytes);
+        assert!(refusals(std::slice::from_ref(&file), 250, || imports(&file)) > 0, "{format}");
+    }
 }
 
 #[test]
@@ -152,6 +143,23 @@ fn past_the_limits_a_file_is_refused_by_name() {
     let sandbox = Sandbox::default();
     sandbox.write("wide.csv", format!("{}\n", "1.5,".repeat(2000)).repeat(3));
     sandbox.fails("import wide.csv --rate 200 --out s", "limit is 1024");
+    let wide_xdf = b"XDF:\x01\x38\x02\0\x01\0\0\0<info><channel_count>999999</channel_count></info>";
+    for bytes in [
+        files::gzip(format!("{}\n", "1.5,".repeat(2000)).repeat(3).as_bytes()),
+        files::wav(200, 2000, &files::noise_bytes(3, 2000)),
+        files::npy("'|i1'", false, "1100, 1100", &vec![0; 1100 * 1100]),
+        files::mat(&[files::matrix("emg", [1030, 1030], noise)]),
+        wide_xdf.to_vec(),
+    ] {
+        sandbox.write("wide", bytes);
+        sandbox.fails("import wide --rate 200 --out s", "1024");
+    }
+    for shape in ["99999999999, 99999999999", "999999999, 8"] {
+        sandbox.write("liar.npy", files::npy("'<f8'", false, shape, &[0; 64]));
+        sandbox.fails("import liar.npy --rate 200 --out s", "cut short or damaged");
+    }
+    sandbox.write("fast.wav", files::wav(2_000_000, 1, &files::noise_bytes(40, 1)));
+    sandbox.fails("import fast.wav --out s", "rate");
     sandbox.write("long.csv", "1".repeat(2 << 20));
     sandbox.fails("import long.csv --rate 200 --out s", "limit of 1 MiB");
     inkband_core::export(&[small_session()], ExportFormat::Edf, sandbox.path("edf"), &Progress::default())

@@ -61,21 +61,29 @@ fn datalog_and_openbci() {
 #[ignore = "needs INKBAND_DATA"]
 fn edf_and_bdf() {
     let (edf, bdf) = (open("formats/short_psg.edf"), open("formats/short_psg.bdf"));
-    assert_eq!([shape(&edf), shape(&bdf)], [[(3, 30_000), (4, 300)]; 2]);
-    assert!(
-        edf.streams()[0]
-            .frames()
-            .values()
-            .iter()
-            .zip(bdf.streams()[0].frames().values())
-            .all(|(a, b)| (a - b).abs() < 0.5)
-    );
+    assert_eq!([shape(&edf), shape(&bdf)], [[(1, 300), (3, 300), (3, 30_000)]; 2]);
+    assert_eq!(edf.emg().unwrap().info().channels[0].name, "EMG submental");
+    let [ours, theirs] = [&edf, &bdf].map(|session| session.streams()[2].frames().values());
+    assert!(ours.iter().zip(theirs).all(|(a, b)| (a - b).abs() < 0.5));
     for (file, annotations, first_s) in [("test_subsecond.edf", 4, 1.951), ("test_utf8.edf", 5, 1.557)] {
         let session = open(&format!("formats/{file}"));
         assert_eq!((shape(&session), session.segments().len()), (vec![(1, 698 * 128)], annotations));
         assert!((session.segments()[0].span.start_s - first_s).abs() < 0.001);
     }
     assert!(open("formats/test_utf8.edf").segments().iter().any(|segment| !segment.label.is_ascii()));
+}
+
+#[test]
+#[ignore = "needs INKBAND_DATA"]
+fn xdf_as_pyxdf_reads_it() {
+    let minimal = open("formats/minimal.xdf");
+    assert_eq!((shape(&minimal), minimal.segments().len()), (vec![(3, 9)], 9));
+    assert_eq!(minimal.streams()[0].frames().row(0), [192.0, 255.0, 238.0]);
+    // Only the samples have a clock offset, which puts them a tenth of a second before the markers.
+    assert!((minimal.segments()[0].span.start_s - 0.1).abs() < 1e-6);
+    let sparse = open("formats/empty_streams.xdf");
+    assert_eq!((shape(&sparse), sparse.segments().len()), (vec![(1, 10)], 1));
+    assert!((sparse.streams()[0].times_s()[0] - 0.199_932).abs() < 1e-4);
 }
 
 #[test]
@@ -114,6 +122,7 @@ fn damaged_copies_never_panic() {
         "formats/openbci-v6.txt",
         "formats/short_psg.bdf",
         "formats/test_utf8.edf",
+        "formats/empty_streams.xdf",
         "ninapro/S1_A1_E1.mat",
         "formats/data-capture/emg-1523080528.csv",
     ] {

@@ -2,10 +2,9 @@
 
 use std::path::Path;
 
-use inkband_core::exchange;
+use inkband_core::exchange::Existing;
 use inkband_core::segment::{self, Concern, Detector, Proposals};
 use inkband_core::session::{Edit, Editor};
-use inkband_core::text::encoding_warning;
 use inkband_core::{Error, Result};
 
 use crate::phrases::count;
@@ -88,17 +87,16 @@ impl Studio {
         Ok(())
     }
 
-    pub(super) fn add_labels(&mut self, LabelChoice { file, sync }: LabelChoice) -> Result<()> {
+    pub(super) fn add_labels(&mut self, LabelChoice { labels, existing }: LabelChoice) -> Result<()> {
         let label = self
             .label
             .as_mut()
             .ok_or_else(|| Error::Invalid("open the session that the labels belong to first".to_owned()))?;
-        let segments = exchange::read_labels(&file, None, &sync, label.editor.session())?;
-        let added = count(segments.len(), "segment");
-        label.apply(Edit::Add(segments))?;
+        let added = count(labels.new.as_ref().map_or(0, Vec::len), "segment");
+        let replaced = format!(" in place of {}", count(labels.overlaps(), "mark"));
+        label.apply(labels.into_edit(existing)?)?;
         self.close_dialog();
-        self.message =
-            Some(encoding_warning(&file).map_or(Message::note(format!("Added {added}")), Message::error));
+        self.say(format!("Added {added}{}", if existing == Existing::Replace { &replaced } else { "" }));
         Ok(())
     }
 

@@ -1,10 +1,13 @@
 use std::path::{Path, PathBuf};
 
 use eframe::egui::{DragValue, Grid, Ui};
-use inkband_core::Session;
-use inkband_core::exchange::VideoSync;
+use inkband_core::exchange::{self, Existing, Labels, VideoSync};
+use inkband_core::{ImportOptions, Role, Session, TimeUnit};
 
 use super::PathKind;
+use super::import::Guess;
+use super::import::columns::{self, for_the_window};
+use crate::phrases::count;
 use crate::studio::widgets::{self, form_row};
 use crate::studio::{Command, Scene};
 
@@ -18,8 +21,8 @@ enum Times {
 
 /// What the dialog was confirmed with.
 pub(in crate::studio) struct LabelChoice {
-    pub file: PathBuf,
-    pub sync: VideoSync,
+    pub labels: Labels,
+    pub existing: Existing,
 }
 
 pub(in crate::studio) struct LabelsForm {
@@ -29,7 +32,20 @@ pub(in crate::studio) struct LabelsForm {
     jolt: Result<f64, String>,
     frames_per_s: f64,
     frame_times: String,
+    preview: Box<LabelsPreview>,
 }
+
+/// What the file would add to the session, and the corrections to it.
+struct LabelsPreview {
+    session: Session,
+    options: ImportOptions,
+    /// What was read, and from what.
+    read: Option<(Request, Result<Labels, String>)>,
+    /// The answer about the marks that they overlap.
+    existing: Option<Existing>,
+}
+
+type Request = (PathBuf, ImportOptions, VideoSync);
 
 impl LabelsForm {
     pub(in crate::studio) fn new(file: &Path, session: &Session) -> Self {
@@ -42,12 +58,18 @@ impl LabelsForm {
             jolt,
             frames_per_s: 30.0,
             frame_times: String::new(),
+            preview: Box::new(LabelsPreview {
+                session: session.clone(),
+                options: ImportOptions::default(),
+                read: None,
+                existing: None,
+            }),
         }
     }
 
     pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut Scene) {
         ui.heading("Import labels");
-        widgets::hint(ui, "Audacity labels, BIDS events, or a table of start, end and label.");
+        widgets::hint(ui, "From Audacity, ELAN, BORIS or BIDS, or any table of start, end and label.");
         super::focus_first(&super::path_field(ui, "Label file", &mut self.file, PathKind::Files, scene));
         ui.radio_value(&mut self.times, Times::Session, "Times in the session");
         ui.radio_value(&mut self.times, Times::Video, "Times in a video with a jolt");
@@ -56,14 +78,21 @@ impl LabelsForm {
         if self.times != Times::Session {
             self.video_fields(ui);
         }
-        if super::buttons(ui, "Add labels", !self.file.trim().is_empty(), scene) {
-            let sync = VideoSync {
-                frames_per_s: (self.times == Times::SteadyFrames).then_some(self.frames_per_s),
-                frame_times: (self.times == Times::TimedFrames).then(|| super::typed_path(&self.frame_times)),
-                ..if self.times == Times::Session { VideoSync::default() } else { self.sync.clone() }
-            };
-            let file = super::typed_path(&self.file);
-            scene.send(Command::AddLabels(Box::new(LabelChoice { file, sync })));
+        let file = (!self.file.trim().is_empty()).then(|| super::typed_path(&self.file));
+        self.preview.follow(file, self.chosen_sync());
+        let ready = self.preview.show(ui, [Times::Session, Times::Video].contains(&self.times));
+        if super::buttons(ui, "Add labels", ready.is_some(), scene)
+            && let (Some(existing), Some((_, Ok(labels)))) = (ready, &self.preview.read)
+        {
+            scene.send(Command::AddLabels(Box::new(LabelChoice { labels: labels.clone(), existing })));
+        }
+    }
+
+    fn chosen_sync(&self) -> VideoSync {
+        VideoSync {
+            frames_per_s: (self.times == Times::SteadyFrames).then_some(self.frames_per_s),
+            frame_times: (self.times == Times::TimedFrames).then(|| super::typed_path(&self.frame_times)),
+            ..if self.times == Times::Session { VideoSync::default() } else { self.sync.clone() }
         }
     }
 
@@ -91,5 +120,58 @@ impl LabelsForm {
                 });
             }
         });
+    }
+}
+
+impl LabelsPreview {
+    /// Reads the file again if anything has changed.
+    fn follow(&mut self, file: Option<PathBuf>, sync: VideoSync) {
+        if self.read.as_ref().map(|((earlier, ..), _)| earlier) != file.as_ref() {
+            (self.options, self.read, self.existing) = (ImportOptions::default(), None, None);
+        }
+        let Some(request) = file.map(|file| (file, self.options.clone(), sync)) else { return };
+        if self.read.as_ref().is_none_or(|(earlier, _)| *earlier != request) {
+            let (file, options, sync) = &request;
+            let labels = exchange::read_labels(std::slice::from_ref(file), options, sync, &self.session);
+            self.read = Some((request, labels.map_err(|error| error.to_string())));
+        }
+    }
+
+    /// Once the labels can be added, returns what is to become of the marks that they overlap.
+    fn show(&mut self, ui: &mut Ui, is_timed: bool) -> Option<Existing> {
+        let (_, read) = self.read.as_ref()?;
+        let labels =
+            read.as_ref().inspect_err(|problem| widgets::warning(ui, for_the_window(problem))).ok()?;
+        ui.separator();
+        columns::table(ui, labels.report.readings.first()?, &Role::OF_LABELS, &mut self.options.roles);
+        Guess::new("Time unit", is_timed, None).show(
+            ui,
+            &mut self.options.time_unit,
+            &TimeUnit::ALL.map(|unit| (unit, unit.name())),
+        );
+        labels.report.warnings.iter().for_each(|warning| widgets::warning(ui, warning));
+        let new =
+            labels.new.as_ref().inspect_err(|problem| widgets::warning(ui, for_the_window(problem))).ok()?;
+        let Some(first) = new.first() else {
+            widgets::hint(ui, "The session has all of these labels already.");
+            return None;
+        };
+        let (span, segments) = (first.span, count(new.len(), "new segment"));
+        ui.label(format!(
+            "{segments}, starting with \"{}\" from {:.2} to {:.2} s.",
+            first.label, span.start_s, span.end_s
+        ));
+        if labels.overlaps() == 0 {
+            return Some(Existing::Keep);
+        }
+        widgets::warning(
+            ui,
+            format!("They overlap {} already there. Replace, or add?", count(labels.overlaps(), "mark")),
+        );
+        ui.horizontal(|ui| {
+            ui.radio_value(&mut self.existing, Some(Existing::Replace), "Replace those marks");
+            ui.radio_value(&mut self.existing, Some(Existing::Keep), "Keep both");
+        });
+        self.existing
     }
 }
