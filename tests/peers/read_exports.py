@@ -23,8 +23,9 @@ def check_tables(session: Path, streams: list[Any], segments: list[Any]) -> None
             table = read(folder / f"{stream['name']}.{kind}")
             assert list(table.columns) == [*stored.columns, "subject", "session", "data"]
             np.testing.assert_allclose(table[stored.columns], stored, rtol=1e-6)
-        assert len(read(folder / f"aligned.{kind}")) == streams[0]["samples"]
-        assert len(read(folder / f"segments.{kind}")) == len(segments)
+        if streams[0]["name"] == "emg":
+            assert len(read(folder / f"aligned.{kind}")) == streams[0]["samples"]
+        assert read(folder / f"segments.{kind}")["label"].count() == len(segments)
     labels = pd.read_parquet(f"{session}-parquet/segments.parquet")["label"]
     assert list(labels) == [segment["label"] for segment in segments]
 
@@ -32,13 +33,17 @@ def check_tables(session: Path, streams: list[Any], segments: list[Any]) -> None
 def check_edf(path: Path, stored: pd.DataFrame, segments: list[Any]) -> None:
     edf = edfio.read_edf(path)
     rate_hz = edf.signals[0].sampling_frequency
-    slots = np.round(stored["time_s"].to_numpy() * rate_hz).astype(int)
-    for signal in edf.signals:
-        np.testing.assert_allclose(signal.data[slots], stored[signal.label], atol=1e-6)
+    assert len(set(edf.labels)) == len(edf.signals)
     marks = [note for note in edf.annotations if not note.text.startswith("BAD_")]
     accepted = [segment for segment in segments if segment["status"] == "accepted"]
     assert [note.text for note in marks] == [segment["label"] for segment in accepted]
     np.testing.assert_allclose([note.onset for note in marks], [s["start_s"] for s in accepted], atol=1e-6)
+    if not edf.is_continuous:
+        assert edf.reserved == "EDF+D"
+        return
+    slots = np.round(stored["time_s"].to_numpy() * rate_hz).astype(int)
+    for signal in edf.signals:
+        np.testing.assert_allclose(signal.data[slots], stored[signal.label], atol=1e-6)
     filled_s = sum(note.duration or 0 for note in edf.annotations if note.text.startswith("BAD_"))
     assert round(filled_s * rate_hz) == len(edf.signals[0].data) - len(stored)
 

@@ -3,14 +3,16 @@
 use inkband_core::{Segment, Session, Status};
 use inkband_tests::program::Sandbox;
 
-const AWKWARD: [&str; 9] = ["=1+1", "../x", "CON", "<b>", "a\tb", "a", "A", "字,\"q\"", "n/a"];
+use crate::importing::noise;
+
+const AWKWARD: [&str; 11] = ["=1+1", "../x", "CON", "<b>", "a\tb", "a", "A", "字,\"q\"", "n/a", "NA", "null"];
 
 /// Two sessions in `sandbox`: a simulated one with awkward labels, and an imported one with gaps.
 fn study(sandbox: &Sandbox) {
-    let written = inkband_core::Simulation::new(5).text("abcdefghij").unwrap();
+    let written = inkband_core::Simulation::new(5).text("abcdefghijkl").unwrap();
     let mut segments: Vec<Segment> = written.segments().to_vec();
     segments.iter_mut().zip(AWKWARD).for_each(|(segment, label)| segment.label = label.to_owned());
-    segments[9].status = Status::Excluded;
+    segments[11].status = Status::Excluded;
     written.with_segments(segments).save_as(sandbox.path("written")).unwrap();
     for take in ["x_1", "y_1"] {
         let row = |index: i32| {
@@ -101,12 +103,66 @@ fn awkward_labels_stay_text_and_come_back_from_audacity_files() {
     assert!(std::fs::read(sandbox.path("png/overview_Simulated.png")).unwrap().starts_with(b"\x89PNG"));
 }
 
+/// Three channels whose names do not fit into EDF, with a week between two seconds of samples.
+fn unwieldy(sandbox: &Sandbox) {
+    let rows = (0..400).map(|row| {
+        let time_s = row as f64 / 200.0 + if row < 150 { 0.0 } else { 604_800.0 };
+        let values = (0..4).map(|channel| format!(",{}", noise(row, channel)));
+        format!("{time_s}{},{}\n", String::from_iter(values), if row / 50 == 5 { "a" } else { "" })
+    });
+    let head = "time_s,Flexor digitorum superficialis,Flexor carpi superficialis,屈筋,acc_x,label\n";
+    sandbox.write("week.csv", head.to_owned() + &String::from_iter(rows));
+    sandbox.json("import week.csv --out week");
+}
+
+#[test]
+fn long_names_stay_distinct_and_a_long_gap_costs_nothing() {
+    let sandbox = Sandbox::default();
+    unwieldy(&sandbox);
+    for (format, file) in
+        [("edf", "emg.edf"), ("bids", "sub-01/ses-01/emg/sub-01_ses-01_task-writing_emg.edf")]
+    {
+        let warnings =
+            sandbox.json(&format!("export week --format {format} --out {format}"))["warnings"].to_string();
+        assert!(warnings.contains("shortened") && warnings.contains("EDF+D"), "{warnings}");
+        let bytes = std::fs::read(sandbox.path(format).join(file)).unwrap();
+        assert!(
+            bytes.len() < 10_000
+                && std::collections::BTreeSet::from_iter(bytes[256..304].chunks(16)).len() == 3
+        );
+        sandbox.json(&format!("import {format} --out back-{format}"));
+        assert_same(&sandbox.session(&format!("back-{format}")), &sandbox.session("week"), format);
+    }
+    let sidecar = "bids/sub-01/ses-01/motion/sub-01_ses-01_task-writing_tracksys-imu_channels.json";
+    assert!(std::fs::read_to_string(sandbox.path(sidecar)).unwrap().contains("g: Standard gravity"));
+}
+
+/// A session of motion alone.
+fn moved(sandbox: &Sandbox) {
+    let rows = (0..100).map(|row| format!("{},{},{}\n", noise(row, 0), noise(row, 1), ["a", "b"][row / 50]));
+    sandbox.write("moved.csv", "acc_x,acc_y,label\n".to_owned() + &String::from_iter(rows));
+    sandbox.json("import moved.csv --rate 50 --out moved");
+}
+
+#[test]
+fn motion_without_muscles_comes_back_from_every_export() {
+    let sandbox = Sandbox::default();
+    moved(&sandbox);
+    for format in ["csv", "parquet", "edf", "bids"] {
+        sandbox.json(&format!("export moved --format {format} --out {format}"));
+        sandbox.json(&format!("import {format} --out back-{format}"));
+        assert_same(&sandbox.session(&format!("back-{format}")), &sandbox.session("moved"), format);
+    }
+}
+
 #[test]
 #[ignore = "needs Python with tests/peers/requirements.txt"]
 fn other_peoples_readers_agree() {
     let sandbox = Sandbox::default();
     study(&sandbox);
-    for session in ["written", "gappy"] {
+    unwieldy(&sandbox);
+    moved(&sandbox);
+    for session in ["written", "gappy", "week", "moved"] {
         for format in ["csv", "parquet", "edf", "bids"] {
             sandbox.json(&format!("export {session} --format {format} --out {session}-{format}"));
         }
