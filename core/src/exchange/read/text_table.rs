@@ -91,6 +91,12 @@ impl TextTable {
 
 /// One that makes an even table wins over one that is merely on most lines, as text in a column can be.
 fn guess_separator(lines: &[(usize, String)]) -> char {
+    if lines
+        .iter()
+        .all(|(_, line)| line.contains(",\t") && line.matches(",\t").count() == line.matches('\t').count())
+    {
+        return ',';
+    }
     let candidates = ['\t', ';', '|', ','].map(|separator| {
         (separator, Vec::from_iter(lines.iter().map(|(_, line)| syntax::split(line, separator).len())))
     });

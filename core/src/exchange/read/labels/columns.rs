@@ -26,6 +26,8 @@ const VAGUE_LABEL: [&str; 6] = ["description", "text", "name", "value", "event",
 const ABOUT: &str =
     "subject session observation comment note notes file media tier participant type status origin";
 
+const NUMBERS_THE_ROWS: &str = "it numbers the rows";
+
 type Row = (usize, Vec<String>);
 
 pub(super) struct Columns<'a> {
@@ -143,7 +145,7 @@ impl<'a> Columns<'a> {
                     && vocabulary::words(&heading).first().is_some_and(|w| mentions(w, words));
                 mentions(&heading, words)
                     && (leads || self.is_numeric(at) || self.rows.is_empty())
-                    && !mentions(&heading, "total media video")
+                    && !mentions(&heading, "total media video observation coding recording")
             };
             let is_settled = role == Role::Duration && self.with_role(Role::End).is_some();
             // A recorder's export may begin every row with the recording's own start or length.
@@ -209,11 +211,21 @@ impl<'a> Columns<'a> {
             |end: usize| self.numbers(end).zip(self.numbers(column).skip(1)).all(|(end, next)| end <= next);
         let has_text = self.open().any(|at| !self.is_numeric(at));
         let counts = is_counting(&Vec::from_iter(self.cells(column)), 1);
+        let is_whole = self.numbers(column).all(|number| number.fract() == 0.0);
         let is_duration = |start, end, at| {
             spans(start, end).zip(self.numbers(at)).all(|((s, e), d)| (e - s - d).abs() < 2e-3)
         };
         mentions(&self.heading(column), NUMBERING)
             || match *later {
+                // The number of a kind of marker goes up and down, beside times that do not.
+                [next]
+                    if is_whole
+                        && !self.numbers(column).is_sorted()
+                        && self.numbers(next).is_sorted()
+                        && !keep_apart(next) =>
+                {
+                    true
+                }
                 _ if !counts => false,
                 [next, third, ..] if is_duration(column, next, third) => false,
                 [next, third, ..] if make_spans(next, third) && (has_text || later.len() > 2) => true,
@@ -227,7 +239,7 @@ impl<'a> Columns<'a> {
         if let ([first, later @ ..], None) = (&numeric(self)[..], self.with_role(Role::Start))
             && self.is_index(*first, later)
         {
-            self.verdicts[*first] = (Role::Ignore, "it numbers the rows");
+            self.verdicts[*first] = (Role::Ignore, NUMBERS_THE_ROWS);
             self.barred.push(*first);
         }
         self.assign(numeric(self).first().copied(), Role::Start, "it is the first column of times");
@@ -296,7 +308,17 @@ impl<'a> Columns<'a> {
         if rivals.len() > 1 {
             return Err(rivals);
         }
-        self.assign(rivals.first().copied(), Role::Label, "no other column could be the labels");
+        // An instant may have no other name than its marker's number.
+        let is_numbering = |&at: &usize| {
+            self.verdicts[at].1 == NUMBERS_THE_ROWS
+                || (is_free(&at) && mentions(&self.heading(at), NUMBERING))
+        };
+        let numbering = (0..self.verdicts.len()).find(is_numbering).filter(|_| self.are_instants());
+        self.assign(
+            rivals.first().copied().or(numbering),
+            Role::Label,
+            "no other column could be the labels",
+        );
         Ok(())
     }
 
@@ -314,12 +336,21 @@ impl<'a> Columns<'a> {
             && [1.0, 1000.0].into_iter().any(|scale| parts.into_iter().any(|of| repeats(scale, of)))
     }
 
+    fn are_instants(&self) -> bool {
+        self.with_role(Role::End).or(self.with_role(Role::Duration)).is_none()
+    }
+
+    /// ELAN can give each tier a column, and leaves it empty in the rows of the other tiers.
+    pub(super) fn is_of_another_tier(&self, row: &[String]) -> bool {
+        let is_tiered = self.headings.first().is_some_and(|first| first.starts_with("Begin Time - "));
+        is_tiered && self.with_role(Role::Label).is_some_and(|at| row.get(at).is_none_or(String::is_empty))
+    }
+
     /// BORIS can list each start and each stop in a row of its own, and say in a column which it is.
     pub(super) fn edge_column(&self) -> Option<usize> {
         let is_edge =
             |cell: &str| ["START", "STOP", "POINT"].iter().any(|edge| edge.eq_ignore_ascii_case(cell));
-        let is_instants = self.with_role(Role::End).or(self.with_role(Role::Duration)).is_none();
-        self.open().find(|&at| is_instants && self.cells(at).all(is_edge))
+        self.open().find(|&at| self.are_instants() && self.cells(at).all(is_edge))
     }
 
     pub(super) fn readings(&self) -> Vec<ColumnReading> {

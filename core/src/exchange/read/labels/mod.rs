@@ -15,7 +15,7 @@ use super::formats::Format;
 use super::report::{Reading, Report};
 use super::text_table::TextTable;
 use crate::exchange::{ImportOptions, Role};
-use crate::session::{Edit, Segment, Session, Span, Status};
+use crate::session::{Edit, Segment, Session, Span, Status, canonical_label};
 use crate::{Error, Result};
 
 /// Marks that only touch may overlap by this much through rounding.
@@ -82,6 +82,7 @@ pub fn read_labels(
         superseded: Vec::new(),
     };
     let (mut new, mut all, mut met) = (Vec::<Segment>::new(), Vec::new(), BTreeSet::new());
+    let rest = options.rest_label.as_deref().map(canonical_label);
     for path in paths {
         let table = TextTable::read_as(path, options)?;
         refuse_idle_options(path, options, table.format)?;
@@ -102,7 +103,7 @@ pub fn read_labels(
             Err(error) => return Ok(Labels { new: Err(error.to_string()), ..labels }),
         };
         met.extend(own.iter().map(|segment| segment.label.clone()));
-        own.retain(|segment| Some(&segment.label) != options.rest_label.as_ref());
+        own.retain(|segment| Some(&segment.label) != rest.as_ref());
         all.extend_from_slice(&own);
         own.retain(|segment| !session.segments().iter().chain(&new).any(|old| are_the_same(old, segment)));
         labels.superseded.extend((0..new.len()).filter(|&at| own.iter().any(|later| clash(&new[at], later))));
@@ -112,7 +113,7 @@ pub fn read_labels(
     let doubled = marks
         .filter(|old| new.iter().any(|own| clash(old, own)) && !all.iter().any(|own| are_the_same(old, own)));
     labels.overlapped = doubled.map(|old| old.id).collect();
-    labels.new = match options.rest_label.as_ref().filter(|rest| !met.contains(*rest)).zip(paths.first()) {
+    labels.new = match rest.as_ref().filter(|rest| !met.contains(*rest)).zip(paths.first()) {
         Some((rest, path)) => Err(no_such_rest(path, rest, &met).to_string()),
         None => Ok(new),
     };

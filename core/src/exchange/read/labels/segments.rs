@@ -111,7 +111,7 @@ pub(super) fn segments(
     let offset_s = sync.jolt_s
         - jolt_in_video_s.ok_or_else(|| Error::invalid("the jolt's frame is not among the frame times"))?;
     let (edge, mut segments, mut begun) = (columns.edge_column(), Vec::<Segment>::new(), Vec::<usize>::new());
-    for (line, row) in columns.rows {
+    for (line, row) in columns.rows.iter().filter(|(_, row)| !columns.is_of_another_tier(row)) {
         let span = scale.span(row).map(|span| span.shifted(offset_s)).filter(|span| span.is_valid());
         let span = span.ok_or_else(|| {
             let problem = "expected a start, a later end and a label; correct the row, or say what the columns are, as with --column 2=duration";
@@ -207,6 +207,8 @@ mod tests {
             "\t00:00:01.500\t1.5\t00:00:02.250\t2.25\t00:00:00.750\t0.75\tж, b\n",
             "#;Name;Start;End;Length\nR1;ж, b;1.5;2.25;0.75\n",
             "Time\tMedia file path\tBehavior\tStatus\n1.5\tv.mp4\tж, b\tSTART\n2.25\tv.mp4\tж, b\tSTOP\n",
+            "Begin Time - ss.msec\tEnd Time - ss.msec\tletters\twords\n1\t4\t\tжук\n1.5\t2.25\tж, b\t\n",
+            "Observation duration\tBehavior\tBehavior type\tTime\n9\tж, b\tSTART\t1.5\n9\tж, b\tSTOP\t2.25\n",
             "start_s,end_s,label\n0:01.5,0:02.25,\"ж, b\"\n",
         ] {
             assert_eq!(
@@ -229,6 +231,9 @@ mod tests {
             "2.5\t2.5\ta\n4.5\t4.5\tb\n",
         ] {
             assert_eq!(marks(text), expected([(2.5, 2.51), (4.5, 4.51)]), "{text}");
+        }
+        for text in ["2,\t2.5\n1,\t4.5\n", "# Marker ID,\tTime (in s)\n2,\t2.5\n1,\t4.5\n"] {
+            assert_eq!(marks(text), [(2.5, 2.51, "2".to_owned()), (4.5, 4.51, "1".to_owned())], "{text}");
         }
         assert_eq!(marks("1,1.2,1.8,a\n2,2.2,2.8,b\n"), expected([(1.2, 1.8), (2.2, 2.8)]));
         assert_eq!(marks("1\t2\ta\n2\t3\tb\n"), expected([(1.0, 2.0), (2.0, 3.0)]));
