@@ -6,13 +6,13 @@ use super::decide::{RowTimes, Timeline, Verdict};
 use super::formats::text::syntax::{self, Decimal};
 use super::warnings::Warnings;
 use crate::exchange::{Role, cell_text};
-use crate::session::{Origin, Segment, Span};
+use crate::session::{Origin, Segment, Span, canonical_label};
 
 /// A spreadsheet or pandas turns 3 into 3.0.
 pub(super) fn tidy_label(text: &str) -> String {
     match syntax::number(text, Decimal::Either) {
         Some(number) if number.fract() == 0.0 && text.contains(['.', ',']) => format!("{number}"),
-        _ => cell_text::restore(text).to_owned(),
+        _ => canonical_label(cell_text::restore(text)),
     }
 }
 
