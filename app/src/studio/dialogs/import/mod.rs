@@ -101,6 +101,10 @@ impl ImportForm {
             Some(Err(problem)) => {
                 self.correction_fields(ui, None);
                 widgets::warning(ui, for_the_window(problem));
+                // The table is gone, so the role that caused this cannot be changed back there.
+                if !self.options.roles.is_empty() && ui.button("Undo my changes to the columns").clicked() {
+                    self.options.roles.clear();
+                }
             }
             None if self.previewer.is_current() => widgets::hint(
                 ui,
