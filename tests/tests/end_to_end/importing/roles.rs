@@ -5,7 +5,7 @@ use super::{import, lines, marks, noise, noise_cells, refused};
 #[test]
 fn counters_clocks_triggers_constants_and_other_sensors_are_no_muscles() {
     type Values = fn(usize) -> f64;
-    let impostors: [(&str, Values); 9] = [
+    let impostors: [(&str, Values); 10] = [
         ("ignore", |row| (row + 7000) as f64),
         ("ignore", |row| ((row + 200) % 256) as f64),
         ("ignore", |row| (row % 16) as f64),
@@ -13,6 +13,7 @@ fn counters_clocks_triggers_constants_and_other_sensors_are_no_muscles() {
         ("ignore", |row| if row % 100 < 2 { 5.0 } else { 0.0 }),
         ("ignore", |row| (row / 40 % 4) as f64),
         ("ignore", |_| 3.7),
+        ("other", |row| noise(row / 4, 7).into()),
         ("time", |row| 1.7e12 + 5.0 * row as f64),
         ("other", |row| 180.0 + 90.0 * (row as f64 / 70.0).sin()),
     ];
@@ -75,6 +76,15 @@ fn a_slower_sensor_may_fill_every_few_rows() {
 fn a_named_trigger_gives_instants() {
     let row = |row: usize| format!("{},{}", noise(row, 0), if (50..60).contains(&row) { 7 } else { 0 });
     assert_eq!(marks(&import(lines("emg,Trigger\n", 100, row), "--rate 100").session), "7 0.50-0.51");
+}
+
+#[test]
+fn bare_axes_beside_a_pressure_are_a_pen() {
+    let table =
+        lines("x,y,contact,pressure\n", 40, |row| format!("{},{},", noise_cells(row, 2, ","), row / 20));
+    let imported = import(table, "--rate 100");
+    assert_eq!(imported.roles(), "pen pen pen pen");
+    assert_eq!(imported.session.stream("pen").unwrap().frames().column(2).sum::<f32>(), 20.0);
 }
 
 #[test]

@@ -24,6 +24,8 @@ pub(crate) enum Behaviour {
     /// Myo's EMG, and near 0 for an angle or a force.
     Varies {
         roughness: f32,
+        /// Each value is written several times, as when a slower sensor shares a faster one's rows.
+        is_held: bool,
     },
 }
 
@@ -108,11 +110,14 @@ impl Behaviour {
             _ if is_judged && tally.moves_in_steps() => Self::Steps,
             _ if tally.counts() => Self::Counts,
             _ if tally.mostly_rises() => Self::Rises,
-            count if count < 4 * FEWEST_JUDGED => Self::Varies { roughness: f32::NAN },
+            count if count < 4 * FEWEST_JUDGED => Self::Varies { roughness: f32::NAN, is_held: false },
             count => {
                 let mean = tally.sum / count as f64;
                 let spread: f64 = cells.finite().map(|value| (value - mean).abs()).sum();
-                Self::Varies { roughness: (tally.travel / spread) as f32 }
+                // A quiet electrode repeats itself too, among a few whole numbers.
+                let is_held =
+                    tally.changes() * 3 <= count && (tally.has_fraction || tally.levels.len() > MOST_LEVELS);
+                Self::Varies { roughness: (tally.travel / spread) as f32, is_held }
             }
         }
     }
@@ -132,15 +137,20 @@ impl Behaviour {
             Some(Self::Varies { .. }) => {
                 let known = all.iter().filter_map(|one| one.roughness());
                 let roughness = Some(crate::stats::median(known)).filter(|&median| median > 0.0);
-                Self::Varies { roughness: roughness.unwrap_or(f32::NAN) }
+                let is_held = all.iter().filter(|one| one.is_held()).count() * 2 > all.len();
+                Self::Varies { roughness: roughness.unwrap_or(f32::NAN), is_held }
             }
             usual => usual.copied().unwrap_or(Self::Empty),
         }
     }
 
+    pub(crate) fn is_held(self) -> bool {
+        matches!(self, Self::Varies { is_held: true, .. })
+    }
+
     pub(crate) fn roughness(self) -> Option<f32> {
         match self {
-            Self::Varies { roughness } if roughness.is_finite() => Some(roughness),
+            Self::Varies { roughness, .. } if roughness.is_finite() => Some(roughness),
             _ => None,
         }
     }

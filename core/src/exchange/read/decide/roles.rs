@@ -36,6 +36,7 @@ fn claim(contents: &Contents, column: &Column) -> Option<(Kind, Evidence)> {
             || names().any(|name| vocabulary::kind_of_name(name) == Some(Kind::Pen("pressure")));
         match column.name.to_lowercase().as_str() {
             name if vocabulary::is_on_the_scalp(name, names()) => Some(Kind::Sensor),
+            "contact" if has_pressure() => Some(Kind::Pen("contact")),
             name if !is_axis(name) || names().filter(|name| is_axis(name)).count() < 2 => None,
             "x" if has_pressure() => Some(Kind::Pen("x")),
             "y" if has_pressure() => Some(Kind::Pen("y")),
@@ -90,7 +91,7 @@ fn alone(contents: &Contents, column: &Column, does: Behaviour) -> Verdict {
         }
         (_, Text) => left_out("it holds text"),
         // `T ant` is a muscle.
-        (Kind::Time, Varies { roughness }) if roughness > NOISY && evidence == Evidence::Name => {
+        (Kind::Time, Varies { roughness, .. }) if roughness > NOISY && evidence == Evidence::Name => {
             return unclaimed(contents, column, does);
         }
         (Kind::Time, _) | (Kind::Timelike, Rises | Counts) => taken(Role::Time),
@@ -188,6 +189,9 @@ fn settle_muscles(contents: &Contents, behaviours: &[Behaviour], verdicts: &mut 
     let leaders: Vec<&Column> =
         muscles.iter().filter(|&&at| verdicts[at].evidence == best).map(|&at| &columns[at]).collect();
     let roughest = muscles.iter().filter_map(|&at| behaviours[at].roughness()).fold(0.0, f32::max);
+    let has_full_rate = muscles.iter().any(
+        |&at| matches!(behaviours[at], Behaviour::Varies { roughness, is_held: false } if roughness > NOISY),
+    );
     // An array that is far shorter than another is no rival to it.
     let longest = leaders.iter().map(|leader| leader.cells.len()).max().unwrap_or(0);
     let rivals = leaders.iter().filter(|leader| leader.cells.len() * 10 > longest);
@@ -210,6 +214,8 @@ fn settle_muscles(contents: &Contents, behaviours: &[Behaviour], verdicts: &mut 
             verdict.doubt(Role::Other, RIVAL);
         } else if roughness.is_some_and(|own| own < SMOOTH && own * FAR_SMOOTHER < roughest) {
             verdict.doubt(Role::Other, "it is far smoother than the EMG");
+        } else if behaviours[at].is_held() && has_full_rate && verdict.evidence == Evidence::Values {
+            verdict.doubt(Role::Other, "it is sampled more slowly than the EMG");
         } else if roughness.is_some_and(|own| own < VERY_SMOOTH) && verdict.evidence == Evidence::Values {
             verdict.reason = "it could be an envelope, though it is as smooth as a force";
             verdict.alternative = Some(Role::Other);
