@@ -97,10 +97,10 @@ pub(super) fn open(folder: &Path) -> Result<Session> {
                 Ok(replayed.session)
             }
             // Its recorder may have finished it meanwhile.
-            Err(error) => read_finished(
-                folder,
-                Some(read_session_file(folder)?).filter(|file| file.finished).ok_or(error)?,
-            ),
+            Err(error) => match read_session_file(folder)? {
+                file if file.finished => read_finished(folder, file),
+                _ => Err(error),
+            },
         },
     }
 }

@@ -22,7 +22,7 @@ pub(super) struct Lock(File);
 impl Lock {
     pub(super) fn take(folder: &Path) -> Result<Self> {
         // First, so that a reader never holds the lock at the moment when a new recorder asks for it.
-        match recorder(folder).map(|process| (process.presence(), process.computer)) {
+        match recorder(folder)?.map(|process| (process.presence(), process.computer)) {
             Some((Presence::Running, _)) => Err(Error::Locked(folder.to_owned())),
             Some((Presence::Elsewhere, computer)) => Err(Error::file(
                 folder,
@@ -65,6 +65,12 @@ pub(super) fn forget_recorder(folder: &Path) {
     fs::remove_file(folder.join(RECORDER_FILE)).ok();
 }
 
-fn recorder(folder: &Path) -> Option<Process> {
-    RECORDER.read(&folder.join(RECORDER_FILE)).ok()
+/// A note that cannot be read may be a live recorder's, so only a missing one means that there is none.
+fn recorder(folder: &Path) -> Result<Option<Process>> {
+    let path = folder.join(RECORDER_FILE);
+    match RECORDER.read(&path) {
+        Ok(process) => Ok(Some(process)),
+        Err(_) if path.try_exists().is_ok_and(|exists| !exists) => Ok(None),
+        Err(error) => Err(Error::invalid(format!("{error}; if nothing is recording here, delete that file"))),
+    }
 }

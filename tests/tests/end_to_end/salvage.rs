@@ -78,6 +78,8 @@ fn another_computers_journal_is_read_but_never_finished() {
     let session = sandbox.session("s");
     assert!(session.segments().len() == 2 && only_warning(&session).contains("lab-pc-2"));
     sandbox.fails("propose s --save", "delete recorder.json");
+    sandbox.write("s/recorder.json", "{");
+    sandbox.fails("propose s --save", "delete that file");
     assert!(sandbox.path("s/journal.bin").exists());
     std::fs::remove_file(sandbox.path("s/recorder.json")).unwrap();
     assert!(
