@@ -76,7 +76,7 @@ fn the_window_opens_records_and_finishes_its_session_when_it_is_closed() {
     assert!(studio.succeeds(), "{}", studio.errors());
     assert!(sessions(&library)[0].finished && sessions(&library)[0].examples >= 2);
     let preferences = std::fs::read_to_string(sandbox.path("home/preferences.json")).unwrap();
-    assert!(preferences.contains("Virtual writer 1") && preferences.contains("1280"), "{preferences}");
+    assert!(preferences.contains("Virtual writer 1") && preferences.contains("720"), "{preferences}");
 }
 
 #[test]
