@@ -2,6 +2,7 @@
 
 use inkband_core::Evaluation;
 use inkband_core::evaluate::{Analysis, GroupAnalysis};
+use inkband_core::signal::Placement;
 use inkband_core::source::myo::Report;
 
 pub(crate) fn count(number: usize, noun: &str) -> String {
@@ -34,14 +35,61 @@ pub(crate) fn accuracy(evaluation: &Evaluation) -> String {
     )
 }
 
-pub(crate) fn band_fit(fit: &inkband_core::recognise::BandFit) -> String {
-    let (low, high) =
-        fit.gains.iter().fold((f32::MAX, 0.0_f32), |(low, high), &gain| (low.min(gain), high.max(gain)));
-    let flipped = if fit.flipped { "flipped and " } else { "" };
-    format!(
-        "The band is {flipped}turned by {}, with gains from {low:.2} to {high:.2}.",
-        count(fit.rotation, "pod")
-    )
+/// `None` for less than a quarter of a pod.
+fn turn(placement: &Placement) -> Option<String> {
+    let halves = (2.0 * placement.turn_pods().abs() - 0.01).round() as usize;
+    match (halves / 2, halves % 2) {
+        (0, 0) => None,
+        (0, _) => Some("about half a pod".to_owned()),
+        (pods, 0) => Some(format!("about {}", count(pods, "pod"))),
+        (pods, _) => Some(format!("about {pods}½ pods")),
+    }
+}
+
+/// What follows "The band is"; `None` if it sits as it did.
+pub(crate) fn displacement(placement: &Placement) -> Option<String> {
+    if placement.flipped {
+        Some("upside down".to_owned())
+    } else {
+        turn(placement).map(|turn| format!("turned {turn}"))
+    }
+}
+
+pub(crate) fn following(placement: &Placement) -> String {
+    displacement(placement)
+        .map_or("The band sits as in training".to_owned(), |how| format!("The band is {how}; following it"))
+}
+
+pub(crate) fn how_to_put_back(placement: &Placement) -> String {
+    let pod = placement.turn_pods().round().rem_euclid(placement.gains.len().max(1) as f32) as usize + 1;
+    let neighbour = if placement.turn_pods() > 0.0 { 2 } else { placement.gains.len() };
+    match turn(placement) {
+        _ if placement.flipped => {
+            "The band is upside down. Put it on the other way up, and check again.".to_owned()
+        }
+        None => "The band is where it was.".to_owned(),
+        Some(turn) if pod == 1 => format!("Move pod 1 {turn} towards pod {neighbour}, and check again."),
+        Some(turn) => {
+            format!("Turn the band {turn}, so that pod 1 comes to where pod {pod} is now. Then check again.")
+        }
+    }
+}
+
+/// `None` without electrodes.
+pub(crate) fn gains(placement: &Placement) -> Option<String> {
+    let gains = || placement.gains.iter().copied();
+    Some(format!("gains from {:.2} to {:.2}", gains().reduce(f32::min)?, gains().reduce(f32::max)?))
+}
+
+pub(crate) fn refit(placement: &Placement) -> String {
+    let how = displacement(placement).unwrap_or("where it was".to_owned());
+    format!("The band is {how}{}.", gains(placement).map_or(String::new(), |gains| format!(", with {gains}")))
+}
+
+/// One of several sessions, compared with the last.
+pub(crate) fn sitting(placement: Option<&Placement>) -> String {
+    let unknown = "unknown, since it shares no label with the others".to_owned();
+    placement.map_or(unknown, |placement| displacement(placement).unwrap_or("in the same place".to_owned()))
 }
 
 pub(crate) fn low_battery(percent: Option<u8>) -> Option<String> {

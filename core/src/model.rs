@@ -9,15 +9,15 @@ use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
-use crate::recognise::{BandFit, Recogniser, Recognition, Settings};
+use crate::recognise::{self, Pool, Recogniser, Recognition, Settings, Sitting};
 use crate::segment::{Spotter, Vote};
 use crate::session::{Session, Span, timestamp_now};
-use crate::signal::{Corpus, Cutter, Example, PenTarget, Pick, Take};
+use crate::signal::{Corpus, Cutter, Example, Layout, PenTarget, Pick, Placement, Take};
 use crate::storage::{self, Format};
 use crate::strokes::{Reading, StrokeSettings, Strokes};
 use crate::{Error, Progress, Result};
 
-const FORMAT: Format = Format { name: "inkband-model", version: 1 };
+const FORMAT: Format = Format { name: "inkband-model", version: 2 };
 
 /// Everything that a model's file holds.
 #[derive(Clone, Serialize, Deserialize)]
@@ -30,7 +30,11 @@ struct Recipe {
     sessions: Vec<String>,
     settings: Settings,
     stroke_settings: Option<StrokeSettings>,
-    refits: Vec<BandFit>,
+    /// Each compared with the model before it.
+    refits: Vec<Placement>,
+    /// The examples are stored as if the band had sat in all of these as it did in the last.
+    #[serde(default)]
+    sittings: Vec<Sitting>,
     corpus: Corpus,
 }
 
@@ -56,14 +60,18 @@ impl std::fmt::Debug for Model {
 impl Model {
     /// Trains on every accepted, labelled segment. Stroke filters are fitted where there is a `pen` stream.
     pub fn train(sessions: &[Session], settings: &Settings, progress: &Progress) -> Result<Self> {
-        Self::from_corpus(sessions, Corpus::of_sessions(sessions, settings.emg_only)?, settings, progress)
+        let layout = Layout::shared_by(sessions, settings.signals())?;
+        let parts = Corpus::by_session(sessions, &Pick::examples(sessions), &layout, &PenTarget::default())?;
+        Self::from_pool(sessions, recognise::pool(parts, &layout, settings.method), settings, progress)
     }
 
     /// Reads a model that [`save_as`](Self::save_as) wrote.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let recipe: Recipe = FORMAT.read(path)?;
+        let placements = recipe.sittings.iter().filter_map(|sitting| sitting.placement.as_ref());
         if !recipe.corpus.is_consistent()
+            || !placements.chain(&recipe.refits).all(|placement| placement.fits(&recipe.corpus.layout))
             || recipe.stroke_settings.is_some_and(|settings| !settings.is_plausible())
         {
             return Err(Error::file(path, "the model's examples or settings are damaged; train it again"));
@@ -112,15 +120,19 @@ impl Model {
     pub fn refit(&self, today: &Session, progress: &Progress) -> Result<Self> {
         let (sessions, old) = (std::slice::from_ref(today), self.corpus());
         let fresh = Corpus::gather(sessions, &Pick::examples(sessions), &old.layout, &PenTarget::default())?;
-        let fit = BandFit::estimate(old, &fresh.examples)?;
-        let mut recipe = self.recipe.clone();
-        let Corpus { layout, examples, pauses } = &mut recipe.corpus;
-        for take in examples.iter_mut().map(|example| &mut example.take).chain(pauses.iter_mut()) {
-            *take = fit.applied_to(layout, take);
+        let placement = recognise::placement_of(&fresh.examples, old).ok_or_else(|| {
+            Error::invalid(
+                "a refit needs labelled examples of letters that the model knows; three different ones work well",
+            )
+        })?;
+        let (mut recipe, back) = (self.recipe.clone(), placement.inverse());
+        recipe.corpus.correct(&back);
+        recipe.corpus.examples.extend(fresh.examples);
+        recipe.corpus.pauses.extend(fresh.pauses);
+        for earlier in recipe.sittings.iter_mut().filter_map(|sitting| sitting.placement.as_mut()) {
+            *earlier = back.then(earlier);
         }
-        examples.extend(fresh.examples);
-        pauses.extend(fresh.pauses);
-        recipe.refits.push(fit);
+        recipe.refits.push(placement);
         recipe.sessions.push(today.name().to_owned());
         recipe.simulated |= today.metadata().simulated;
         Self::build(recipe, progress)
@@ -129,9 +141,9 @@ impl Model {
 
 #[doc(hidden)]
 impl Model {
-    pub(crate) fn from_corpus(
+    pub(crate) fn from_pool(
         sessions: &[Session],
-        corpus: Corpus,
+        Pool { corpus, placements }: Pool,
         settings: &Settings,
         progress: &Progress,
     ) -> Result<Self> {
@@ -144,6 +156,10 @@ impl Model {
             settings: settings.clone(),
             stroke_settings: None,
             refits: Vec::new(),
+            sittings: placements
+                .into_iter()
+                .map(|(index, placement)| Sitting::of(&sessions[index], placement))
+                .collect(),
             corpus,
         };
         Self::build(recipe, progress)
@@ -164,7 +180,7 @@ impl Model {
         FORMAT.write_compact(path, &self.recipe)
     }
 
-    /// The same model with more labelled takes, as its live recogniser cut them.
+    /// The same model with more labelled takes, as its live recogniser cut and corrected them.
     pub fn with_examples(&self, takes: Vec<(String, Take)>, progress: &Progress) -> Result<Self> {
         if !takes.iter().all(|(_, take)| take.fits(&self.corpus().layout)) {
             return Err(Error::invalid("that letter was recognised with another model; write it again"));
@@ -179,13 +195,19 @@ impl Model {
         Self::build(recipe, progress)
     }
 
+    /// Itself, or for one of the papers' methods, the default method on the same examples.
+    pub fn able_to_follow(self, progress: &Progress) -> Result<Self> {
+        if self.recogniser.can_follow() {
+            return Ok(self);
+        }
+        Self::build(Recipe { settings: Settings::default(), ..self.recipe }, progress)
+    }
+
     /// Three well-spread labels to refit with: those whose channels' activity differs most.
     pub fn refit_labels(&self) -> Vec<String> {
         let templates = &self.spotter().templates;
         let means: Vec<Vec<f32>> = templates.whitened.iter().map(crate::Frames::column_means).collect();
-        let strength = |label: usize| {
-            templates.plain[label].column_means()[..self.corpus().layout.channels].iter().sum::<f32>()
-        };
+        let strength = |label: usize| templates.framing.activity(&templates.plain[label].column_means());
         let mut chosen = Vec::from_iter(crate::stats::argmin((0..means.len()).map(|label| -strength(label))));
         while chosen.len() < means.len().min(3) {
             let nearest = |mean: &Vec<f32>| {
@@ -199,16 +221,37 @@ impl Model {
         chosen.into_iter().map(|label| templates.labels[label].clone()).collect()
     }
 
+    /// Corrected for how the band sat, if `session` is one that the model was trained on.
     fn take(&self, session: &Session, span: Span) -> Result<Take> {
-        let take = Cutter::for_session(&self.corpus().layout, session)?.cut(span);
-        take.ok_or_else(|| {
+        let layout = &self.corpus().layout;
+        let take = Cutter::for_session(layout, session)?.cut(span).ok_or_else(|| {
             Error::invalid(format!(
                 "{} has no samples from {:.2} to {:.2} s",
                 session.name(),
                 span.start_s,
                 span.end_s
             ))
+        })?;
+        Ok(match self.placement_in(session) {
+            Some(placement) => placement.corrected(layout, &take),
+            None => take,
         })
+    }
+
+    /// How the band sat in `session`, if that is among those it was trained on.
+    pub(crate) fn placement_in(&self, session: &Session) -> Option<&Placement> {
+        self.sittings().iter().find(|sitting| sitting.is_of(session))?.placement.as_ref()
+    }
+
+    /// How the band sat in each session; empty if there was one, or if the method does not align them.
+    pub fn sittings(&self) -> &[Sitting] {
+        &self.recipe.sittings
+    }
+
+    /// Whether this is `earlier` with at most some more examples, so that the band is expected in the same place.
+    pub(crate) fn descends_from(&self, earlier: &Self) -> bool {
+        self.corpus().layout == earlier.corpus().layout
+            && self.corpus().examples.starts_with(&earlier.corpus().examples[..1])
     }
 
     pub fn subject(&self) -> &str {
@@ -227,7 +270,7 @@ impl Model {
         self.strokes.as_ref()
     }
 
-    pub fn last_refit(&self) -> Option<&BandFit> {
+    pub fn last_refit(&self) -> Option<&Placement> {
         self.recipe.refits.last()
     }
 
@@ -241,6 +284,6 @@ impl Model {
 
     /// Fits the hands-free detectors now, so that a live source never waits for them.
     pub fn prepare_for_live(&self) {
-        rayon::join(|| self.spotter(), || self.vote());
+        rayon::join(|| self.spotter(), || self.corpus().layout.has_emg().then(|| self.vote()));
     }
 }

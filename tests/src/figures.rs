@@ -33,7 +33,9 @@ pub fn last_held_out<S: AsRef<[Session]>>(people: &[S]) -> Vec<Study> {
 }
 
 pub fn continuous(study: &Study, settings: &Settings, gate: Gate) -> ContinuousScore {
-    study.evaluate_continuous(settings, gate, &WordList::common_english(), &Progress::default()).unwrap()
+    study
+        .evaluate_continuous(settings, gate.into(), &WordList::common_english(), &Progress::default())
+        .unwrap()
 }
 
 pub fn movement_error_rate(studies: &[Study], settings: &Settings) -> f64 {

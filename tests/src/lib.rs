@@ -12,6 +12,7 @@ pub mod data;
 #[cfg(target_os = "linux")]
 pub mod fake;
 pub mod figures;
+pub mod following;
 pub mod pages;
 pub mod program;
 pub mod timing;

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use inkband_core::live::{Gate, WordList};
+use inkband_core::live::WordList;
 use inkband_core::signal::PenTarget;
 use inkband_core::{Settings, Split, Study};
 use serde_json::{Value, json};
@@ -18,7 +18,7 @@ pub(super) struct Arguments {
     #[command(flatten)]
     split: SplitArguments,
     /// With --splits, which part to test on
-    #[arg(long, default_value = "test", value_parser = ["test", "val"])]
+    #[arg(long, requires = "splits", default_value = "test", value_parser = ["test", "val"])]
     part: String,
     /// Use only these labels
     #[arg(long, value_delimiter = ',')]
@@ -61,14 +61,15 @@ type Report = (Value, Vec<String>, Vec<String>);
 
 impl Arguments {
     pub(super) fn run(self, out: &Output) -> Result<()> {
-        let (study, settings) = (self.study()?, self.method.settings());
-        let (mut json, mut lines, warnings) = if self.strokes {
+        let ((study, mut warnings), settings) = (self.study()?, self.method.settings());
+        let (mut json, mut lines, caveats) = if self.strokes {
             strokes(&study, &settings, &self.target.unwrap_or_default())?
         } else if self.running.continuous {
             continuous(&study, &settings, &self.running)?
         } else {
-            accuracy(&study, &settings)?
+            accuracy(&study, &settings, &self.running)?
         };
+        warnings.extend(caveats);
         output::warn_of(&warnings);
         for (key, value) in [
             ("simulated", json!(study.is_simulated())),
@@ -82,28 +83,31 @@ impl Arguments {
         out.report(&json, lines)
     }
 
-    fn study(&self) -> Result<Study> {
+    /// With what is doubtful in its split.
+    fn study(&self) -> Result<(Study, Vec<String>)> {
+        let mut warnings = Vec::new();
         let SplitArguments { test, test_reps, train_reps, folds, leave_one_out, splits } = &self.split;
         let split = match (test_reps, train_reps, splits) {
             (Some(repetitions), ..) => Split::TestRepetitions(repetitions.clone()),
             (_, Some(repetitions), _) => Split::TrainRepetitions(repetitions.clone()),
-            (.., Some(file)) => Split::Files(inkband_core::exchange::read_splits(file, &self.part)?),
+            (.., Some(file)) => {
+                let files;
+                (files, warnings) = inkband_core::evaluate::read_splits(file, &self.part)?;
+                Split::Files(files)
+            }
             _ if !test.is_empty() => Split::TestLastSessions(test.len()),
             _ if *leave_one_out => Split::LeaveOneOut,
             _ => Split::Folds(folds.unwrap_or(5)),
         };
         let study = Study::new(super::open_sessions(&[&self.sessions[..], test].concat())?, split);
-        Ok(match &self.labels {
-            Some(labels) => study.only_labels(labels.clone()),
-            None => study,
-        })
+        Ok((self.labels.iter().cloned().fold(study, Study::only_labels), warnings))
     }
 }
 
-fn accuracy(study: &Study, settings: &Settings) -> Result<Report> {
+fn accuracy(study: &Study, settings: &Settings, running: &ContinuousArguments) -> Result<Report> {
     let evaluation = output::with_progress(|progress| study.evaluate(settings, progress))?;
     let confusion = evaluation.confusion();
-    let json = json!({
+    let mut json = json!({
         "accuracy": evaluation.accuracy(), "tested": evaluation.trials.len(), "correct": evaluation.correct(),
         "rejected": evaluation.rejected(), "interval": evaluation.interval(), "confusion": confusion,
     });
@@ -117,6 +121,10 @@ fn accuracy(study: &Study, settings: &Settings) -> Result<Report> {
         format!("Accuracy: {}", phrases::accuracy(&evaluation)),
         format!("Rejected: {}", evaluation.rejected()),
     ];
+    if let Some(adapting) = evaluation.accuracy_adapting().filter(|_| !running.fixed) {
+        json["accuracy_adapting"] = json!(adapting);
+        lines.insert(1, format!("Following the band: {}", percent(adapting)));
+    }
     lines.extend(
         mistakes.iter().take(10).map(|(count, truth, guess)| format!("  {truth} taken for {guess}: {count}")),
     );
@@ -124,19 +132,29 @@ fn accuracy(study: &Study, settings: &Settings) -> Result<Report> {
 }
 
 fn continuous(study: &Study, settings: &Settings, running: &ContinuousArguments) -> Result<Report> {
-    let gate = running.gate.unwrap_or(Gate::hands_free_for(settings.method));
+    let listening = running.listening(settings.method);
+    let gate = listening.gate;
     let word_list = running.word_list()?;
     let list = word_list.clone().unwrap_or_else(WordList::common_english);
-    let score = output::with_progress(|progress| study.evaluate_continuous(settings, gate, &list, progress))?;
+    let score =
+        output::with_progress(|progress| study.evaluate_continuous(settings, listening, &list, progress))?;
     let mut json = json!({
         "gate": gate.name(), "movement_error_rate": score.movements.rate(), "character_error_rate": score.characters.rate(),
         "tested": score.characters.length, "rejected": score.rejected, "median_delay_s": score.delay_s(0.5),
+        "rest_s": score.rest_s, "false_letters_per_minute": score.false_letters_per_minute(),
     });
     let mut lines = vec![
         format!("Gate: {}; {} letters, {} rejected", gate.name(), score.characters.length, score.rejected),
         format!("Movement error rate: {:.3}", score.movements.rate()),
         format!("Character error rate: {:.3}", score.characters.rate()),
     ];
+    lines.extend(score.false_letters_per_minute().map(|rate| {
+        format!(
+            "False letters per minute of rest: {rate:.2} ({} in {})",
+            score.letters_at_rest,
+            phrases::clock(score.rest_s)
+        )
+    }));
     if word_list.is_some() {
         let [without, with] = [score.words, score.words_with_list].map(|words| (1.0 - words.rate()).max(0.0));
         (json["word_accuracy"], json["word_accuracy_with_list"]) = (json!(without), json!(with));

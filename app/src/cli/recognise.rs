@@ -2,8 +2,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::Result;
-use inkband_core::live::{self, Gate, Page, WORD_PAUSE_S, WordList};
-use inkband_core::{Model, Recognition, Session, Span, Status};
+use inkband_core::live::{self, Gate, Listening, Page, WORD_PAUSE_S, WordList};
+use inkband_core::recognise::Adaptation;
+use inkband_core::{Method, Model, Recognition, Session, Span, Status};
 use serde_json::json;
 
 use super::output::{self, Output};
@@ -16,13 +17,23 @@ pub(super) struct ContinuousArguments {
     pub continuous: bool,
     /// What finds starts and ends; key uses the segments [default: hands-free; vote for md-dtw]
     #[arg(long, requires = "continuous", value_parser = super::one_of(&Gate::ALL, Gate::name))]
-    pub gate: Option<Gate>,
+    gate: Option<Gate>,
+    /// Keep the model as it was trained, instead of following the band
+    #[arg(long)]
+    pub fixed: bool,
     /// Mend words from this list of one word per line, or without a file from the built-in English one
     #[arg(long, requires = "continuous", value_name = "FILE", num_args = 0..=1)]
     words: Option<Option<PathBuf>>,
 }
 
 impl ContinuousArguments {
+    pub(super) fn listening(&self, method: Method) -> Listening {
+        Listening {
+            gate: self.gate.unwrap_or(Gate::hands_free_for(method)),
+            adaptation: if self.fixed { Adaptation::Fixed } else { Adaptation::Following },
+        }
+    }
+
     pub(super) fn word_list(&self) -> Result<Option<WordList>> {
         let open = |file: &Option<PathBuf>| {
             let file = file.as_deref().inspect(|file| super::output::warn_of_encoding(file));
@@ -43,13 +54,14 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub(super) fn run(self, out: &Output) -> Result<()> {
-        let (session, model) = (Session::open(&self.session)?, Arc::new(Model::open(&self.model)?));
+        let (session, model) = (super::open_session(&self.session)?, Arc::new(Model::open(&self.model)?));
         let (letters, text) = if self.running.continuous || session.segments().is_empty() {
             self.read_running_signal(&session, &model)?
         } else {
             let segments = session.segments().iter().filter(|segment| segment.status != Status::Excluded);
-            let letters = segments
-                .filter(|segment| session.emg().is_ok_and(|emg| !emg.indices(segment.span).is_empty()));
+            let letters = segments.filter(|segment| {
+                session.signal().is_ok_and(|signal| !signal.indices(segment.span).is_empty())
+            });
             let letters = letters
                 .map(|segment| Ok((segment.span, model.recognise(&session, segment.span)?)))
                 .collect::<Result<Vec<_>>>()?;
@@ -81,10 +93,8 @@ impl Arguments {
         session: &Session,
         model: &Arc<Model>,
     ) -> Result<(Vec<(Span, Recognition)>, String)> {
-        let gate = self.running.gate.unwrap_or(Gate::hands_free_for(model.settings().method));
-        let letters = output::with_progress(|progress| {
-            live::replay(model, session, Span::new(0.0, session.duration_s()), gate, progress)
-        })?;
+        let listening = self.running.listening(model.settings().method);
+        let letters = output::with_progress(|progress| live::replay(model, session, listening, progress))?;
         let mut page = Page::unbounded();
         page.set_word_list(self.running.word_list()?);
         letters

@@ -1,7 +1,8 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use inkband_core::{Error, Method, Model, SensorGroup, Session, Settings};
+use inkband_core::signal::Placement;
+use inkband_core::{Error, Method, Model, SensorGroup, Settings};
 use serde_json::json;
 
 use super::one_of;
@@ -19,9 +20,9 @@ pub(super) struct MethodArguments {
     /// How many neighbours vote in knn and spectrum-knn
     #[arg(long, short = 'k', default_value_t = 1)]
     neighbours: usize,
-    /// What knn looks at
-    #[arg(long, default_value = "emg", value_parser = one_of(&SensorGroup::ALL, SensorGroup::name))]
-    sensors: SensorGroup,
+    /// Read only these sensors. Single quantities of the IMU are for knn [default: all there are; emg for knn]
+    #[arg(long, value_parser = one_of(&SensorGroup::CHOICES, SensorGroup::name))]
+    sensors: Option<SensorGroup>,
     /// Give wavelet the signed coefficients, not their energies
     #[arg(long)]
     signed: bool,
@@ -36,8 +37,15 @@ pub(super) struct MethodArguments {
 impl MethodArguments {
     pub(super) fn settings(&self) -> Settings {
         let mut settings = Settings::from(self.method);
-        (settings.emg_only, settings.neighbours, settings.sensors) =
-            (self.emg_only, self.neighbours, self.sensors);
+        (settings.neighbours, settings.sensors) = (self.neighbours, self.sensors.unwrap_or_default());
+        settings.emg_only =
+            self.emg_only || (self.method == Method::Fused && self.sensors == Some(SensorGroup::Emg));
+        if self.method != Method::Knn && !matches!(settings.sensors, SensorGroup::Emg | SensorGroup::Motion) {
+            output::warn_of(&[format!(
+                "only knn reads {} alone; for other methods, choose emg or motion",
+                settings.sensors.name()
+            )]);
+        }
         (settings.signed_coefficients, settings.strict, settings.band_s) =
             (self.signed, self.strict, self.band);
         settings
@@ -79,7 +87,7 @@ pub(super) struct RefitArguments {
 impl RefitArguments {
     pub(super) fn run(self, out: &Output) -> Result<()> {
         refuse_to_overwrite(&self.out)?;
-        let (model, today) = (Model::open(&self.model)?, Session::open(&self.session)?);
+        let (model, today) = (Model::open(&self.model)?, super::open_session(&self.session)?);
         save(&output::with_progress(|progress| model.refit(&today, progress))?, &self.out, out)
     }
 }
@@ -92,12 +100,14 @@ fn refuse_to_overwrite(path: &Path) -> Result<(), Error> {
 fn save(model: &Model, path: &Path, out: &Output) -> Result<()> {
     model.save_as(path)?;
     let (method, examples) = (model.settings().method.name(), model.corpus().examples.len());
-    let refit = model
-        .last_refit()
-        .map(|fit| json!({ "rotation": fit.rotation, "flipped": fit.flipped, "gains": fit.gains }));
+    let described = |placement: &Placement| json!({ "rotation": placement.rotation, "turn_pods": placement.turn_pods(), "flipped": placement.flipped, "gains": placement.gains });
+    let sittings = model
+        .sittings()
+        .iter()
+        .map(|s| json!({ "session": s.name, "band": s.placement.as_ref().map(described) }));
     let report = json!({
         "simulated": model.is_simulated(), "method": method, "labels": model.labels(), "examples": examples,
-        "strokes": model.strokes().is_some(), "refit": refit,
+        "strokes": model.strokes().is_some(), "refit": model.last_refit().map(described), "sittings": Vec::from_iter(sittings),
     });
     let strokes = if model.strokes().is_some() { ", with stroke filters" } else { "" };
     let summary = format!(
@@ -105,5 +115,9 @@ fn save(model: &Model, path: &Path, out: &Output) -> Result<()> {
         count(examples, "example"),
         count(model.labels().len(), "label")
     );
-    out.report(&report, model.last_refit().map(phrases::band_fit).into_iter().chain([summary]))
+    let moved = model.sittings().iter().filter_map(|sitting| {
+        let how = phrases::displacement(sitting.placement.as_ref()?)?;
+        Some(format!("In {} the band was {how}, compared with the last session.", sitting.name))
+    });
+    out.report(&report, moved.chain(model.last_refit().map(phrases::refit)).chain([summary]))
 }

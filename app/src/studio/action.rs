@@ -112,6 +112,7 @@ actions! {
         Skip: "Skip" = PLAIN + S,
         RedoLast: "Redo last" = PLAIN + R,
         EditPlan: "Edit plan…",
+        CheckPlacement: "Put the band back where it was",
     }
     Label(LabelAction, Some(Step::Label)) {
         Undo: "Undo" = CTRL + Z,

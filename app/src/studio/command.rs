@@ -60,6 +60,8 @@ pub(super) enum Command {
     Notice(Notice),
     /// Saves the oldest unsaved recording inside this folder.
     SaveElsewhere(PathBuf),
+    /// The band's place is to be compared with this model's.
+    CheckPlacement(Arc<Model>),
 
     OpenSession(PathBuf),
     /// Opens a session with these segments selected.
@@ -73,6 +75,8 @@ pub(super) enum Command {
 
     Trained(Box<Trained>),
     Compared(Vec<(Method, Result<Evaluation, String>)>),
+    /// The accuracy from the muscles alone, and from the motion alone.
+    SensorsCompared([Option<f64>; 2]),
     StrokesScored(Box<StrokeReport>),
     Analysed(Analysis),
 

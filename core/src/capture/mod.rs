@@ -21,7 +21,7 @@ pub use prompter::{Phase, PromptStatus};
 use pump::{Input, Pump};
 pub use recording::{Marking, Programme, RecordingSetup};
 
-use crate::live::Gate;
+use crate::live::Listening;
 use crate::model::Model;
 use crate::source::{Clock, Control, Source, SourceSpec};
 
@@ -46,7 +46,9 @@ pub enum Request {
     SkipPrompt,
     /// Excludes the last mark and asks for it again.
     RedoLast,
-    Recognise(Option<(Arc<Model>, Gate)>),
+    Recognise(Option<(Arc<Model>, Listening)>),
+    /// What the last recognised letter really was.
+    Correct(String),
     Source(Control),
 }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::PromptStatus;
 use crate::live::Letter;
 use crate::session::{Segment, Span, Stream, StreamInfo, Unsaved, clock};
+use crate::signal::Placement;
 use crate::source::SourceInfo;
 use crate::strokes::Path;
 
@@ -70,6 +71,8 @@ pub struct Monitor {
     pub saving: usize,
     /// When the letter that the recogniser is following began, and its ink so far.
     pub underway: Option<(f64, Path)>,
+    /// How the recogniser believes that the band sits.
+    pub placement: Option<Placement>,
     /// For the owner to take.
     pub notices: VecDeque<Notice>,
 }
@@ -79,15 +82,24 @@ impl Monitor {
         StreamInfo::find_emg(self.recent.iter().map(Stream::info)).map(|index| &self.recent[index])
     }
 
-    /// A copy of the last `duration_s` of EMG.
-    pub fn latest_emg(&self, duration_s: f64) -> Option<Stream> {
-        self.emg().map(|emg| emg.excerpt(Span::new(emg.span().end_s - duration_s, emg.span().end_s)))
+    /// The muscles, or else the motion.
+    pub fn signal(&self) -> Option<&Stream> {
+        StreamInfo::find_signal(self.recent.iter().map(Stream::info)).map(|index| &self.recent[index])
     }
 
-    /// EMG samples per second, and the share lost, lately; `None` until there are enough to tell.
+    /// A copy of the last `duration_s` of EMG.
+    pub fn latest_emg(&self, duration_s: f64) -> Option<Stream> {
+        Some(latest(self.emg()?, duration_s))
+    }
+
+    /// The signal's samples per second, and the share lost, lately; `None` until there are enough to tell.
     pub fn delivery(&self) -> Option<(f64, f64)> {
-        let latest = self.latest_emg(MEASURING_S)?;
+        let latest = latest(self.signal()?, MEASURING_S);
         let unbroken = latest.excerpt(latest.span_of(latest.stretches().pop()?));
         (unbroken.span().duration_s() > 1.0).then(|| clock::delivery(unbroken))
     }
+}
+
+fn latest(stream: &Stream, duration_s: f64) -> Stream {
+    stream.excerpt(Span::new(stream.span().end_s - duration_s, stream.span().end_s))
 }

@@ -12,7 +12,7 @@ use super::recording::{Effects, Recording};
 use super::{LinkState, Monitor, Notice, Programme, RecordingSetup, Request, lock};
 use crate::Error;
 use crate::error::contain_panic;
-use crate::live::{Gate, Letter, LiveRecogniser};
+use crate::live::{Letter, Listening, LiveRecogniser};
 use crate::model::Model;
 use crate::session::{Ending, GapCause, Journal, Metadata, PEN, Sample, Stream, StreamInfo};
 use crate::source::{Clock, Control, PAD_UNIT, Source, SourceEvent, SourceInfo};
@@ -39,11 +39,11 @@ pub(super) struct Pump {
     wake: Box<dyn Fn() + Send>,
     /// With a pen stream added, if the source has none.
     info: Option<SourceInfo>,
-    emg_stream: Option<usize>,
+    signal_stream: Option<usize>,
     pen_stream: Option<usize>,
     awaited_recording: Option<RecordingSetup>,
     recording: Option<Recording>,
-    wanted_recognition: Option<(Arc<Model>, Gate)>,
+    wanted_recognition: Option<(Arc<Model>, Listening)>,
     recogniser: Option<LiveRecogniser>,
     is_quitting: bool,
 }
@@ -63,7 +63,7 @@ impl Pump {
             inputs,
             wake,
             info: None,
-            emg_stream: None,
+            signal_stream: None,
             pen_stream: None,
             awaited_recording: None,
             recording: None,
@@ -182,6 +182,9 @@ impl Pump {
                 self.wanted_recognition = wanted;
                 self.start_recogniser();
             }
+            Request::Correct(label) => {
+                self.recogniser.iter_mut().for_each(|recogniser| recogniser.correct_last(&label))
+            }
             Request::Source(control) => self.source.control(control),
         }
     }
@@ -196,7 +199,7 @@ impl Pump {
         if !info.streams.iter().any(|stream| stream.name == PEN) {
             info.streams.push(StreamInfo::pen(PAD_UNIT));
         }
-        self.emg_stream = StreamInfo::find_emg(info.streams.iter());
+        self.signal_stream = StreamInfo::find_signal(info.streams.iter());
         self.pen_stream = info.streams.iter().position(|stream| stream.name == PEN);
         let mut monitor = lock(&self.monitor);
         if monitor.recent.is_empty() {
@@ -224,7 +227,7 @@ impl Pump {
         }
         if let Some(recording) = &mut self.recording {
             recording.add_sample(sample);
-            if Some(sample.stream) == self.emg_stream {
+            if Some(sample.stream) == self.signal_stream {
                 recording.tick(sample.time_s, recent);
             } else if Some(sample.stream) == self.pen_stream {
                 recording.pen(sample.time_s, sample.values.get(2).is_some_and(|&contact| contact > 0.5));
@@ -238,12 +241,16 @@ impl Pump {
     fn start_recogniser(&mut self) {
         let wanted = self.wanted_recognition.clone().zip(self.info.as_ref());
         let started = wanted
-            .map(|((model, gate), info)| LiveRecogniser::new(model, &info.streams, gate, &info.description))
+            .map(|((model, how), info)| LiveRecogniser::new(model, &info.streams, how, &info.description))
             .transpose();
+        let earlier = self.recogniser.take();
         self.recogniser = started.unwrap_or_else(|error| {
             self.notify(Notice::CannotRecognise(error.to_string()));
             None
         });
+        if let Some((recogniser, earlier)) = self.recogniser.as_mut().zip(earlier) {
+            recogniser.carry_on_from(earlier);
+        }
     }
 
     fn finish_letters(&mut self) {
@@ -348,6 +355,7 @@ impl Pump {
         let mut monitor = lock(&self.monitor);
         monitor.recording = self.recording.as_ref().map(Recording::status);
         monitor.marking_since_s = self.recording.as_ref().and_then(Recording::marking_since_s);
+        monitor.placement = self.recogniser.as_ref().and_then(|recogniser| recogniser.placement().cloned());
         monitor.underway = self
             .recogniser
             .as_ref()

@@ -2,19 +2,19 @@
 //!
 //! [`Dtw`] gives the distance and the path between two series. A [`Bank`] holds many series side by side
 //! in vector lanes and gives exactly the same distances much faster. `average` makes templates, and a
-//! `Decoder` finds them in an endless series.
+//! `Search` finds them in a running series, in any order or in one that a grammar allows.
 
 pub(crate) mod average;
 mod bank;
-mod decoder;
 mod kernel;
+mod search;
 mod templates;
 
 use std::ops::Range;
 
 pub use bank::Bank;
-pub(crate) use decoder::{Decoder, Match, Penalties};
 pub use kernel::Kernel;
+pub(crate) use search::{AnyOrder, Match, Penalties, Search};
 pub(crate) use templates::Templates;
 
 use crate::Frames;

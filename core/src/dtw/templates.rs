@@ -1,13 +1,11 @@
 use rayon::prelude::*;
 
 use super::{Dtw, average, capped};
-use crate::signal::linear::Whitener;
-use crate::signal::{Corpus, Framing};
+use crate::signal::linear::{Matrix, Whitener};
+use crate::signal::{Block, Corpus, Framing};
 use crate::{Frames, stats};
 
 const SHRINKAGE: f64 = 0.2;
-/// The IMU has few columns, and far less noise in each than the muscles have.
-const MOTION_WEIGHT: f32 = 3.0;
 
 /// One template per label, in a space where the examples' scatter about them is round.
 #[derive(Clone, Debug)]
@@ -47,7 +45,8 @@ impl Templates {
         };
         let (plain, residuals): (Vec<Frames>, Vec<Frames>) = labels.par_iter().map(fit_label).unzip();
         let pooled = Frames::from_rows(framing.width(), residuals.iter().flat_map(Frames::rows));
-        let whitener = Whitener::of_scaled_residuals(&pooled, &scales, SHRINKAGE);
+        let whitener =
+            Whitener::of_scaled_residuals(&pooled, &scales, SHRINKAGE, &Matrix::zeros(scales.len(), 0));
         let whitened = plain.iter().map(|template| whitener.apply(template)).collect();
         let series = series.iter().map(|frames| whitener.apply(frames)).collect();
         (Self { framing, whitener, labels, whitened, plain }, series)
@@ -57,12 +56,11 @@ impl Templates {
 /// One scale per column, shared within muscle, acceleration and angular rate, whose units are unrelated.
 fn block_scales(framing: &Framing, series: &[Frames]) -> Vec<f32> {
     let mut scales = Vec::new();
-    for (width, least_spread) in framing.blocks() {
+    for Block { width, weight, least_spread } in framing.blocks() {
         let variance = |column: usize| {
             stats::mean_sd(series.iter().flat_map(move |frames| frames.column(column))).1.powi(2)
         };
         let spread = stats::mean((scales.len()..scales.len() + width).map(variance)).sqrt().max(least_spread);
-        let weight = if scales.is_empty() { 1.0 } else { MOTION_WEIGHT };
         scales.extend(std::iter::repeat_n(if spread > 1e-9 { spread / weight } else { 1.0 }, width));
     }
     scales

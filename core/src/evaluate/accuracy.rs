@@ -2,10 +2,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 
-use super::Study;
-use super::split::{Caveats, Fold};
-use crate::recognise::{Recogniser, Recognition, Settings};
-use crate::signal::PenTarget;
+use super::split::{Caveats, Dealing, Fold, Sides};
+use super::{Split, Study};
+use crate::recognise::{Follower, Recogniser, Recognition, Settings};
+use crate::signal::{Example, PenTarget};
 use crate::{Progress, Result};
 
 /// One tested example.
@@ -20,6 +20,9 @@ pub struct Trial {
     pub label: String,
     /// What the recogniser made of it.
     pub recognition: Recognition,
+    /// The same, having followed the band through the session's earlier takes. Only where whole sessions are
+    /// tested. The papers' methods do not follow, and answer the same.
+    pub adapting: Option<Recognition>,
 }
 
 impl Trial {
@@ -42,27 +45,37 @@ pub struct Evaluation {
 impl Study {
     /// Trains and tests on pre-cut letters.
     pub fn evaluate(&self, settings: &Settings, progress: &Progress) -> Result<Evaluation> {
-        let folds = self.folds()?;
+        let folds = self.folds(Dealing::InTurn)?;
         let run = |(index, fold): (usize, &Fold)| -> Result<(Vec<Trial>, Caveats)> {
-            let (train, test) = self.corpora(fold, settings.emg_only, &PenTarget::default())?;
-            let recogniser = Recogniser::train(&train, settings, &progress.step(index, folds.len()))?;
-            let trials =
-                test.examples.par_iter().filter(|_| !progress.is_cancelled()).filter_map(|example| {
-                    let (pick, recognition) = (example.pick?, recogniser.recognise(&example.take));
+            let Sides { train, test, caveats } = self.sides(fold, settings, &PenTarget::default())?;
+            let recogniser = Recogniser::train(&train.corpus, settings, &progress.step(index, folds.len()))?;
+            let adapts = matches!(self.split, Split::TestLastSessions(_));
+            let test_sitting = |examples: &[Example]| {
+                let mut follower = adapts.then(|| Follower::new(&test.layout));
+                let fixed = examples.par_iter().filter(|_| !progress.is_cancelled());
+                let fixed: Vec<Recognition> =
+                    fixed.map(|example| recogniser.recognise(&example.take)).collect();
+                let trial = |(example, recognition): (&Example, Recognition)| {
+                    let pick = example.pick.filter(|_| !progress.is_cancelled())?;
                     Some(Trial {
                         session: pick.session,
                         segment: pick.of(&self.sessions).id,
                         label: example.label.clone(),
                         recognition,
+                        adapting: follower.as_mut().map(|follower| follower.read(&recogniser, &example.take)),
                     })
-                });
-            Ok((trials.collect(), Caveats::of(&train, &test)))
+                };
+                Vec::from_iter(examples.iter().zip(fixed).filter_map(trial))
+            };
+            let session_of = |example: &Example| example.pick.map(|pick| pick.session);
+            let sittings = test.examples.par_chunk_by(|a, b| session_of(a) == session_of(b));
+            Ok((sittings.flat_map_iter(test_sitting).collect(), caveats))
         };
         let (trials, caveats): (Vec<_>, Vec<_>) = folds.iter().enumerate().map(run).collect::<Result<_>>()?;
         progress.report(1.0)?;
         let mut trials: Vec<Trial> = trials.into_iter().flatten().collect();
         trials.sort_by_key(|trial| (trial.session, trial.segment));
-        let mut warnings = Caveats::warnings(&caveats);
+        let mut warnings = self.warnings(&caveats);
         let empty = folds.iter().map(|fold| fold.test.len()).sum::<usize>() - trials.len();
         warnings.extend(
             (empty > 0).then(|| format!("{empty} of the test segments have no samples and were left out")),
@@ -75,6 +88,15 @@ impl Evaluation {
     /// The share of best guesses that were right, with no rejection.
     pub fn accuracy(&self) -> f64 {
         self.correct() as f64 / self.trials.len().max(1) as f64
+    }
+
+    /// The same while following the band, afresh for each test session. See [`Trial::adapting`].
+    pub fn accuracy_adapting(&self) -> Option<f64> {
+        let right = self
+            .trials
+            .iter()
+            .map(|trial| Some(usize::from(trial.adapting.as_ref()?.best_guess() == trial.label)));
+        Some(right.sum::<Option<usize>>()? as f64 / self.trials.len().max(1) as f64)
     }
 
     /// The number of best guesses that were right.

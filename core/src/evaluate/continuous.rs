@@ -5,13 +5,26 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::Study;
-use super::split::{Caveats, Fold};
-use crate::live::{self, Gate, Letter, Page, WORD_PAUSE_S, WordList};
+use super::split::{Dealing, Fold, Sides};
+use crate::live::{self, Letter, Listening, Page, WORD_PAUSE_S, WordList};
 use crate::model::Model;
 use crate::recognise::Settings;
 use crate::session::{Segment, Span};
 use crate::signal::PenTarget;
 use crate::{Progress, Result};
+
+/// The recogniser also hears this much on either side of what is scored, as it would live. Starting and
+/// stopping it in the middle of a pause would make letters of the halves.
+const CONTEXT_S: f64 = 2.0;
+/// Rest is any longer time without a segment, less a margin for marks that come early or late.
+const SHORTEST_REST_S: f64 = 10.0;
+const REST_MARGIN_S: f64 = 2.0;
+
+struct Region {
+    session: usize,
+    scored: Span,
+    heard: Span,
+}
 
 /// Edits and true lengths, summed over the stretches between breaks.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -40,6 +53,9 @@ pub struct ContinuousScore {
     pub words: ErrorCount,
     pub words_with_list: ErrorCount,
     pub rejected: usize,
+    pub rest_s: f64,
+    /// Rejected ones too, since they also disturb the screen.
+    pub letters_at_rest: usize,
     /// From the end of each true letter that was found to the sample that decided it.
     delays_s: Vec<f64>,
     pub warnings: Vec<String>,
@@ -49,6 +65,24 @@ impl ContinuousScore {
     /// The delay that the `share` (0 to 1) of letters stayed within.
     pub fn delay_s(&self, share: f64) -> f64 {
         crate::stats::quantile(self.delays_s.iter().copied(), share)
+    }
+
+    /// `None` if the test data has no rest.
+    pub fn false_letters_per_minute(&self) -> Option<f64> {
+        (self.rest_s > 0.0).then(|| 60.0 * self.letters_at_rest as f64 / self.rest_s)
+    }
+
+    fn add_rest(&mut self, region: Span, truth: &[&Segment], letters: &[Letter]) {
+        let starts_s = truth.iter().map(|segment| segment.span.end_s + REST_MARGIN_S);
+        let ends_s = truth.iter().map(|segment| segment.span.start_s - REST_MARGIN_S);
+        for (start_s, end_s) in [region.start_s].into_iter().chain(starts_s).zip(ends_s.chain([region.end_s]))
+        {
+            if end_s - start_s >= SHORTEST_REST_S {
+                self.rest_s += end_s - start_s;
+                self.letters_at_rest +=
+                    letters.iter().filter(|l| (start_s..end_s).contains(&l.span.middle_s())).count();
+            }
+        }
     }
 
     fn add(&mut self, truth: &[&Segment], letters: &[Letter], word_list: &WordList) {
@@ -90,57 +124,64 @@ impl Study {
     pub fn evaluate_continuous(
         &self,
         settings: &Settings,
-        gate: Gate,
+        listening: Listening,
         word_list: &WordList,
         progress: &Progress,
     ) -> Result<ContinuousScore> {
-        let folds = self.folds()?;
+        let folds = self.folds(Dealing::Unbroken)?;
         let (mut score, mut caveats) = (ContinuousScore::default(), Vec::new());
         for (index, fold) in folds.iter().enumerate() {
             let progress = progress.step(index, folds.len());
-            let (mut train, test) = self.corpora(fold, settings.emg_only, &PenTarget::default())?;
-            caveats.push(Caveats::of(&train, &test));
-            train.examples.iter_mut().for_each(|example| example.pen = None);
-            let model = Arc::new(Model::from_corpus(&self.sessions, train, settings, &progress.step(0, 2))?);
+            let Sides { mut train, caveats: own, .. } = self.sides(fold, settings, &PenTarget::default())?;
+            caveats.push(own);
+            train.corpus.examples.iter_mut().for_each(|example| example.pen = None);
+            let model = Arc::new(Model::from_pool(&self.sessions, train, settings, &progress.step(0, 2))?);
             model.prepare_for_live();
             let regions = self.test_regions(fold)?;
-            let run = |(turn, &(session, span)): (usize, &(usize, Span))| {
-                live::replay(
+            let read_sitting = |own: &[Region]| {
+                let heard = Vec::from_iter(own.iter().map(|region| region.heard));
+                live::replay_spans(
                     &model,
-                    &self.sessions[session],
-                    span,
-                    gate,
-                    &progress.step(1, 2).step(turn, regions.len()),
+                    &self.sessions[own[0].session],
+                    &heard,
+                    listening,
+                    &progress.step(1, 2),
                 )
             };
-            for (&(session, span), letters) in
-                regions.iter().zip(regions.par_iter().enumerate().map(run).collect::<Result<Vec<_>>>()?)
+            let read = regions.par_chunk_by(|a, b| a.session == b.session).map(read_sitting);
+            for (region, mut letters) in
+                regions.iter().zip(read.collect::<Result<Vec<_>>>()?.into_iter().flatten())
             {
-                let tested = fold
-                    .test
-                    .iter()
-                    .filter(|pick| pick.session == session)
-                    .map(|pick| pick.of(&self.sessions));
-                score.add(
-                    &Vec::from_iter(tested.filter(|segment| span.contains(segment.span.middle_s()))),
-                    &letters,
-                    word_list,
-                );
+                let tested = fold.test.iter().filter(|pick| pick.session == region.session);
+                let truth = tested.map(|pick| pick.of(&self.sessions));
+                let truth =
+                    Vec::from_iter(truth.filter(|segment| region.scored.contains(segment.span.middle_s())));
+                letters.retain(|letter| region.scored.contains(letter.span.middle_s()));
+                score.add(&truth, &letters, word_list);
+                score.add_rest(region.scored, &truth, &letters);
             }
         }
-        score.warnings = Caveats::warnings(&caveats);
+        score.warnings = self.warnings(&caveats);
         Ok(score)
     }
 
     /// The unbroken spans that hold only test data. Each segment owns half of the pause on either side.
-    fn test_regions(&self, fold: &Fold) -> Result<Vec<(usize, Span)>> {
+    fn test_regions(&self, fold: &Fold) -> Result<Vec<Region>> {
         let mut regions = Vec::new();
         for (index, session) in self.sessions.iter().enumerate() {
-            let emg = session.emg()?;
+            let signal = session.signal()?;
             let is_tested = |segment: usize| {
                 fold.test.binary_search(&crate::signal::Pick { session: index, segment }).is_ok()
             };
-            for stretch in emg.stretches().into_iter().map(|stretch| emg.span_of(stretch)) {
+            for stretch in signal.stretches().into_iter().map(|stretch| signal.span_of(stretch)) {
+                let region = |scored: Span| {
+                    let Span { start_s, end_s } = scored.widened(CONTEXT_S);
+                    Region {
+                        session: index,
+                        scored,
+                        heard: Span::new(start_s.max(stretch.start_s), end_s.min(stretch.end_s)),
+                    }
+                };
                 let inside = session
                     .segments()
                     .iter()
@@ -149,7 +190,7 @@ impl Study {
                 let inside: Vec<(bool, Span)> =
                     inside.map(|(segment, s)| (is_tested(segment), s.span)).collect();
                 if inside.is_empty() && self.is_test_session(index) {
-                    regions.push((index, stretch));
+                    regions.push(region(stretch));
                 }
                 let boundary_s = |next: usize| match (next.checked_sub(1), inside.get(next)) {
                     (None, _) => stretch.start_s,
@@ -159,9 +200,7 @@ impl Study {
                 let mut first = 0;
                 for run in inside.chunk_by(|a, b| a.0 == b.0) {
                     regions.extend(
-                        run[0]
-                            .0
-                            .then(|| (index, Span::new(boundary_s(first), boundary_s(first + run.len())))),
+                        run[0].0.then(|| region(Span::new(boundary_s(first), boundary_s(first + run.len())))),
                     );
                     first += run.len();
                 }

@@ -6,12 +6,15 @@
 
 mod accuracy;
 mod continuous;
+mod file_split;
+mod overlap;
 mod similarity;
 mod split;
 mod strokes;
 
 pub use accuracy::{Evaluation, Trial};
 pub use continuous::ContinuousScore;
+pub use file_split::read_splits;
 pub use similarity::{Analysis, GroupAnalysis, analyse};
 pub use split::{Split, Study};
 pub use strokes::{StrokeFits, StrokeReport, StrokeTrial};

@@ -8,7 +8,7 @@ use serde::Serialize;
 use crate::recognise::{classes, group_series, has_group, vote};
 use crate::session::Session;
 use crate::signal::linear::{self, Matrix};
-use crate::signal::{Corpus, SensorGroup};
+use crate::signal::{Corpus, SensorGroup, Signals};
 use crate::{Error, Frames, Progress, Result, stats};
 
 /// Principal components are computed from at most this many examples.
@@ -39,7 +39,7 @@ pub struct GroupAnalysis {
 }
 
 pub fn analyse(sessions: &[Session], progress: &Progress) -> Result<Analysis> {
-    let corpus = Corpus::of_sessions(sessions, false)?;
+    let corpus = Corpus::of_sessions(sessions, Signals::All)?;
     if corpus.examples.len() <= corpus.labels().len() {
         return Err(Error::invalid(
             "the analysis compares repetitions; label at least two examples of a letter",

@@ -1,11 +1,14 @@
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet};
 
-use crate::recognise::deal_folds;
-use crate::session::Session;
-use crate::signal::{Corpus, PenTarget, Pick};
+use super::file_split;
+use super::overlap::Tested;
+use crate::recognise::{self, Pool, Settings, deal_folds};
+use crate::session::{Segment, Session};
+use crate::signal::{Corpus, Layout, PenTarget, Pick};
 use crate::{Error, Result};
 
-/// Which examples are tested on. No example is ever trained on in the run that tests it.
+/// Which examples are tested on. No example, nor any that shares samples with it, is ever trained on in
+/// the run that tests it.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Split {
@@ -19,7 +22,8 @@ pub enum Split {
     TrainRepetitions(Vec<u32>),
     /// Those of the last so many sessions.
     TestLastSessions(usize),
-    /// By the file name that each was imported from: true to test, false to train. Others are left out.
+    /// By the file that each was imported from, as a name or the end of a path: true to test, false to
+    /// train. Others are left out.
     Files(BTreeMap<String, bool>),
 }
 
@@ -45,6 +49,7 @@ impl Study {
     /// Leaves out every other label, from both sides.
     #[must_use]
     pub fn only_labels(self, labels: Vec<String>) -> Self {
+        let labels = labels.iter().map(|label| crate::session::canonical_label(label)).collect();
         Self { labels: Some(labels), ..self }
     }
 }
@@ -84,7 +89,7 @@ impl Study {
         matches!(self.split, Split::TestLastSessions(count) if index + count >= self.sessions.len())
     }
 
-    pub(super) fn folds(&self) -> Result<Vec<Fold>> {
+    pub(super) fn folds(&self, dealing: Dealing) -> Result<Vec<Fold>> {
         let picks = self.picks()?;
         let segment = |pick: &Pick| pick.of(&self.sessions);
         let is_among = |pick: &Pick, numbers: &[u32]| {
@@ -104,15 +109,14 @@ impl Study {
         let folds = match &self.split {
             Split::Folds(..2) => return Err(Error::invalid("cross-validation needs at least 2 folds")),
             Split::Folds(count) => {
-                let mut labels: Vec<&String> = picks.iter().map(|pick| &segment(pick).label).collect();
-                labels.sort();
-                let classes: Vec<usize> = picks
-                    .iter()
-                    .map(|pick| labels.partition_point(|label| **label < segment(pick).label))
-                    .collect();
-                let dealt = deal_folds(&classes, *count);
-                (0..picks.len().min(*count))
-                    .map(|held| fold(&|index, _| Some(dealt[index] == held)))
+                let dealt = deal(
+                    &Vec::from_iter(picks.iter().map(|pick| (pick.session, segment(pick)))),
+                    *count,
+                    dealing,
+                );
+                BTreeSet::from_iter(&dealt)
+                    .into_iter()
+                    .map(|&held| fold(&|index, _| Some(dealt[index] == held)))
                     .collect()
             }
             Split::LeaveOneOut => {
@@ -121,7 +125,10 @@ impl Study {
             Split::TestRepetitions(numbers) => vec![fold(&|_, pick| Some(is_among(pick, numbers)))],
             Split::TrainRepetitions(numbers) => vec![fold(&|_, pick| Some(!is_among(pick, numbers)))],
             Split::TestLastSessions(_) => vec![fold(&|_, pick| Some(self.is_test_session(pick.session)))],
-            Split::Files(files) => vec![fold(&|_, pick| files.get(segment(pick).file.as_ref()?).copied())],
+            Split::Files(files) => {
+                let sides = file_split::sides(files, picks.iter().map(segment))?;
+                vec![fold(&|index, _| sides[index])]
+            }
         };
         match folds.iter().find(|fold| fold.train.is_empty() || fold.test.is_empty()) {
             Some(fold) => {
@@ -153,54 +160,103 @@ impl Study {
         Ok(picks)
     }
 
-    /// The training and the test examples of `fold`.
-    pub(super) fn corpora(
-        &self,
-        fold: &Fold,
-        emg_only: bool,
-        target: &PenTarget,
-    ) -> Result<(Corpus, Corpus)> {
-        let layout = Corpus::layout_of(&self.sessions, emg_only)?;
-        Ok((
-            Corpus::gather(&self.sessions, &fold.train, &layout, target)?,
-            Corpus::gather(&self.sessions, &fold.test, &layout, target)?,
-        ))
+    /// The training and the test examples of `fold`. A test example of a session that is also trained on is
+    /// corrected for how the band sat there, which its training examples tell.
+    pub(super) fn sides(&self, fold: &Fold, settings: &Settings, target: &PenTarget) -> Result<Sides> {
+        let layout = Layout::shared_by(&self.sessions, settings.signals())?;
+        let mut train = Corpus::by_session(&self.sessions, &fold.train, &layout, target)?;
+        let mut test = Corpus::by_session(&self.sessions, &fold.test, &layout, target)?;
+        let tested = Tested::new(&self.sessions, test.iter().flat_map(|(_, part)| &part.examples));
+        let mut caveats = Caveats::default();
+        for (_, part) in &mut train {
+            caveats.shared +=
+                part.examples.extract_if(.., |example| tested.shares_samples_with(example)).count();
+        }
+        let train = recognise::pool(train, &layout, settings.method);
+        if train.corpus.examples.is_empty() && caveats.shared > 0 {
+            return Err(Error::invalid(
+                "every training take shares samples with a test take; test on another recording",
+            ));
+        }
+        for (session, part) in &mut test {
+            let own = train.placements.iter().filter(|(trained, _)| trained == session);
+            own.flat_map(|(_, placement)| placement).for_each(|placement| part.correct(placement));
+        }
+        let (test, taught) =
+            (Corpus::joined(&layout, test.into_iter().map(|(_, part)| part)), train.corpus.labels());
+        caveats.untaught = test.examples.iter().filter(|example| !taught.contains(&example.label)).count();
+        Ok(Sides { train, test, caveats })
+    }
+
+    /// What is wrong with the split, and then what the folds' `caveats` add up to.
+    pub(super) fn warnings(&self, caveats: &[Caveats]) -> Vec<String> {
+        let (shared, untaught): (usize, usize) =
+            caveats.iter().fold((0, 0), |sum, c| (sum.0 + c.shared, sum.1 + c.untaught));
+        let mut warnings = match &self.split {
+            Split::Files(files) => file_split::warnings(files, &self.sessions),
+            _ => Vec::new(),
+        };
+        warnings.extend((shared > 0).then(|| {
+            format!("{shared} of the training takes had the same samples as a test take, and were left out")
+        }));
+        warnings.extend((untaught > 0).then(|| {
+            format!(
+                "for {untaught} of the test takes, the label has no training example, so it counts as wrong"
+            )
+        }));
+        warnings
     }
 }
 
-/// What makes a score less trustworthy than it looks.
+pub(super) struct Sides {
+    pub train: Pool,
+    pub test: Corpus,
+    pub caveats: Caveats,
+}
+
+/// What makes a score less plain than it looks.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Caveats {
-    on_both_sides: usize,
+    shared: usize,
     untaught: usize,
 }
 
-impl Caveats {
-    pub(super) fn of(train: &Corpus, test: &Corpus) -> Self {
-        let seen: HashSet<u64> = train.examples.iter().map(|example| example.take.fingerprint()).collect();
-        let taught = train.labels();
-        Self {
-            on_both_sides: test
-                .examples
-                .iter()
-                .filter(|example| seen.contains(&example.take.fingerprint()))
-                .count(),
-            untaught: test.examples.iter().filter(|example| !taught.contains(&example.label)).count(),
-        }
-    }
+/// How cross-validation deals out the examples.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Dealing {
+    /// Each label's examples go to the folds in turn.
+    InTurn,
+    /// Each fold is one run of examples, for reading a running signal.
+    Unbroken,
+}
 
-    pub(super) fn warnings(all: &[Self]) -> Vec<String> {
-        let kinds = [
-            (
-                all.iter().map(|c| c.on_both_sides).sum::<usize>(),
-                "the same samples are in the training data, which flatters the score",
-            ),
-            (
-                all.iter().map(|c| c.untaught).sum(),
-                "the label has no training example, so it counts as wrong",
-            ),
-        ];
-        let present = kinds.into_iter().filter(|(count, _)| *count > 0);
-        present.map(|(count, problem)| format!("for {count} of the test takes, {problem}")).collect()
-    }
+/// The fold of each of `segments`, which are in time order. Marks that overlap stay together.
+fn deal(segments: &[(usize, &Segment)], folds: usize, dealing: Dealing) -> Vec<usize> {
+    let is_repeat = |index: &usize| {
+        let previous = index.checked_sub(1).map(|previous| segments[previous]);
+        previous.is_some_and(|(session, a)| {
+            session == segments[*index].0 && a.span.overlap_over_union(segments[*index].1.span) > 0.3
+        })
+    };
+    let firsts: Vec<usize> = (0..segments.len()).filter(|index| !is_repeat(index)).collect();
+    let mut labels: Vec<&String> = firsts.iter().map(|&index| &segments[index].1.label).collect();
+    labels.sort();
+    let classes: Vec<usize> = firsts
+        .iter()
+        .map(|&index| labels.partition_point(|label| **label < segments[index].1.label))
+        .collect();
+    let dealt = if dealing == Dealing::InTurn { deal_folds(&classes, folds) } else { runs(&classes, folds) };
+    (0..segments.len()).map(|index| dealt[firsts.partition_point(|&first| first <= index) - 1]).collect()
+}
+
+/// Equal runs. Where the labels came in blocks, a run would take a whole label, so each label is cut instead.
+fn runs(classes: &[usize], folds: usize) -> Vec<usize> {
+    let changes = classes.windows(2).filter(|pair| pair[0] != pair[1]).count();
+    let is_blocked = 2 * changes < classes.len();
+    let run = |index: usize| {
+        let count =
+            |among: &[usize]| among.iter().filter(|&&class| !is_blocked || class == classes[index]).count();
+        count(&classes[..index]) * folds.min(classes.len()) / count(classes)
+    };
+    (0..classes.len()).map(run).collect()
 }

@@ -6,9 +6,9 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::Study;
-use super::split::Caveats;
+use super::split::{Dealing, Sides};
 use crate::dtw::average;
-use crate::recognise::{Recogniser, Settings};
+use crate::recognise::{Pool, Recogniser, Settings};
 use crate::signal::{Corpus, Example, PenTarget};
 use crate::strokes::{Fit, Path, Reading, StrokeSettings, Strokes, true_path};
 use crate::{Error, Frames, Progress, Result};
@@ -89,11 +89,12 @@ impl Study {
                 "the examples have no pen path; record with the pad, or name two channels with --target STREAM:CHANNEL,CHANNEL",
             )
         };
-        let folds = self.folds()?;
+        let folds = self.folds(Dealing::InTurn)?;
         let (mut trials, mut chosen, mut caveats) = (Vec::new(), Vec::new(), Vec::new());
         for (index, fold) in folds.iter().enumerate() {
             let progress = progress.step(index, folds.len());
-            let (train, test) = self.corpora(fold, settings.emg_only, target)?;
+            let Sides { train: Pool { corpus: train, .. }, test, caveats: own } =
+                self.sides(fold, settings, target)?;
             let strokes = Strokes::fit(&train, None).ok_or_else(no_pen)?;
             let recogniser = (train.labels().len() > 1)
                 .then(|| Recogniser::train(&train, settings, &progress))
@@ -105,7 +106,7 @@ impl Study {
                     .filter_map(|example| trial(example, &train, &strokes, recogniser.as_ref())),
             );
             chosen.push(strokes.settings);
-            caveats.push(Caveats::of(&train, &test));
+            caveats.push(own);
         }
         if trials.is_empty() {
             return Err(no_pen());
@@ -118,7 +119,7 @@ impl Study {
             by_label,
             trials,
             settings: chosen,
-            warnings: Caveats::warnings(&caveats),
+            warnings: self.warnings(&caveats),
         })
     }
 }

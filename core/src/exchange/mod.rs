@@ -14,8 +14,7 @@ mod write;
 pub use options::{ImportOptions, Role, TimeUnit};
 pub use read::{
     ColumnReading, Existing, Labels, Preview, Punctuation, RateReading, Reading, Report, SplitRow, VideoSync,
-    import, import_with_report, is_label_file, preview, read_labels, read_split_rows, read_splits,
-    save_imported,
+    import, import_with_report, is_label_file, preview, read_labels, read_split_rows, save_imported,
 };
 pub use write::{ExportFormat, Figure, export, label_colour};
 

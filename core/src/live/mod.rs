@@ -3,44 +3,68 @@
 //! A [`LiveRecogniser`] takes one sample at a time, so chunking cannot change its answers; [`replay`] feeds
 //! it a stored session. A [`Page`] collects its letters, with a [`WordList`] to mend them.
 
+mod gate;
 mod page;
 mod recogniser;
 mod words;
 
+pub use gate::{Gate, Listening};
 pub use page::{Page, WORD_PAUSE_S, Word, Written};
-pub use recogniser::{Gate, Letter, LiveRecogniser};
+pub use recogniser::{Letter, LiveRecogniser};
 pub use words::WordList;
+
+use std::sync::Arc;
 
 use crate::model::Model;
 use crate::session::{Interleaving, PEN, Session, Span};
 use crate::{Error, Progress, Result};
 
-/// What a live demonstration would have shown during `span` of `session`. With [`Gate::Key`], the
-/// session's accepted segments stand in for the key.
+/// What a live demonstration would have shown for `session`. With [`Gate::Key`], its accepted segments
+/// stand in for the key.
 pub fn replay(
-    model: &std::sync::Arc<Model>,
+    model: &Arc<Model>,
     session: &Session,
-    span: Span,
-    gate: Gate,
+    listening: Listening,
     progress: &Progress,
 ) -> Result<Vec<Letter>> {
-    if gate == Gate::Pen && session.stream(PEN).is_none() {
+    Ok(replay_spans(model, session, &[Span::new(0.0, session.duration_s())], listening, progress)?.concat())
+}
+
+/// The letters of each of `spans`, heard one after the other in one demonstration.
+pub(crate) fn replay_spans(
+    model: &Arc<Model>,
+    session: &Session,
+    spans: &[Span],
+    listening: Listening,
+    progress: &Progress,
+) -> Result<Vec<Vec<Letter>>> {
+    if listening.gate == Gate::Pen && session.stream(PEN).is_none() {
         return Err(Error::invalid(format!("{} has no pen stream; choose another gate", session.name())));
     }
     let streams: Vec<_> = session.streams().iter().map(|stream| stream.info().clone()).collect();
-    let mut live = LiveRecogniser::new(model.clone(), &streams, gate, session.name())?;
-    let presses = session.examples().filter(|segment| span.contains(segment.span.start_s));
-    let mut presses =
-        presses.flat_map(|segment| [(segment.span.start_s, true), (segment.span.end_s, false)]).peekable();
-    let mut samples = Interleaving::starting_at(session.streams(), span.start_s);
-    let mut letters = Vec::new();
-    while let Some(sample) = samples.next_before(session.streams(), span.end_s) {
-        while let Some((at_s, is_down)) = presses.next_if(|(at_s, _)| *at_s <= sample.time_s) {
-            live.key(at_s, is_down);
+    let mut earlier = None;
+    let hear = |(index, span): (usize, &Span)| {
+        let mut live = LiveRecogniser::new(model.clone(), &streams, listening, session.name())?;
+        match earlier.take() {
+            Some(earlier) => live.carry_on_from(earlier),
+            None => model.placement_in(session).into_iter().for_each(|placement| live.expect(placement)),
         }
-        letters.extend(live.push(&sample));
-        progress.report(((sample.time_s - span.start_s) / span.duration_s()) as f32)?;
-    }
-    letters.extend(live.finish());
-    Ok(letters)
+        let presses = session.examples().filter(|segment| span.contains(segment.span.start_s));
+        let mut presses = presses
+            .flat_map(|segment| [(segment.span.start_s, true), (segment.span.end_s, false)])
+            .peekable();
+        let mut samples = Interleaving::starting_at(session.streams(), span.start_s);
+        let (mut letters, progress) = (Vec::new(), progress.step(index, spans.len()));
+        while let Some(sample) = samples.next_before(session.streams(), span.end_s) {
+            while let Some((at_s, is_down)) = presses.next_if(|(at_s, _)| *at_s <= sample.time_s) {
+                live.key(at_s, is_down);
+            }
+            letters.extend(live.push(&sample));
+            progress.report(((sample.time_s - span.start_s) / span.duration_s()) as f32)?;
+        }
+        letters.extend(live.finish());
+        earlier = Some(live);
+        Ok(letters)
+    };
+    spans.iter().enumerate().map(hear).collect()
 }

@@ -1,45 +1,19 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use super::gate::{Detector, Gate, Listening};
 use crate::model::Model;
-use crate::recognise::{Method, Recognition};
-use crate::segment::{Mark, Marker, PEN_GRACE_S, Spotting, Voting};
+use crate::recognise::{Adaptation, Follower, Recognition};
 use crate::session::{IMU, PEN, Sample, Span, Stream, StreamInfo};
-use crate::signal::{Cutter, LEAD_S, Layout, Take, finite};
+use crate::signal::{Cutter, LEAD_S, Layout, Placement, Take, finite};
 use crate::strokes::{Path, Reading, Tracker};
 use crate::{Error, Result};
 
 /// Older samples are forgotten, so memory stays flat and a longer letter keeps only its end.
 const LONGEST_LETTER_S: f64 = 30.0;
-
-/// What tells the recogniser where letters start and end.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Gate {
-    Key,
-    Pen,
-    /// Hands-free, by template spotting.
-    Spotter,
-    /// Hands-free, by the channel vote. It needs a relaxed arm between letters.
-    Vote,
-}
-
-impl Gate {
-    pub const ALL: [Self; 4] = [Self::Spotter, Self::Vote, Self::Key, Self::Pen];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Key => "key",
-            Self::Pen => "pen",
-            Self::Spotter => "hands-free",
-            Self::Vote => "vote",
-        }
-    }
-
-    /// `md-dtw` keeps its paper's detector.
-    pub fn hands_free_for(method: Method) -> Self {
-        if method == Method::MdDtw { Self::Vote } else { Self::Spotter }
-    }
-}
+/// In turn: the step of the start and of the end in seconds, and how many are tried each way.
+const CUT_MOVES: [([f64; 2], i32); 5] =
+    [([0.1, 0.0], 6), ([0.0, 0.1], 3), ([0.025, 0.0], 3), ([0.0, 0.025], 3), ([0.025, 0.0], 2)];
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Letter {
@@ -47,82 +21,99 @@ pub struct Letter {
     pub recognition: Recognition,
     /// From the recognised label's filter; empty if the model has no stroke filters.
     pub ink: Path,
+    /// Corrected for how the band was believed to sit, so that it can become an example.
     pub take: Take,
     /// The time of the newest sample when it was decided.
     pub decided_s: f64,
 }
 
-enum Detector {
-    Marks(Marker),
-    Spotting(Box<Spotting>),
-    Voting(Box<Voting>),
-}
-
-impl Detector {
-    fn new(model: &Model, gate: Gate) -> Self {
-        match gate {
-            Gate::Key => Self::Marks(Marker::new(0.0)),
-            Gate::Pen => Self::Marks(Marker::new(PEN_GRACE_S)),
-            Gate::Spotter => Self::Spotting(Box::new(Spotting::new(Arc::clone(model.spotter())))),
-            Gate::Vote => Self::Voting(Box::new(Voting::new(model.vote()))),
-        }
-    }
-
-    fn underway_since_s(&self) -> Option<f64> {
-        match self {
-            Self::Marks(marker) => marker.open_since_s(),
-            Self::Spotting(spotting) => spotting.underway_since_s(),
-            Self::Voting(voting) => voting.underway_since_s(),
-        }
-    }
-}
-
 pub struct LiveRecogniser {
     model: Arc<Model>,
-    gate: Gate,
+    listening: Listening,
     detector: Detector,
-    /// Each with its index among the source's streams.
-    emg: (usize, Stream),
+    /// Each with its index among the source's streams. With motion alone, both are the IMU.
+    pace: (usize, Stream),
     imu: Option<(usize, Stream)>,
     /// The pen's stream and its `contact` column. Its position is never read.
     contact: Option<(usize, usize)>,
     imu_columns: Vec<usize>,
+    vector_columns: Vec<[usize; 3]>,
     latest_imu: Vec<f32>,
+    follower: Follower,
     /// Letters whose last samples have yet to arrive.
     closed: VecDeque<Span>,
+    last_end_s: f64,
     ink: Option<(f64, Tracker)>,
 }
 
 impl LiveRecogniser {
     /// `origin` names the source of `streams` in the error, if they do not fit the model.
-    pub fn new(model: Arc<Model>, streams: &[StreamInfo], gate: Gate, origin: &str) -> Result<Self> {
+    pub fn new(
+        model: Arc<Model>,
+        streams: &[StreamInfo],
+        listening: Listening,
+        origin: &str,
+    ) -> Result<Self> {
         let named = |name: &str| streams.iter().position(|info| info.name == name);
-        let emg = StreamInfo::find_emg(streams.iter())
-            .ok_or_else(|| Error::invalid(format!("{origin} has no EMG; choose another source")))?;
         let layout = &model.corpus().layout;
+        let pace = layout.pace_among(streams.iter(), origin)?;
+        if listening.gate == Gate::Vote && !layout.has_emg() {
+            return Err(Error::invalid(
+                "the channel vote needs EMG, and this model reads motion; choose another gate",
+            ));
+        }
         let imu = named(IMU).filter(|_| !layout.imu_channels.is_empty());
-        layout.check_fits(&Layout::of_streams(&streams[emg], imu.map(|imu| &streams[imu])), origin)?;
         let imu_columns: Vec<usize> =
             layout.imu_channels.iter().filter_map(|name| streams[imu?].channel_index(name)).collect();
+        let is_ring = layout.is_ring() && (!layout.has_emg() || streams[pace].is_ring());
         Ok(Self {
-            detector: Detector::new(&model, gate),
-            gate,
-            emg: (emg, Stream::new(streams[emg].clone())),
+            detector: Detector::new(&model, listening.gate),
+            listening,
+            pace: (pace, Stream::new(streams[pace].clone())),
             imu: imu.map(|imu| (imu, Stream::new(streams[imu].clone()))),
             contact: named(PEN).and_then(|pen| Some((pen, streams[pen].channel_index("contact")?))),
             latest_imu: vec![0.0; imu_columns.len()],
             imu_columns,
+            vector_columns: layout.vector_columns(),
+            follower: Follower::new(&Layout { ring: Some(is_ring), ..layout.clone() }),
             closed: VecDeque::new(),
+            last_end_s: f64::NEG_INFINITY,
             ink: None,
             model,
         })
     }
 
+    /// Keeps what `earlier` has learnt of the band, if that still applies.
+    pub(crate) fn carry_on_from(&mut self, earlier: Self) {
+        if earlier.listening.adaptation == self.listening.adaptation
+            && self.model.descends_from(&earlier.model)
+        {
+            self.follower = earlier.follower;
+            if !Arc::ptr_eq(&self.model, &earlier.model) {
+                self.follower.change_recogniser(earlier.model.recogniser(), self.model.recogniser());
+            }
+        }
+    }
+
+    /// Starts from how the band is known to sit.
+    pub(crate) fn expect(&mut self, placement: &Placement) {
+        self.follower.expect(self.model.recogniser(), placement);
+    }
+
+    /// How the band is believed to sit, once a letter has been read while following it.
+    pub fn placement(&self) -> Option<&Placement> {
+        (self.follower.takes() > 0).then(|| self.follower.placement())
+    }
+
+    /// Says what the last letter really was.
+    pub fn correct_last(&mut self, label: &str) {
+        self.follower.teach(self.model.recogniser(), label);
+    }
+
     /// Ignored unless the gate is [`Gate::Key`].
     pub fn key(&mut self, at_s: f64, is_down: bool) {
-        if self.gate == Gate::Key {
-            self.set_mark(at_s, is_down);
-            self.tick_mark(at_s);
+        if self.listening.gate == Gate::Key {
+            self.closed.extend(self.detector.press(at_s, is_down));
         }
     }
 
@@ -136,27 +127,20 @@ impl LiveRecogniser {
                 .zip(&self.imu_columns)
                 .for_each(|(value, &column)| *value = finite(row[column]));
         } else if let Some((_, column)) =
-            self.contact.filter(|(index, _)| *index == sample.stream && self.gate == Gate::Pen)
+            self.contact.filter(|(index, _)| *index == sample.stream && self.listening.gate == Gate::Pen)
         {
-            self.set_mark(sample.time_s, sample.values.get(column).is_some_and(|&contact| contact > 0.5));
-        } else if sample.stream == self.emg.0 {
-            return self.push_emg(sample);
+            let is_down = sample.values.get(column).is_some_and(|&contact| contact > 0.5);
+            self.closed.extend(self.detector.press(sample.time_s, is_down));
         }
-        Vec::new()
+        if sample.stream == self.pace.0 { self.advance(sample) } else { Vec::new() }
     }
 
     /// Decides whatever is still open, because the samples have stopped.
     pub fn finish(&mut self) -> Vec<Letter> {
-        let end_s = self.emg.1.span().end_s;
-        let open = match &mut self.detector {
-            Detector::Marks(marker) => closed_span(marker.finish(end_s)),
-            Detector::Spotting(spotting) => spotting.finish(),
-            Detector::Voting(voting) => voting.finish(),
-        };
-        self.closed.extend(open);
-        self.detector = Detector::new(&self.model, self.gate);
-        self.ink = None;
-        self.decide_until(f64::INFINITY)
+        self.closed.extend(self.detector.finish(self.pace.1.span().end_s));
+        let letters = self.decide_until(f64::INFINITY);
+        (self.detector, self.ink) = (Detector::new(&self.model, self.listening.gate), None);
+        letters
     }
 
     /// When the letter that is being written began.
@@ -169,57 +153,43 @@ impl LiveRecogniser {
         self.ink.as_ref().map(|(_, tracker)| tracker.path()).unwrap_or_default()
     }
 
-    fn push_emg(&mut self, sample: &Sample) -> Vec<Letter> {
-        let (time_s, info) = (sample.time_s, self.emg.1.info());
+    fn advance(&mut self, sample: &Sample) -> Vec<Letter> {
+        let (time_s, info) = (sample.time_s, self.pace.1.info());
         let period_s = info.period_s();
         let is_after_break =
-            self.emg.1.times_s().last().is_some_and(|last_s| time_s - last_s > info.break_s());
+            self.pace.1.times_s().last().is_some_and(|last_s| time_s - last_s > info.break_s());
         // A key or a pen means what it says across a break; a detector must start afresh.
         let mut letters = if is_after_break && !matches!(self.detector, Detector::Marks(_)) {
             self.finish()
         } else {
             Vec::new()
         };
-        let mut row: Vec<f32> = sample.values.iter().copied().map(finite).collect();
-        row.resize(self.emg.1.frames().width(), 0.0);
-        self.emg.1.push(time_s, &row);
-        match &mut self.detector {
-            Detector::Marks(_) => self.tick_mark(time_s),
-            Detector::Spotting(spotting) => self.closed.extend(spotting.push(time_s, &row, &self.latest_imu)),
-            Detector::Voting(voting) => self.closed.extend(voting.push(time_s, &row)),
-        }
-        self.follow_ink(time_s, &row);
+        let mut emg: Vec<f32> = sample.values.iter().copied().map(finite).collect();
+        self.pace.1.push(time_s, &emg);
+        emg.resize(self.model.corpus().layout.channels, 0.0);
+        let mut imu = self.latest_imu.clone();
+        self.follower.placement().correct(&mut emg, &mut imu, &self.vector_columns);
+        self.closed.extend(self.detector.push(time_s, &emg, &imu));
+        self.follow_ink(time_s, &emg, &imu);
         letters.extend(self.decide_until(time_s + period_s));
-        if time_s - self.emg.1.span().start_s > 1.2 * LONGEST_LETTER_S {
-            for (_, buffer) in self.imu.iter_mut().chain([&mut self.emg]) {
+        if time_s - self.pace.1.span().start_s > 1.2 * LONGEST_LETTER_S {
+            for (_, buffer) in self.imu.iter_mut().chain([&mut self.pace]) {
                 buffer.forget_before(time_s - LONGEST_LETTER_S - LEAD_S);
             }
         }
         letters
     }
 
-    fn set_mark(&mut self, at_s: f64, is_down: bool) {
-        self.tick_mark(at_s);
-        if let Detector::Marks(marker) = &mut self.detector {
-            marker.set(at_s, is_down);
-        }
-    }
-
-    fn tick_mark(&mut self, now_s: f64) {
-        if let Detector::Marks(marker) = &mut self.detector {
-            self.closed.extend(closed_span(marker.tick(now_s)));
-        }
-    }
-
-    fn follow_ink(&mut self, time_s: f64, row: &[f32]) {
+    fn follow_ink(&mut self, time_s: f64, emg: &[f32], imu: &[f32]) {
         let start_s = self.underway_since_s().filter(|start_s| time_s - start_s < LONGEST_LETTER_S);
         match &mut self.ink {
-            Some((tracked_s, tracker)) if Some(*tracked_s) == start_s => tracker.push(row, &self.latest_imu),
+            Some((tracked_s, tracker)) if Some(*tracked_s) == start_s => tracker.push(emg, imu),
             _ => {
                 let restart = |start_s: f64| {
+                    let strokes = self.model.strokes()?;
                     Some((
                         start_s,
-                        self.model.strokes()?.track(&self.cut(Span { start_s, end_s: f64::MAX })?),
+                        strokes.track(&self.corrected(&self.cut(Span { start_s, end_s: f64::MAX })?)),
                     ))
                 };
                 self.ink = start_s.and_then(restart);
@@ -228,43 +198,64 @@ impl LiveRecogniser {
     }
 
     fn cut(&self, span: Span) -> Option<Take> {
-        Cutter::new(&self.model.corpus().layout, &self.emg.1, self.imu.as_ref().map(|(_, imu)| imu)).cut(span)
+        Cutter::new(&self.model.corpus().layout, &self.pace.1, self.imu.as_ref().map(|(_, imu)| imu))
+            .cut(span)
     }
 
-    /// The spotter is right to about a frame, which is a tenth of a letter. So each edge in turn moves to
-    /// where the recogniser finds the take most like a letter.
+    fn corrected(&self, take: &Take) -> Take {
+        self.follower.placement().corrected(&self.model.corpus().layout, take)
+    }
+
+    /// The spotter judges frame by frame, and may take in some of the way to a letter or stop short of its end.
+    /// So each edge in turn moves, in long steps and then in short ones, to where the whole is most like a letter.
     fn best_cut_near(&self, mut span: Span) -> Span {
-        const STEP_S: f64 = 0.025;
-        for (start, end) in [(1.0, 0.0), (0.0, 1.0), (1.0, 0.0)] {
-            let shifted = (-4..=4)
-                .map(|steps| f64::from(steps) * STEP_S)
-                .map(|by_s| Span { start_s: span.start_s + start * by_s, end_s: span.end_s + end * by_s });
-            let judged =
-                shifted.filter_map(|span| Some((span, self.model.recogniser().misfit(&self.cut(span)?)?)));
-            span = judged.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(span, |(best, _)| best);
+        let misfit = |span: Span| self.model.recogniser().misfit(&self.corrected(&self.cut(span)?));
+        let mut least = misfit(span).unwrap_or(f32::NEG_INFINITY);
+        for ([start_s, end_s], steps) in CUT_MOVES {
+            let shifted = (-steps..=steps).filter(|&step| step != 0).map(f64::from);
+            let shifted = shifted.map(|step| Span {
+                start_s: span.start_s + step * start_s,
+                end_s: span.end_s + step * end_s,
+            });
+            let possible = shifted.filter(|other| {
+                other.start_s >= self.last_end_s.min(span.start_s)
+                    && other.end_s <= self.pace.1.span().end_s.max(span.end_s)
+            });
+            let best =
+                possible.filter_map(|other| Some((other, misfit(other)?))).min_by(|a, b| a.1.total_cmp(&b.1));
+            (span, least) = best.filter(|best| best.1 < least).unwrap_or((span, least));
         }
         span
+    }
+
+    fn stands_out(&self, take: &Take) -> bool {
+        let Detector::Spotting(spotting) = &self.detector else { return true };
+        spotting.stands_out(&self.corrected(take))
     }
 
     fn decide_until(&mut self, known_until_s: f64) -> Vec<Letter> {
         let mut letters = Vec::new();
         while let Some(span) = self.closed.pop_front_if(|span| span.end_s <= known_until_s + 1e-6) {
-            let span = if self.gate == Gate::Spotter { self.best_cut_near(span) } else { span };
+            let span = if self.listening.gate == Gate::Spotter { self.best_cut_near(span) } else { span };
             let Some(take) = self.cut(span) else { continue };
-            let recognition = self.model.recogniser().recognise(&take);
+            if !self.stands_out(&take) {
+                continue;
+            }
+            self.last_end_s = span.end_s;
+            let recognition = match self.listening.adaptation {
+                Adaptation::Following => self.follower.read(self.model.recogniser(), &take),
+                Adaptation::Fixed => self.model.recogniser().recognise(&self.corrected(&take)),
+            };
+            let take = self.corrected(&take);
             let label = Some(recognition.best_guess()).filter(|_| !recognition.rejected);
             let ink = self
                 .model
                 .strokes()
                 .map(|strokes| strokes.path(&take, label, Reading::Settled))
                 .unwrap_or_default();
-            let decided_s = self.emg.1.times_s().last().copied().unwrap_or(span.end_s);
+            let decided_s = self.pace.1.times_s().last().copied().unwrap_or(span.end_s);
             letters.push(Letter { span, recognition, ink, take, decided_s });
         }
         letters
     }
-}
-
-fn closed_span(mark: Option<Mark>) -> Option<Span> {
-    if let Some(Mark::Closed(span)) = mark { Some(span) } else { None }
 }

@@ -17,6 +17,10 @@ const FEWEST_FOR_SPREAD: usize = 10;
 const DEFAULT_TEMPERATURE: f32 = 0.04;
 /// More examples from the same sitting say no more about which views will hold up in the next.
 const MOST_CONVINCING: f32 = 60.0;
+/// How much of the usual weights Fisher's replace, given many examples.
+const FORGOTTEN_SHARE: f32 = 0.25;
+/// A new sitting's strangeness is judged by this quantile of its takes.
+const FORGIVEN_QUANTILE: f64 = 0.7;
 const RIVAL_SHARE: f32 = 0.5;
 /// In log distance: the next label is 5 % further away.
 const CLEAR_MARGIN: f32 = 0.05;
@@ -31,7 +35,9 @@ pub(super) struct Calibration {
     method: Method,
     is_strict: bool,
     /// One per view; they sum to one.
-    weights: Vec<f32>,
+    pub weights: Vec<f32>,
+    /// Per view, the median cost of a held-out example's own label; empty if none could be held out.
+    pub usual_costs: Vec<f32>,
     pub temperature: f32,
     /// One per label, or none if the method never rejects or there are too few examples.
     pub thresholds: Vec<f32>,
@@ -42,30 +48,54 @@ pub(super) struct Calibration {
 type Trial = (usize, Views);
 
 impl Calibration {
-    pub(super) fn fit(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Self> {
-        let trials = held_out_trials(corpus, settings, progress)?;
-        let weights =
-            if settings.method == Method::Fused { super::fused::USUAL_WEIGHTS.into() } else { vec![1.0] };
+    pub(super) fn fit(trials: &[Trial], weights: Vec<f32>, labels: usize, settings: &Settings) -> Self {
+        let total: f32 = weights.iter().sum();
         let mut calibration = Self {
             method: settings.method,
             is_strict: settings.strict,
-            weights,
+            weights: weights.iter().map(|weight| weight / total).collect(),
+            usual_costs: (0..weights.len())
+                .filter(|_| !trials.is_empty())
+                .map(|view| stats::median(trials.iter().map(|(label, views)| views[view][*label])))
+                .collect(),
             temperature: DEFAULT_TEMPERATURE,
             thresholds: Vec::new(),
             held_out: Vec::new(),
         };
         if !trials.is_empty() {
-            calibration.learn_weights(&trials);
+            calibration.learn_weights(trials);
         }
         if matches!(settings.method, Method::Fused | Method::DtwTm) && trials.len() >= FEWEST_FOR_REJECTION {
-            calibration.learn_thresholds(&trials, corpus.labels().len());
+            calibration.learn_thresholds(trials, labels);
         }
-        Ok(calibration)
+        calibration
     }
 
     /// Per label; lower is likelier.
     pub(super) fn costs(&self, views: &Views) -> Vec<f32> {
         weighted_sum(views, &self.weights)
+    }
+
+    /// With the first `count` views keeping only the share `kept` of their say, and the others getting the rest.
+    /// A usual take keeps its cost, so the threshold still holds.
+    pub(super) fn discounted_costs<'a>(
+        &self,
+        views: impl Iterator<Item = &'a [f32]>,
+        count: usize,
+        kept: f32,
+    ) -> Vec<f32> {
+        let total = 1.0 - (1.0 - kept) * self.weights[..count].iter().sum::<f32>();
+        let mut costs = Vec::new();
+        for (index, (view, weight)) in views.zip(&self.weights).enumerate() {
+            let usual = self.usual_costs.get(index).copied().unwrap_or(0.0);
+            let factor = if index < count { kept } else { 1.0 } / total;
+            costs.resize(view.len(), 0.0);
+            costs
+                .iter_mut()
+                .zip(view)
+                .for_each(|(sum, cost)| *sum += weight * (usual + factor * (cost - usual)));
+        }
+        costs
     }
 
     /// For Li, the log distance. For `fused`, that less half of the next label's, because a band that
@@ -81,16 +111,30 @@ impl Calibration {
             - if self.method == Method::Fused { RIVAL_SHARE * rival.unwrap_or(costs[label]) } else { 0.0 }
     }
 
+    /// How much stranger than in training the takes with these `costs` usually are. A new sitting makes every
+    /// letter strange, so unless it is strict, that much is forgiven. A few takes are believed only in part.
+    pub(super) fn allowance<'a>(&self, costs: impl Iterator<Item = &'a Vec<f32>>) -> f32 {
+        let today = Vec::from_iter(
+            costs.map(|costs| self.strangeness(costs, stats::argmin(costs.iter().copied()).unwrap_or(0))),
+        );
+        let excess = stats::quantile(today.iter().copied(), FORGIVEN_QUANTILE)
+            - stats::median(self.held_out.iter().map(|held| held.strangeness));
+        if self.is_strict { 0.0 } else { excess.max(0.0) * today.len() as f32 / (today.len() as f32 + 2.0) }
+    }
+
     /// `costs` are those of the likeliest label and the next. Unless it is strict, `fused` keeps a clear
     /// winner however strange, since a new sitting makes every letter strange.
     pub(super) fn rejects(&self, label: usize, strangeness: f32, [best, next]: [f32; 2]) -> bool {
-        let is_clear = self.method == Method::Fused && !self.is_strict && next - best > CLEAR_MARGIN;
+        let is_clear = self.method == Method::Fused
+            && !self.is_strict
+            && next - best > CLEAR_MARGIN.min(self.temperature);
         !is_clear && self.thresholds.get(label).is_some_and(|&threshold| strangeness > threshold)
     }
 
     /// Makes the held-out labels likeliest. A few examples move the weights only a little from the usual.
     fn learn_weights(&mut self, trials: &[Trial]) {
-        let (usual, reluctance) = (self.weights.clone(), (trials.len() as f32 / MOST_CONVINCING).max(1.0));
+        let (usual, reluctance) =
+            (starting_weights(&self.weights, trials), (trials.len() as f32 / MOST_CONVINCING).max(1.0));
         let weights_at = |log_scale: f32, log_factors: &[f32]| {
             Vec::from_iter(
                 usual.iter().zip(log_factors).map(|(weight, factor)| weight * (log_scale + factor).exp()),
@@ -105,7 +149,7 @@ impl Calibration {
         };
         let mut log_factors = vec![0.0; usual.len()];
         let mut log_scale =
-            best_of((-6..16).map(|step| 0.5 * step as f32).collect(), &|value| loss(value, &log_factors));
+            best_of((-2..20).map(|step| 0.5 * step as f32).collect(), &|value| loss(value, &log_factors));
         for step in [0.8, 0.8, 0.4, 0.4, 0.2, 0.1] {
             for view in (0..usual.len()).filter(|_| usual.len() > 1) {
                 let with = |value: f32| {
@@ -163,6 +207,32 @@ impl Calibration {
     }
 }
 
+/// The usual weights, moved towards Fisher's: each view's mean lead of the right label over its closest rival,
+/// divided by the variance of that lead. Unlike the likelihood, this can tell views apart when every
+/// held-out example is right.
+fn starting_weights(usual: &[f32], trials: &[Trial]) -> Vec<f32> {
+    let leads = trials.iter().map(|(label, views)| {
+        let mut costs = weighted_sum(views, usual);
+        costs[*label] = f32::INFINITY;
+        let rival = stats::argmin(costs).unwrap_or(0);
+        Vec::from_iter(views.iter().map(|view| view[rival] - view[*label]))
+    });
+    let leads = crate::Frames::from_rows(usual.len(), leads);
+    let fisher = Vec::from_iter((0..usual.len()).map(|view| {
+        let (mean, sd) = stats::mean_sd(leads.column(view));
+        (mean / sd.max(1e-4)).clamp(0.2, 5.0) / sd.max(1e-4)
+    }));
+    let belief = trials.len() as f32 / (trials.len() as f32 + 5.0);
+    let weights = Vec::from_iter(
+        usual
+            .iter()
+            .zip(fisher)
+            .map(|(usual, fisher)| usual.powf(1.0 - FORGOTTEN_SHARE * belief) * fisher.powf(belief)),
+    );
+    let total: f32 = weights.iter().sum();
+    weights.iter().map(|weight| weight / total).collect()
+}
+
 fn weighted_sum(views: &Views, weights: &[f32]) -> Vec<f32> {
     (0..views[0].len())
         .map(|label| views.iter().zip(weights).map(|(view, weight)| weight * view[label]).sum())
@@ -180,7 +250,11 @@ fn surprise(trials: &[Trial], weights: &[f32]) -> f32 {
     trials.iter().map(of_trial).sum()
 }
 
-fn held_out_trials(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Trial>> {
+pub(super) fn held_out_trials(
+    corpus: &Corpus,
+    settings: &Settings,
+    progress: &Progress,
+) -> Result<Vec<Trial>> {
     let classes = classes(corpus);
     let dealt = deal_folds(&classes, FOLDS);
     // A label's only example must stay, or the labels of the fold would not be the corpus's.

@@ -1,98 +1,133 @@
-//! The default recogniser: six views of a take whose mistakes differ.
+//! The default recogniser: several views of a take whose mistakes differ.
 //!
 //! Gestures are told apart mostly by which muscles work together, and letters by the order in which they
-//! work, so how much each view counts is learnt for each model.
+//! work and by how the hand moves, so how much each view counts is learnt for each model.
 
-use super::discriminant::{Discriminant, Summary};
-use super::summaries::Summariser;
-use super::{Classifier, Settings, TemplateView, Views, classes, features_of, log_distance};
+use super::discriminant::Discriminant;
+use super::follow::Gauge;
+use super::trajectory::Trajectories;
+use super::{Classifier, Settings, TemplateView, Views, classes, features_of, log_distance, summaries};
 use crate::Frames;
 use crate::dtw::{self, Bank, Templates};
 use crate::signal::{Corpus, FRAME_S, Framing, Take};
 
-/// Of the views in their order below, before any are learnt.
-pub(super) const USUAL_WEIGHTS: [f32; 6] = [1.0, 1.5, 0.3, 0.5, 0.6, 4.0];
-const COURSE: usize = 1;
+// What each view counts for before a model's own examples have had their say.
+const TEMPLATE_WEIGHT: f32 = 1.2;
+const NEAREST_WEIGHT: f32 = 1.5;
+const TRAJECTORY_WEIGHT: f32 = 0.6;
+const TRAJECTORY_WEIGHT_WITHOUT_EMG: f32 = 6.0;
+const MOTION_COURSE_WEIGHT: f32 = 0.9;
+const MUSCLE_COURSE_WEIGHT: f32 = 0.6;
+const COVARIANCE_WEIGHT: f32 = 4.5;
 
 pub(super) struct Fused {
     templates: Templates,
     template_bank: Bank,
-    /// Without each column's mean, which is what a band that sits differently changes most.
-    centred_bank: Bank,
     example_bank: Bank,
     classes: Vec<usize>,
-    /// One for each of [`summaries`].
-    discriminants: [Discriminant; 3],
+    /// With the discriminant of the motion's course.
+    motion: Option<(Trajectories, Discriminant)>,
+    pub gauge: Gauge,
+}
+
+/// A take before its last views are costs: those are distances to centres that may yet move.
+#[derive(Clone, Default)]
+pub(super) struct Sight {
+    pub warped: Views,
+    /// One for each of [`Fused::centres`].
+    pub points: Vec<Vec<f32>>,
 }
 
 impl Fused {
     pub(super) fn fit(corpus: &Corpus, settings: &Settings) -> Self {
         let (templates, series) = Templates::fit_with(Framing::fit(corpus).for_whole_takes(), corpus);
-        let classes = classes(corpus);
-        let summarised = features_of(corpus, |take| summaries(&templates.framing, take));
-        let discriminant = |kind: usize| {
-            Discriminant::fit(&Vec::from_iter(summarised.iter().map(|all| all[kind].clone())), &classes)
-        };
-        let dtw = settings.dtw(FRAME_S);
+        let (framing, classes, dtw) = (&templates.framing, classes(corpus), settings.dtw(FRAME_S));
         Self {
             template_bank: Bank::new(dtw, &templates.whitened),
-            centred_bank: Bank::new(dtw, &Vec::from_iter(templates.whitened.iter().map(Frames::centred))),
             example_bank: Bank::new(dtw, &series),
-            discriminants: std::array::from_fn(discriminant),
+            motion: corpus.layout.has_motion().then(|| {
+                let courses = features_of(corpus, |take| summaries::motion_course(framing, take));
+                (Trajectories::fit(framing, corpus), Discriminant::fit(&courses, &classes, &[]))
+            }),
+            gauge: Gauge::fit(framing, corpus),
             templates,
             classes,
         }
+    }
+
+    fn discriminants(&self) -> impl Iterator<Item = &Discriminant> {
+        self.motion.iter().map(|(_, course)| course).chain(&self.gauge.muscles)
+    }
+
+    /// Where each label lay in training, for each view that is a distance between points.
+    pub(super) fn centres(&self) -> impl Iterator<Item = &Frames> {
+        self.discriminants().map(|discriminant| &discriminant.centres)
+    }
+
+    /// `muscles` are the take's points in the gauge.
+    pub(super) fn sight(&self, take: &Take, muscles: Vec<Vec<f32>>) -> Sight {
+        let Templates { framing, whitener, whitened, .. } = &self.templates;
+        let frames = whitener.apply(&dtw::capped(framing.frames(take)));
+        let per_step = |len: usize| 1.0 / (len + frames.len()) as f32;
+        let to_templates = self.template_bank.distances(&frames).into_iter().zip(whitened);
+        let nearest = self.example_bank.nearest_by_class(&frames, &self.classes, per_step).into_iter();
+        let mut warped = vec![
+            to_templates
+                .map(|(distance, template)| log_distance(distance * per_step(template.len())))
+                .collect(),
+            nearest.map(|nearest| log_distance(nearest.map_or(f32::INFINITY, |found| found.1))).collect(),
+        ];
+        warped.extend(self.motion.as_ref().map(|(trajectories, _)| trajectories.costs(framing, take)));
+        let course =
+            self.motion.as_ref().map(|(_, course)| course.point(&summaries::motion_course(framing, take)));
+        Sight { warped, points: course.into_iter().chain(muscles).collect() }
     }
 }
 
 impl Classifier for Fused {
     fn views(&self, take: &Take) -> Views {
-        let Templates { framing, whitener, whitened, .. } = &self.templates;
-        let frames = whitener.apply(&dtw::capped(framing.frames(take)));
-        let per_step = |len: usize| 1.0 / (len + frames.len()) as f32;
-        let to_templates = |bank: &Bank, frames: &Frames| {
-            bank.distances(frames)
-                .into_iter()
-                .zip(whitened)
-                .map(|(distance, template)| distance * per_step(template.len()))
-                .collect()
-        };
-        let nearest = self.example_bank.nearest_by_class(&frames, &self.classes, per_step).into_iter();
-        let warped: [Vec<f32>; 3] = [
-            to_templates(&self.template_bank, &frames),
-            nearest.map(|nearest| nearest.map_or(f32::INFINITY, |(_, distance)| distance)).collect(),
-            to_templates(&self.centred_bank, &frames.centred()),
-        ];
-        let summarised = self
-            .discriminants
-            .iter()
-            .zip(summaries(framing, take))
-            .map(|(discriminant, summary)| discriminant.distances(&summary));
+        let Sight { mut warped, points } = self.sight(take, self.gauge.unmoved_points(take));
         warped
-            .into_iter()
-            .chain(summarised)
-            .map(|view| view.into_iter().map(log_distance).collect())
-            .collect()
+            .extend(self.discriminants().zip(&points).map(|(discriminant, point)| discriminant.costs(point)));
+        warped
+    }
+
+    fn usual_weights(&self) -> Vec<f32> {
+        let (has_emg, has_motion) = (!self.gauge.muscles.is_empty(), self.motion.is_some());
+        let views = [
+            Some(TEMPLATE_WEIGHT),
+            Some(NEAREST_WEIGHT),
+            has_motion.then_some(if has_emg { TRAJECTORY_WEIGHT } else { TRAJECTORY_WEIGHT_WITHOUT_EMG }),
+            has_motion.then_some(MOTION_COURSE_WEIGHT),
+            has_emg.then_some(MUSCLE_COURSE_WEIGHT),
+            has_emg.then_some(COVARIANCE_WEIGHT),
+        ];
+        views.into_iter().flatten().collect()
     }
 
     fn misfit(&self, take: &Take) -> Option<f32> {
-        let course = Summariser::new(&self.templates.framing, take).course();
-        self.discriminants[COURSE].distances(&course).into_iter().reduce(f32::min)
+        let framing = &self.templates.framing;
+        let motion =
+            self.motion.as_ref().map(|(_, course)| (course, summaries::motion_course(framing, take)));
+        let muscles =
+            self.gauge.muscles.first().map(|course| (course, summaries::muscle_course(framing, take)));
+        let costs =
+            motion.into_iter().chain(muscles).map(|(course, summary)| course.costs(&course.point(&summary)));
+        costs.reduce(|a, b| a.iter().zip(b).map(|(a, b)| a + b).collect())?.into_iter().reduce(f32::min)
     }
 
     fn template(&self, label: usize, takes: &[&Take]) -> Option<TemplateView> {
         let framing = &self.templates.framing;
-        let channels = Vec::from_iter(0..framing.layout.channels);
-        let examples = takes.iter().map(|take| dtw::capped(framing.frames(take)).select_columns(&channels));
+        let columns = Vec::from_iter(framing.telling_columns());
+        let examples = takes.iter().map(|take| dtw::capped(framing.frames(take)).select_columns(&columns));
         Some(TemplateView::new(
             FRAME_S,
-            self.templates.plain.get(label)?.select_columns(&channels),
+            self.templates.plain.get(label)?.select_columns(&columns),
             examples.collect(),
         ))
     }
-}
 
-fn summaries(framing: &Framing, take: &Take) -> [Summary; 3] {
-    let summariser = Summariser::new(framing, take);
-    [summariser.overall(), summariser.course(), summariser.phases()]
+    fn as_fused(&self) -> Option<&Fused> {
+        Some(self)
+    }
 }

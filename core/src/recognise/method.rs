@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Classifier, fused, li, md_dtw, spectrum, tveit, wavelet_tree};
-use crate::signal::{Corpus, Layout, SensorGroup};
+use crate::signal::{Corpus, Layout, SensorGroup, Signals};
 use crate::{Error, Result};
 
 /// A way of recognising letters. The manual describes each.
@@ -75,7 +75,7 @@ pub struct Settings {
     pub emg_only: bool,
     /// How many neighbours vote in `knn` and `spectrum-knn`.
     pub neighbours: usize,
-    /// What `knn` looks at.
+    /// What `knn` looks at. [`SensorGroup::Motion`] also makes `fused` ignore the EMG.
     pub sensors: SensorGroup,
     /// Give `wavelet` the paper's signed coefficients rather than their energies.
     pub signed_coefficients: bool,
@@ -106,7 +106,29 @@ impl From<Method> for Settings {
 }
 
 impl Settings {
+    #[doc(hidden)]
+    pub fn signals(&self) -> Signals {
+        match (self.emg_only, self.sensors) {
+            (true, _) => Signals::Emg,
+            (_, SensorGroup::Motion) => Signals::Motion,
+            _ => Signals::All,
+        }
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub fn reading(&self, signals: Signals) -> Self {
+        let sensors = if signals == Signals::Motion { SensorGroup::Motion } else { SensorGroup::Emg };
+        Self { emg_only: signals == Signals::Emg, sensors, ..self.clone() }
+    }
+
     pub(super) fn check(&self, layout: &Layout) -> Result<()> {
+        if !layout.has_emg() && !matches!(self.method, Method::Fused | Method::Knn) {
+            return Err(Error::invalid(format!(
+                "{} reads only EMG; for motion, use fused or knn",
+                self.method.name()
+            )));
+        }
         if self.method == Method::Knn && !tveit::has_group(layout, self.sensors) {
             return Err(Error::invalid(format!(
                 "these sessions have no {} channels; choose other sensors",

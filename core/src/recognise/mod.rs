@@ -1,26 +1,29 @@
 //! From examples to letters.
 //!
 //! Each [`Method`] is a `Classifier` that gives every label a cost. A [`Recogniser`] wraps one and turns
-//! costs into ranked candidates, with a confidence and a rejection learnt from held-out examples.
+//! costs into ranked candidates, with a confidence and a rejection learnt from held-out examples. A
+//! [`Follower`] keeps the default method right when the band sits differently.
 
 mod calibration;
 mod discriminant;
+mod follow;
 mod fused;
 mod li;
 mod md_dtw;
 mod method;
 mod neighbours;
 mod network;
-mod refit;
 mod spectrum;
 mod summaries;
+mod trajectory;
 mod tveit;
 mod wavelet_tree;
 
 pub use calibration::HeldOut;
+pub use follow::{Adaptation, Follower, Sitting};
+pub(crate) use follow::{Pool, placement_of, pool};
 pub use method::{Method, Settings};
 pub(crate) use neighbours::vote;
-pub use refit::BandFit;
 use serde::Serialize;
 pub(crate) use tveit::{group_series, has_group};
 pub use wavelet_tree::TreeNode;
@@ -66,6 +69,15 @@ type Views = Vec<Vec<f32>>;
 
 trait Classifier: Send + Sync {
     fn views(&self, take: &Take) -> Views;
+
+    /// How much each view counts before anything is learnt.
+    fn usual_weights(&self) -> Vec<f32> {
+        vec![1.0]
+    }
+
+    fn as_fused(&self) -> Option<&fused::Fused> {
+        None
+    }
 
     /// For a method with templates: one label's, and `takes` in the same terms, one column per channel.
     fn template(&self, _label: usize, _takes: &[&Take]) -> Option<TemplateView> {
@@ -119,9 +131,10 @@ impl Recogniser {
             )));
         }
         settings.check(&corpus.layout)?;
-        let (classifier, calibration) =
-            rayon::join(|| settings.fit(corpus), || Calibration::fit(corpus, settings, progress));
-        Ok(Self { labels, classifier, calibration: calibration? })
+        let (classifier, trials) =
+            rayon::join(|| settings.fit(corpus), || calibration::held_out_trials(corpus, settings, progress));
+        let calibration = Calibration::fit(&trials?, classifier.usual_weights(), labels.len(), settings);
+        Ok(Self { labels, classifier, calibration })
     }
 
     pub fn labels(&self) -> &[String] {
@@ -129,11 +142,20 @@ impl Recogniser {
     }
 
     pub fn recognise(&self, take: &Take) -> Recognition {
-        let costs = self.calibration.costs(&self.classifier.views(take));
-        let confidences = stats::softmin(&costs, self.calibration.temperature);
+        self.judge(&self.calibration.costs(&self.classifier.views(take)), 0.0)
+    }
+
+    /// Whether a [`Follower`] changes its answers.
+    pub fn can_follow(&self) -> bool {
+        self.classifier.as_fused().is_some()
+    }
+
+    /// From each label's cost. So much strangeness is forgiven as `allowance` says.
+    fn judge(&self, costs: &[f32], allowance: f32) -> Recognition {
+        let confidences = stats::softmin(costs, self.calibration.temperature);
         let mut order: Vec<usize> = (0..self.labels.len()).collect();
         order.sort_by(|&a, &b| costs[a].total_cmp(&costs[b]));
-        let strangeness = self.calibration.strangeness(&costs, order[0]);
+        let strangeness = self.calibration.strangeness(costs, order[0]) - allowance;
         Recognition {
             rejected: self.calibration.rejects(order[0], strangeness, [costs[order[0]], costs[order[1]]]),
             candidates: order

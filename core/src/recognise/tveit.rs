@@ -12,7 +12,7 @@ const EMG_AVERAGE_S: f64 = 0.015;
 const IMU_AVERAGE_S: f64 = 0.06;
 
 pub(crate) fn has_group(layout: &Layout, group: SensorGroup) -> bool {
-    group == SensorGroup::Emg || !layout.imu_columns(group).is_empty()
+    if group == SensorGroup::Emg { layout.has_emg() } else { !layout.imu_columns(group).is_empty() }
 }
 
 /// The EMG is rectified first: its sign is noise, on which no two repetitions agree.

@@ -21,7 +21,7 @@ pub struct Realignment {
 }
 
 pub fn realign(session: &Session, label: &str) -> Result<Realignment> {
-    let emg = session.emg()?;
+    let emg = session.signal()?;
     let repetitions: Vec<_> = session.examples().filter(|segment| segment.label == label).collect();
     if repetitions.len() < 3 {
         return Err(Error::invalid(format!(

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::dtw::{Bank, Dtw, Templates};
 use crate::session::{Segment, Session};
-use crate::signal::{Corpus, quality};
+use crate::signal::{Corpus, Signals, quality};
 use crate::{Progress, Result, stats};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -19,7 +19,7 @@ pub struct Concern {
 
 pub fn review(session: &Session, progress: &Progress) -> Result<Vec<Concern>> {
     let sessions = std::slice::from_ref(session);
-    let corpus = Corpus::of_sessions(sessions, false)?;
+    let corpus = Corpus::of_sessions(sessions, Signals::All)?;
     let segments: Vec<&Segment> =
         corpus.examples.iter().filter_map(|example| Some(example.pick?.of(sessions))).collect();
     let mut concerns = likely_wrong_labels(&corpus, &segments, progress)?;
@@ -33,14 +33,14 @@ pub fn review(session: &Session, progress: &Progress) -> Result<Vec<Concern>> {
             });
         }
     }
-    let emg = session.emg()?;
+    let signal = session.signal()?;
     for segment in session.examples() {
         let mut note =
             |severity: f32, reason: String| concerns.push(Concern { id: segment.id, severity, reason });
-        let (rows, duration_s) = (emg.indices(segment.span), segment.span.duration_s());
-        let missing = 1.0 - rows.len() as f64 * emg.info().period_s() / duration_s;
+        let (rows, duration_s) = (signal.indices(segment.span), segment.span.duration_s());
+        let missing = 1.0 - rows.len() as f64 * signal.info().period_s() / duration_s;
         let has_gap = session.gaps().iter().any(|gap| {
-            gap.stream.as_deref().is_none_or(|name| name == emg.name())
+            gap.stream.as_deref().is_none_or(|name| name == signal.name())
                 && gap.span.overlap_s(segment.span) > 0.0
         });
         if (has_gap && missing > 0.04) || rows.is_empty() {
@@ -49,8 +49,8 @@ pub fn review(session: &Session, progress: &Progress) -> Result<Vec<Concern>> {
                 format!("{:.0} % of its samples are in a gap", 100.0 * missing),
             );
         }
-        let clipped = (0..emg.frames().width())
-            .map(|channel| quality::clipped_share(emg, rows.clone(), channel))
+        let clipped = (0..signal.frames().width())
+            .map(|channel| quality::clipped_share(signal, rows.clone(), channel))
             .fold(0.0, f32::max);
         if clipped > 0.03 {
             note(1.0 + 10.0 * clipped, format!("{:.0} % of one channel is clipped", 100.0 * clipped));

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::spotter::{Spotter, span_of_frames};
 use crate::dtw::{self, Bank, Dtw, Templates};
 use crate::session::{Edit, Origin, Segment, Session, Span};
-use crate::signal::{Corpus, Cutter, Example, FRAME_S, Framing};
+use crate::signal::{Corpus, Cutter, Example, FRAME_S, Framing, Signals};
 use crate::{Error, Frames, Progress, Result, stats};
 
 const ROUNDS: usize = 6;
@@ -24,7 +24,7 @@ struct Stretch {
 }
 
 pub(super) fn find(session: &Session, progress: &Progress) -> Result<Vec<Segment>> {
-    let marked = Corpus::of_sessions(std::slice::from_ref(session), false)?;
+    let marked = Corpus::of_sessions(std::slice::from_ref(session), Signals::All)?;
     if marked.examples.is_empty() {
         return Err(Error::invalid(
             "mark and label two or three examples first, so that there is something to look for",
@@ -32,7 +32,7 @@ pub(super) fn find(session: &Session, progress: &Progress) -> Result<Vec<Segment
     }
     let cutter = Cutter::for_session(&marked.layout, session)?;
     let framing = Framing::fit(&marked);
-    let stretches = frame_session(session, &cutter, &framing)?;
+    let stretches = frame_session(&cutter, &framing);
     let mut found: Vec<Segment> = Vec::new();
     for round in 0..ROUNDS {
         progress.report(round as f32 / ROUNDS as f32)?;
@@ -68,8 +68,8 @@ pub(super) fn find(session: &Session, progress: &Progress) -> Result<Vec<Segment
     Ok(found)
 }
 
-fn frame_session(session: &Session, cutter: &Cutter, framing: &Framing) -> Result<Vec<Stretch>> {
-    let emg = session.emg()?;
+fn frame_session(cutter: &Cutter, framing: &Framing) -> Vec<Stretch> {
+    let emg = cutter.pace;
     let hop = crate::signal::sample_count(FRAME_S, framing.layout.rate_hz);
     let stretch = |rows: std::ops::Range<usize>| {
         let frames = framing.frames(&cutter.cut(emg.span_of(rows.clone()))?);
@@ -77,7 +77,7 @@ fn frame_session(session: &Session, cutter: &Cutter, framing: &Framing) -> Resul
         Some(Stretch { frames, ends_s: ends_s.collect() })
             .filter(|stretch| stretch.frames.len() == stretch.ends_s.len())
     };
-    Ok(emg.stretches().into_par_iter().filter_map(stretch).collect())
+    emg.stretches().into_par_iter().filter_map(stretch).collect()
 }
 
 /// Every frame that is not in a known letter.
@@ -96,10 +96,10 @@ fn background(stretches: &[Stretch], whitened: &[Frames], mut letters: Vec<Span>
 }
 
 fn spot(spotter: &Spotter, stretch: &Stretch, whitened: &Frames) -> Vec<(Segment, Frames)> {
-    let mut decoder = spotter.decoder();
+    let mut search = spotter.search();
     let mut matches: Vec<_> =
-        whitened.rows().filter_map(|frame| spotter.decode(&mut decoder, frame)).collect();
-    matches.extend(decoder.finish());
+        whitened.rows().filter_map(|frame| spotter.decode(&mut search, frame)).collect();
+    matches.extend(search.unfinished());
     let proposal = |found: dtw::Match| {
         let (first, last) = (found.first as usize, found.last as usize);
         let span = span_of_frames(stretch.ends_s[first], stretch.ends_s[last]);

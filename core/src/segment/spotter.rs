@@ -5,17 +5,23 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use crate::dtw::{self, Decoder, Match, Penalties, Templates, Transposed};
+use crate::dtw::{self, AnyOrder, Match, Penalties, Search, Templates, Transposed};
 use crate::session::Span;
-use crate::signal::{Corpus, FRAME_S, Framer};
+use crate::signal::{Corpus, FRAME_S, Framer, Framing, Take};
 use crate::{Frames, stats};
 
-/// These and the handicap are in units of one frame's log squared distance.
-const PENALTIES: Penalties = Penalties { entry: 1.5, warp: 0.1 };
+/// For starting a letter, and for repeating or skipping one of its frames. These and the handicap are in
+/// units of one frame's log squared distance.
+const ENTRY: f32 = 1.5;
+pub(super) const WARP: f32 = 0.1;
 const HANDICAP: f32 = 0.28;
 const BACKGROUND_CENTRES: usize = 16;
 /// How long after a letter's end the spotter waits for it to turn out to be the start of a longer one.
 const PATIENCE_S: f64 = 0.2;
+/// Rest is what this share of the latest frames stay under.
+const REST_QUANTILE: f64 = 0.15;
+const REST_MEMORY_S: f64 = 15.0;
+const LEAST_RISE_SHARE: f32 = 0.4;
 
 #[derive(Debug)]
 pub(crate) struct Spotter {
@@ -25,6 +31,10 @@ pub(crate) struct Spotter {
     /// Added to the background's cost, which may pick its nearest centre afresh for every frame.
     handicap: f32,
     patience: u64,
+    /// The activity of a frame at rest.
+    resting: f32,
+    /// How far the weaker examples rise above that, as a logarithm.
+    least_rise: f32,
 }
 
 impl Spotter {
@@ -35,13 +45,16 @@ impl Spotter {
         corpus.pauses.iter().for_each(|pause| background.append(&framing.frames(pause)));
         if background.is_empty() {
             corpus.examples.iter().for_each(|example| background.append(&framing.frames(&example.take)));
-            let activity = |row: &[f32]| row[..corpus.layout.channels].iter().sum::<f32>();
+            let activity = |row: &[f32]| framing.activity(row);
             let limit = stats::quantile(background.rows().map(activity), 0.1);
             background =
                 Frames::from_rows(framing.width(), background.rows().filter(|row| activity(row) <= limit));
         }
+        let resting = stats::quantile(background.rows().map(|row| framing.activity(row)), f64::from(0.25));
         let background = templates.whitener.apply(&background);
-        Self::new(templates, &background, HANDICAP)
+        let some = corpus.examples.iter().step_by(corpus.examples.len().div_ceil(200).max(1));
+        let least_rise = stats::quantile(some.map(|example| log_rise(framing, &example.take, resting)), 0.1);
+        Self { resting, least_rise, ..Self::new(templates, &background, HANDICAP) }
     }
 
     /// `background` holds whitened frames that are not letters.
@@ -55,16 +68,23 @@ impl Spotter {
             patience: (PATIENCE_S / FRAME_S).max(typical_frames / 10.0).round() as u64,
             templates,
             handicap,
+            resting: 1.0,
+            least_rise: 0.0,
         }
     }
 
-    pub(super) fn decoder(&self) -> Decoder {
-        Decoder::new(self.templates.whitened.iter().map(Frames::len), PENALTIES, self.patience)
+    pub(super) fn lengths(&self) -> impl Iterator<Item = usize> {
+        self.templates.whitened.iter().map(Frames::len)
     }
 
-    /// Advances `decoder` by one whitened frame. Costs are log distances, so that a day on which
-    /// everything is further from the templates favours neither letters nor background.
-    pub(super) fn decode(&self, decoder: &mut Decoder, frame: &[f32]) -> Option<Match> {
+    pub(super) fn search(&self) -> Search<AnyOrder> {
+        let letters = AnyOrder { templates: self.templates.whitened.len(), entry: ENTRY };
+        Search::new(letters, self.lengths(), Penalties { warp: WARP, beam: f32::INFINITY })
+    }
+
+    /// A whitened frame's cost in each of the templates' frames, and in the background. They are log
+    /// distances, so that a day on which everything is further from the templates favours neither.
+    pub(super) fn costs(&self, frame: &[f32]) -> (Vec<f32>, f32) {
         let log_distances = |to: &Transposed| {
             let mut distances = vec![0.0; to.len()];
             to.squared_distances(frame, &mut distances);
@@ -72,8 +92,20 @@ impl Spotter {
             distances
         };
         let background = log_distances(&self.background).into_iter().fold(f32::MAX, f32::min);
-        decoder.push(&log_distances(&self.states), background + self.handicap)
+        (log_distances(&self.states), background + self.handicap)
     }
+
+    /// Advances `search` by one whitened frame, and gives the letter that is now certain enough.
+    pub(super) fn decode(&self, search: &mut Search<AnyOrder>, frame: &[f32]) -> Option<Match> {
+        let (costs, background) = self.costs(frame);
+        search.push(&costs, background);
+        search.commit(self.patience)
+    }
+}
+
+fn log_rise(framing: &Framing, take: &Take, resting: f32) -> f32 {
+    let peak = stats::quantile(framing.frames(take).rows().map(|frame| framing.activity(frame)), 0.7);
+    (peak.max(1e-9) / resting.max(1e-9)).ln()
 }
 
 /// k-means, started from evenly spaced frames so that it needs no seed.
@@ -102,7 +134,10 @@ fn cluster_centres(frames: &Frames, most: usize) -> Frames {
 pub(crate) struct Spotting {
     spotter: Arc<Spotter>,
     framer: Framer,
-    decoder: Decoder,
+    search: Search<AnyOrder>,
+    /// Of the latest frames, for the level of rest.
+    activities: VecDeque<f32>,
+    gain: f32,
     samples: usize,
     /// When the latest frames ended, and the number of the first of them.
     frame_ends_s: VecDeque<f64>,
@@ -111,8 +146,17 @@ pub(crate) struct Spotting {
 
 impl Spotting {
     pub(crate) fn new(spotter: Arc<Spotter>) -> Self {
-        let (framer, decoder) = (Framer::new(&spotter.templates.framing), spotter.decoder());
-        Self { spotter, framer, decoder, samples: 0, frame_ends_s: VecDeque::new(), first_frame: 0 }
+        let (framer, search) = (Framer::new(&spotter.templates.framing), spotter.search());
+        Self {
+            spotter,
+            framer,
+            search,
+            activities: VecDeque::new(),
+            gain: 1.0,
+            samples: 0,
+            frame_ends_s: VecDeque::new(),
+            first_frame: 0,
+        }
     }
 
     pub(crate) fn push(&mut self, time_s: f64, emg: &[f32], imu: &[f32]) -> Option<Span> {
@@ -126,16 +170,39 @@ impl Spotting {
             self.frame_ends_s.pop_front();
             self.first_frame += 1;
         }
-        let frame = self.spotter.templates.whitener.apply_row(&self.framer.frame());
-        self.spotter.decode(&mut self.decoder, &frame).map(|found| self.span_of(found.first, found.last))
+        let mut frame = self.framer.frame();
+        self.level(&mut frame);
+        let frame = self.spotter.templates.whitener.apply_row(&frame);
+        self.spotter.decode(&mut self.search, &frame).map(|found| self.span_of(found.first, found.last))
     }
 
-    pub(crate) fn finish(&self) -> Option<Span> {
-        self.decoder.finish().map(|found| self.span_of(found.first, found.last))
+    /// Scales the muscles' part of `frame` as if the arm were as relaxed as it was in training.
+    fn level(&mut self, frame: &mut [f32]) {
+        let framing = &self.spotter.templates.framing;
+        if self.activities.len() as f64 * FRAME_S >= REST_MEMORY_S {
+            self.activities.pop_front();
+        }
+        self.activities.push_back(framing.activity(frame));
+        if self.activities.len() > 4 {
+            let resting = stats::quantile(self.activities.iter().copied(), REST_QUANTILE);
+            let believed = if resting > self.spotter.resting { 1.0 } else { 0.5 };
+            self.gain = (self.spotter.resting / resting.max(1e-6)).powf(believed).clamp(0.6, 1.6);
+        }
+        frame[..framing.covariance_width()].iter_mut().for_each(|value| *value *= self.gain);
+    }
+
+    /// Whether `take` rises above the present rest at least a little as the training examples did above theirs.
+    pub(crate) fn stands_out(&self, take: &Take) -> bool {
+        let resting = stats::quantile(self.activities.iter().copied(), REST_QUANTILE);
+        log_rise(&self.spotter.templates.framing, take, resting) >= LEAST_RISE_SHARE * self.spotter.least_rise
+    }
+
+    pub(crate) fn finish(&self) -> Vec<Span> {
+        self.search.unfinished().iter().map(|found| self.span_of(found.first, found.last)).collect()
     }
 
     pub(crate) fn underway_since_s(&self) -> Option<f64> {
-        self.decoder.underway().map(|first| self.span_of(first, first).start_s)
+        self.search.underway().map(|first| self.span_of(first, first).start_s)
     }
 
     fn span_of(&self, first: u64, last: u64) -> Span {

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::Linker;
 use crate::session::{Session, Span};
-use crate::signal::{self, Activation, Corpus, Layout, RMS_WINDOW_S, Take, sample_count};
+use crate::signal::{self, Activation, Corpus, Layout, RMS_WINDOW_S, Signals, Take, sample_count};
 use crate::{Frames, Result, stats};
 
 const QUIET_SHARE: f64 = 0.6;
@@ -162,7 +162,7 @@ fn without_lag(span: Span) -> Span {
 
 pub(super) fn detect(session: &Session) -> Result<(Vec<Span>, Vec<Option<f32>>)> {
     let emg = session.emg()?;
-    let corpus = Corpus::of_sessions(std::slice::from_ref(session), true)?;
+    let corpus = Corpus::of_sessions(std::slice::from_ref(session), Signals::Emg)?;
     let vote = if corpus.pauses.len() < 3 {
         Vote::from_rest(
             &corpus.layout,

@@ -136,7 +136,15 @@ impl Session {
     pub fn emg(&self) -> Result<&Stream> {
         let index = StreamInfo::find_emg(self.streams.iter().map(Stream::info));
         index.map(|index| &self.streams[index]).ok_or_else(|| {
-            Error::invalid(format!("{} has no EMG samples; choose another session", self.name))
+            Error::invalid(format!("{} has no EMG, which this needs; choose another session", self.name))
+        })
+    }
+
+    /// The stream that letters are read from: the muscles, or else the motion.
+    pub fn signal(&self) -> Result<&Stream> {
+        let index = StreamInfo::find_signal(self.streams.iter().map(Stream::info));
+        index.map(|index| &self.streams[index]).ok_or_else(|| {
+            Error::invalid(format!("{} has neither EMG nor motion; choose another session", self.name))
         })
     }
 
@@ -154,14 +162,24 @@ impl Session {
         Self { segments, ..self.clone() }
     }
 
-    /// As if the band had been worn `pods` further round, for measuring refits.
+    /// As if the band had been worn `pods` further round, for measuring how it is followed.
     pub fn with_band_turned(&self, pods: usize) -> Self {
-        let mut turned = self.clone();
-        let streams = Arc::make_mut(&mut turned.streams).iter_mut().filter(|stream| stream.name() == EMG);
-        streams
-            .flat_map(|stream| stream.frames.rows_mut())
-            .for_each(|row| row.rotate_right(pods % row.len()));
-        turned
+        self.with_band_moved(0.0, pods, false)
+    }
+
+    /// As if, at `from_s`, the band had been flipped or not, and turned `pods` further round.
+    pub fn with_band_moved(&self, from_s: f64, pods: usize, flipped: bool) -> Self {
+        let mut moved = self.clone();
+        for stream in Arc::make_mut(&mut moved.streams).iter_mut().filter(|stream| stream.name() == EMG) {
+            let first = stream.index_at(from_s);
+            for row in stream.frames.rows_mut().skip(first) {
+                if flipped {
+                    row.reverse();
+                }
+                row.rotate_right(pods % row.len());
+            }
+        }
+        moved
     }
 }
 

@@ -107,6 +107,11 @@ impl StreamInfo {
         let named = streams.clone().position(|info| info.name == EMG);
         named.or_else(|| streams.position(|info| info.name.starts_with("signals_")))
     }
+
+    /// The index of the stream that letters are read from: the muscles, or else the motion.
+    pub(crate) fn find_signal<'a>(mut streams: impl Iterator<Item = &'a Self> + Clone) -> Option<usize> {
+        Self::find_emg(streams.clone()).or_else(|| streams.position(|info| info.name == IMU))
+    }
 }
 
 /// One moment of one stream, on its way from a source.
@@ -328,7 +333,7 @@ pub(crate) struct Interleaving {
 impl Interleaving {
     pub(crate) fn starting_at(streams: &[Stream], time_s: f64) -> Self {
         let next = streams.iter().map(|stream| stream.index_at(time_s)).collect();
-        Self { next, emg: StreamInfo::find_emg(streams.iter().map(Stream::info)) }
+        Self { next, emg: StreamInfo::find_signal(streams.iter().map(Stream::info)) }
     }
 
     /// The next sample, if it is before `end_s`.

@@ -58,7 +58,7 @@ impl Activation {
 
 /// The trailing RMS of a whole stream, one row per sample, started afresh after each break.
 pub fn envelope(stream: &Stream, window_s: f64) -> Frames {
-    let layout = Layout::of_streams(stream.info(), None);
+    let layout = Layout::of_emg(stream.info());
     let mut levels = Frames::new(layout.channels);
     for stretch in stream.stretches() {
         let mut activation = Activation::new(&layout, window_s);
@@ -97,7 +97,8 @@ mod tests {
 
     #[test]
     fn activation_matches_scipy() {
-        let layout = Layout { channels: 1, rate_hz: 200.0, envelope: false, imu_channels: Vec::new() };
+        let layout =
+            Layout { channels: 1, rate_hz: 200.0, envelope: false, imu_channels: Vec::new(), ring: None };
         let levels = Activation::new(&layout, RMS_WINDOW_S).applied_to(&frames("signal", 1));
         assert_close(levels.values(), &numbers("activation_at_200"));
     }

@@ -6,7 +6,8 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Activation, Cutter, Layout, RMS_WINDOW_S, Take, finite, resting_rows, sample_count, zero_phase_low_pass,
+    Activation, Cutter, Layout, Placement, RMS_WINDOW_S, Signals, Take, finite, resting_rows, sample_count,
+    zero_phase_low_pass,
 };
 use crate::session::{PEN, Segment, Session, Span, Stream};
 use crate::{Error, Frames, Result};
@@ -123,53 +124,70 @@ pub struct Corpus {
 }
 
 impl Corpus {
-    /// What `sessions` have in common: the IMU counts only if all of them have it.
-    pub(crate) fn layout_of(sessions: &[Session], emg_only: bool) -> Result<Layout> {
-        let first = sessions.first().ok_or_else(|| Error::invalid("choose at least one session"))?;
-        let mut layout = Layout::of(first)?;
-        for session in sessions {
-            let offered = Layout::of(session)?.imu_channels;
-            layout.imu_channels.retain(|name| !emg_only && offered.contains(name));
-        }
-        Ok(layout)
+    /// One for each session that is picked from, with its index. `picks` must be sorted. Those without
+    /// samples are left out.
+    pub(crate) fn by_session(
+        sessions: &[Session],
+        picks: &[Pick],
+        layout: &Layout,
+        target: &PenTarget,
+    ) -> Result<Vec<(usize, Self)>> {
+        let gather = |own: &[Pick]| {
+            let session = &sessions[own[0].session];
+            let (cutter, path) = (Cutter::for_session(layout, session)?, target.extract(session)?);
+            let example = |&pick: &Pick| {
+                let Segment { span, label, .. } = pick.of(sessions);
+                let pen = path
+                    .as_ref()
+                    .filter(|path| path.indices(*span).len() > 2)
+                    .map(|path| path.excerpt(span.widened(0.05)).interpolated_at(cutter.times_s(*span)));
+                Some(Example { label: label.clone(), take: cutter.cut(*span)?, pen, pick: Some(pick) })
+            };
+            let pauses =
+                pauses_before(session, cutter.pace, own).into_iter().chain(session.metadata().baseline);
+            let (examples, pauses) = (
+                own.iter().filter_map(example).collect(),
+                pauses.filter_map(|span| cutter.cut(span)).collect(),
+            );
+            Ok((own[0].session, Self { layout: layout.clone(), examples, pauses }))
+        };
+        picks.chunk_by(|a, b| a.session == b.session).map(gather).collect()
     }
 
-    /// `picks` must be sorted. Those without samples are left out.
+    pub(crate) fn joined(layout: &Layout, parts: impl IntoIterator<Item = Self>) -> Self {
+        let (mut examples, mut pauses) = (Vec::new(), Vec::new());
+        for part in parts {
+            examples.extend(part.examples);
+            pauses.extend(part.pauses);
+        }
+        let pause_s = pauses.iter().map(Take::len).sum::<usize>() as f64 / layout.rate_hz;
+        let stride = (pause_s / MOST_PAUSE_S).ceil().max(1.0) as usize;
+        Self { layout: layout.clone(), examples, pauses: pauses.into_iter().step_by(stride).collect() }
+    }
+
     pub(crate) fn gather(
         sessions: &[Session],
         picks: &[Pick],
         layout: &Layout,
         target: &PenTarget,
     ) -> Result<Self> {
-        let mut corpus = Self { layout: layout.clone(), examples: Vec::new(), pauses: Vec::new() };
-        for own in picks.chunk_by(|a, b| a.session == b.session) {
-            let session = &sessions[own[0].session];
-            let cutter = Cutter::for_session(layout, session)?;
-            let path = target.extract(session)?;
-            for &pick in own {
-                let Segment { span, label, .. } = pick.of(sessions);
-                let Some(take) = cutter.cut(*span) else { continue };
-                let pen = path
-                    .as_ref()
-                    .filter(|path| path.indices(*span).len() > 2)
-                    .map(|path| path.excerpt(span.widened(0.05)).interpolated_at(cutter.times_s(*span)));
-                corpus.examples.push(Example { label: label.clone(), take, pen, pick: Some(pick) });
-            }
-            let pauses = pauses_before(session, own)?.into_iter().chain(session.metadata().baseline);
-            corpus.pauses.extend(pauses.filter_map(|span| cutter.cut(span)));
+        let parts = Self::by_session(sessions, picks, layout, target)?;
+        Ok(Self::joined(layout, parts.into_iter().map(|(_, part)| part)))
+    }
+
+    /// Makes takes that were recorded in `placement` look as they would in its reference.
+    pub(crate) fn correct(&mut self, placement: &Placement) {
+        for take in self.examples.iter_mut().map(|example| &mut example.take).chain(&mut self.pauses) {
+            *take = placement.corrected(&self.layout, take);
         }
-        let pause_s = corpus.pauses.iter().map(Take::len).sum::<usize>() as f64 / layout.rate_hz;
-        let stride = (pause_s / MOST_PAUSE_S).ceil().max(1.0) as usize;
-        corpus.pauses = corpus.pauses.into_iter().step_by(stride).collect();
-        Ok(corpus)
     }
 
     /// Every example of `sessions`.
-    pub(crate) fn of_sessions(sessions: &[Session], emg_only: bool) -> Result<Self> {
+    pub(crate) fn of_sessions(sessions: &[Session], signals: Signals) -> Result<Self> {
         Self::gather(
             sessions,
             &Pick::examples(sessions),
-            &Self::layout_of(sessions, emg_only)?,
+            &Layout::shared_by(sessions, signals)?,
             &PenTarget::default(),
         )
     }
@@ -224,9 +242,9 @@ impl Corpus {
 
 /// The pause before each pick. Where the previous segment is not picked it may be test data, and keeps
 /// its half of the pause.
-fn pauses_before(session: &Session, picks: &[Pick]) -> Result<Vec<Span>> {
-    let emg = session.emg()?;
-    let stretches: Vec<Span> = emg.stretches().into_iter().map(|stretch| emg.span_of(stretch)).collect();
+fn pauses_before(session: &Session, signal: &Stream, picks: &[Pick]) -> Vec<Span> {
+    let stretches: Vec<Span> =
+        signal.stretches().into_iter().map(|stretch| signal.span_of(stretch)).collect();
     let pause = |pick: &Pick| {
         let end_s = session.segments()[pick.segment].span.start_s;
         let stretch = stretches.get(stretches.partition_point(|stretch| stretch.end_s <= end_s))?;
@@ -241,5 +259,5 @@ fn pauses_before(session: &Session, picks: &[Pick]) -> Result<Vec<Span>> {
         let start_s = previous_s.max(stretch.start_s).max(end_s - LONGEST_PAUSE_S);
         (end_s - start_s > 0.15).then(|| Span::new(start_s, end_s).widened(-PAUSE_MARGIN * (end_s - start_s)))
     };
-    Ok(picks.iter().filter_map(pause).collect())
+    picks.iter().filter_map(pause).collect()
 }

@@ -19,6 +19,10 @@ const PAIRING_IN_TAKES: f64 = 0.9;
 const HIGH_PASS_HZ: f64 = 10.0;
 /// The band never sits at quite the same angle twice, so smaller tilts than this say nothing of a letter.
 const LEAST_GRAVITY_SPREAD_G: f32 = 0.3;
+/// The IMU has few columns, and far less noise in each than the muscles have.
+const MOTION_WEIGHT: f32 = 3.0;
+/// Velocity is summed acceleration that forgets in this time, or its errors would grow without end.
+const VELOCITY_MEMORY_S: f32 = 0.3;
 const GRAVITY_CUTOFF_HZ: f64 = 0.7;
 /// A channel's value in a frame at the resting level, which is two floors: the fourth root of 2² + 1.
 const RESTING_FRAME: f32 = 1.5;
@@ -27,6 +31,14 @@ const TRIMMED_SHARE: f32 = 0.15;
 const TRIM_MARGIN_FRAMES: usize = 2;
 /// Pairs of channels grow with the square of their number; past this, only each channel's power is used.
 const MOST_PAIRED_CHANNELS: usize = 16;
+
+/// Columns of a frame that share a unit.
+pub(crate) struct Block {
+    pub width: usize,
+    pub weight: f32,
+    /// The least spread that it should be judged against.
+    pub least_spread: f32,
+}
 
 /// The settings that frames are made with.
 #[derive(Clone, Debug)]
@@ -42,7 +54,7 @@ impl Framing {
     pub(crate) fn fit(corpus: &Corpus) -> Self {
         let (layout, takes) = (&corpus.layout, corpus.takes());
         let mut levels = Frames::new(layout.channels);
-        for take in takes.clone().step_by(takes.count().div_ceil(200).max(1)) {
+        for take in takes.clone().step_by(takes.count().div_ceil(200).max(1)).filter(|_| layout.has_emg()) {
             let all = Activation::new(layout, RMS_WINDOW_S).applied_to(&take.emg);
             let step = sample_count(RMS_WINDOW_S, layout.rate_hz).min(all.len().saturating_sub(1)).max(1);
             all.rows().step_by(step).skip(1).for_each(|row| levels.push(row));
@@ -64,39 +76,72 @@ impl Framing {
         !self.layout.envelope && self.layout.channels <= MOST_PAIRED_CHANNELS
     }
 
-    /// The parts of a frame: muscle, then gravity, the rest of the acceleration and angular rate if present.
-    /// Each has its width, and the least spread that it should be judged against.
-    pub(crate) fn blocks(&self) -> Vec<(usize, f32)> {
-        let channels = self.layout.channels;
-        let muscle = if self.uses_pairs() { channels * (channels + 1) / 2 } else { channels };
+    /// The parts of a frame that are present: muscle, gravity, the rest of the acceleration, angular rate
+    /// and velocity.
+    pub(crate) fn blocks(&self) -> Vec<Block> {
         let [acceleration, rate] = [SensorGroup::Acceleration, SensorGroup::AngularRate]
             .map(|group| self.layout.imu_columns(group).len());
-        let blocks =
-            [(muscle, 0.0), (acceleration, LEAST_GRAVITY_SPREAD_G), (acceleration, 0.0), (rate, 0.0)];
-        blocks.into_iter().filter(|(width, _)| *width > 0).collect()
+        let block = |width, weight, least_spread| Block { width, weight, least_spread };
+        let blocks = [
+            block(self.covariance_width(), 1.0, 0.0),
+            block(acceleration, MOTION_WEIGHT, LEAST_GRAVITY_SPREAD_G),
+            block(acceleration, MOTION_WEIGHT, 0.0),
+            block(rate, MOTION_WEIGHT, 0.0),
+            block(acceleration, MOTION_WEIGHT, 0.0),
+        ];
+        blocks.into_iter().filter(|block| block.width > 0).collect()
+    }
+
+    /// The channels' own powers come first, and then any pairs.
+    pub(crate) fn covariance_width(&self) -> usize {
+        let channels = self.layout.channels;
+        if self.uses_pairs() { channels * (channels + 1) / 2 } else { channels }
+    }
+
+    /// Where each covariance feature comes from when each channel comes from `sources`.
+    pub(crate) fn covariance_sources(&self, sources: &[usize]) -> Vec<usize> {
+        let channels = self.layout.channels;
+        let pair = |a: usize, b: usize| channels + a.max(b) * (a.max(b) - 1) / 2 + a.min(b);
+        let pairs = (0..channels).flat_map(|a| (0..a).map(move |b| pair(sources[a], sources[b])));
+        sources.iter().copied().chain(pairs).take(self.covariance_width()).collect()
+    }
+
+    /// The columns of a frame that people can read: each channel's activity, or else the motion.
+    pub(crate) fn telling_columns(&self) -> std::ops::Range<usize> {
+        let gravity = self.layout.imu_columns(SensorGroup::Acceleration).len();
+        let motion = gravity..gravity + self.layout.imu_columns(SensorGroup::Motion).len();
+        if self.layout.has_emg() { 0..self.layout.channels } else { motion }
+    }
+
+    pub(crate) fn activity(&self, frame: &[f32]) -> f32 {
+        stats::mean(frame[self.telling_columns()].iter().map(|value| value.abs()))
     }
 
     pub(crate) fn width(&self) -> usize {
-        self.blocks().iter().map(|(width, _)| width).sum()
+        self.blocks().iter().map(|block| block.width).sum()
     }
 
     /// At least one frame. They are counted back from the take's end.
     pub(crate) fn frames(&self, take: &Take) -> Frames {
         let mut framer = Framer::new(self);
         let mut frames = Frames::new(self.width());
-        for (index, row) in take.emg.rows().enumerate() {
-            framer.push(row, take.imu_row(index));
-            if index >= take.lead && (take.emg.len() - 1 - index).is_multiple_of(framer.hop) {
+        let last = take.rows().len() - 1;
+        for (index, (emg, imu)) in take.rows().enumerate() {
+            framer.push(emg, imu);
+            if index >= take.lead && (last - index).is_multiple_of(framer.hop) {
                 frames.push(&framer.frame());
             }
         }
-        if self.is_for_whole_takes { self.levelled(self.trimmed(&frames)) } else { frames }
+        if self.is_for_whole_takes && self.layout.has_emg() {
+            self.levelled(self.trimmed(&frames))
+        } else {
+            frames
+        }
     }
 
     /// Without the rest before and after the movement, which would swamp a brief one.
     fn trimmed(&self, frames: &Frames) -> Frames {
-        let activity =
-            Vec::from_iter(frames.rows().map(|row| stats::mean(row[..self.layout.channels].iter().copied())));
+        let activity = Vec::from_iter(frames.rows().map(|row| self.activity(row)));
         let rest = activity.iter().copied().fold(RESTING_FRAME, f32::min);
         let threshold = rest + TRIMMED_SHARE * (activity.iter().copied().fold(rest, f32::max) - rest);
         let is_active = |level: &f32| *level >= threshold;
@@ -109,7 +154,7 @@ impl Framing {
     /// With half of the overall effort divided out: it varies more between sittings than between labels.
     fn levelled(&self, mut frames: Frames) -> Frames {
         let effort = stats::mean(frames.column_means()[..self.layout.channels].iter().copied()).max(1.0);
-        let (muscle, scale) = (self.blocks()[0].0, effort.sqrt().recip());
+        let (muscle, scale) = (self.covariance_width(), effort.sqrt().recip());
         frames.rows_mut().flat_map(|row| &mut row[..muscle]).for_each(|value| *value *= scale);
         frames
     }
@@ -130,6 +175,9 @@ impl Framing {
     /// `function` of the covariance of rows of a waveform, as a vector whose distances are the matrices'.
     fn covariance_features(&self, rows: &[f32], pairing: f64, function: impl Fn(f64) -> f64) -> Vec<f32> {
         let channels = self.layout.channels;
+        if channels == 0 {
+            return Vec::new();
+        }
         let samples =
             Matrix::from_iterator(channels, rows.len() / channels, rows.iter().map(|&value| value.into()));
         if !self.uses_pairs() {
@@ -160,6 +208,7 @@ pub(crate) struct Framer {
     motion_columns: Vec<usize>,
     gravity_filter: Filter,
     gravity: Vec<f32>,
+    velocity: Vec<f32>,
     emg: VecDeque<f32>,
     motion: VecDeque<f32>,
     row: Vec<f32>,
@@ -173,9 +222,10 @@ impl Framer {
             hop: sample_count(FRAME_S, layout.rate_hz),
             window: sample_count(framing.window_s, layout.rate_hz),
             high_pass: layout.high_pass(HIGH_PASS_HZ),
-            motion_columns: layout.motion_columns(),
+            motion_columns: layout.imu_columns(SensorGroup::Motion),
             gravity_filter: Filter::low_pass(GRAVITY_CUTOFF_HZ, layout.rate_hz),
             gravity: vec![0.0; layout.imu_columns(SensorGroup::Acceleration).len()],
+            velocity: vec![0.0; layout.imu_columns(SensorGroup::Acceleration).len()],
             emg: VecDeque::new(),
             motion: VecDeque::new(),
             row: Vec::new(),
@@ -200,6 +250,11 @@ impl Framer {
                 .zip(self.gravity.iter().chain(std::iter::repeat(&0.0)))
                 .map(|(value, gravity)| value - gravity),
         );
+        let period_s = self.framing.layout.rate_hz.recip() as f32;
+        let latest = self.motion.range(self.motion.len() - self.motion_columns.len()..);
+        for (velocity, acceleration) in self.velocity.iter_mut().zip(latest) {
+            *velocity = *velocity * (-period_s / VELOCITY_MEMORY_S).exp() + acceleration * period_s;
+        }
         self.emg.drain(..self.emg.len().saturating_sub(self.window * emg.len()));
         self.motion.drain(..self.motion.len().saturating_sub(self.hop * self.motion_columns.len()));
     }
@@ -215,6 +270,7 @@ impl Framer {
         frame.extend(
             (0..width).map(|column| stats::mean(self.motion.iter().copied().skip(column).step_by(width))),
         );
+        frame.extend(&self.velocity);
         frame
     }
 }

@@ -55,15 +55,24 @@ pub(crate) fn map_eigenvalues(symmetric: Matrix, function: impl Fn(f64) -> f64) 
 pub(crate) struct Whitener(DMatrix<f32>);
 
 impl Whitener {
-    pub(crate) fn of_covariance(covariance: Matrix) -> Self {
+    fn of_covariance(covariance: Matrix) -> Self {
         Self(map_eigenvalues(covariance, |value| value.sqrt().recip()).cast())
     }
 
-    /// From `residuals` divided column by column by `scales`, which makes the sphere a fair one.
-    pub(crate) fn of_scaled_residuals(residuals: &Frames, scales: &[f32], shrinkage: f64) -> Self {
+    /// From `residuals` divided column by column by `scales`, which makes the sphere a fair one. Each column
+    /// of `nuisances` adds its own square to their covariance.
+    pub(crate) fn of_scaled_residuals(
+        residuals: &Frames,
+        scales: &[f32],
+        shrinkage: f64,
+        nuisances: &Matrix,
+    ) -> Self {
         let rescale = Matrix::from_diagonal(&vector_of(scales).map(|scale| scale.max(1e-9).recip()));
-        let covariance = shrunk(scatter(&(&rescale * columns_of(residuals))), shrinkage);
-        Self(Self::of_covariance(covariance).0 * rescale.cast::<f32>())
+        let nuisances = &rescale * nuisances;
+        let covariance = shrunk(scatter(&(&rescale * columns_of(residuals))), shrinkage)
+            + &nuisances * nuisances.transpose();
+        let whitened = covariance.cholesky().and_then(|factor| factor.l().solve_lower_triangular(&rescale));
+        Self(whitened.unwrap_or(rescale).cast())
     }
 
     /// Scaled to determinant 1, so that it changes shape but not volume.

@@ -10,7 +10,9 @@ mod columns;
 mod corpus;
 mod filter;
 mod framer;
+mod layout;
 pub(crate) mod linear;
+mod placement;
 mod pyramid;
 pub mod quality;
 pub(crate) mod spectrum;
@@ -23,10 +25,13 @@ pub use axis::{round_step, short};
 pub use columns::Trace;
 pub use corpus::{Corpus, Example, PenTarget, Pick};
 pub(crate) use filter::{Filter, moving_average, zero_phase_low_pass};
-pub(crate) use framer::{FRAME_S, Framer, Framing};
+pub(crate) use framer::{Block, FRAME_S, Framer, Framing};
+pub use layout::{Layout, SensorGroup, Signals};
+pub use placement::Placement;
+pub(crate) use placement::Seat;
 pub use pyramid::Pyramid;
+pub use take::Take;
 pub(crate) use take::{Cutter, LEAD_S, finite};
-pub use take::{Layout, SensorGroup, Take};
 
 /// The number of samples in `duration_s`, at least one.
 pub(crate) fn sample_count(duration_s: f64, rate_hz: f64) -> usize {

@@ -40,8 +40,8 @@ pub(super) struct Inputs {
 impl Inputs {
     pub(super) fn new(layout: &Layout, settings: FilterSettings, lead: usize) -> Self {
         let [motion_columns, rate_columns] =
-            [layout.motion_columns(), layout.imu_columns(SensorGroup::AngularRate)]
-                .map(|columns| if settings.imu { columns } else { Vec::new() });
+            [layout.imu_columns(SensorGroup::Motion), layout.imu_columns(SensorGroup::AngularRate)]
+                .map(|columns| if settings.imu || !layout.has_emg() { columns } else { Vec::new() });
         let ahead = FRAMES_AHEAD.into_iter().filter(|_| settings.looks_ahead);
         let hop = sample_count(FRAME_S, layout.rate_hz);
         Self {
@@ -61,7 +61,7 @@ impl Inputs {
 
     pub(super) fn of_take(layout: &Layout, settings: FilterSettings, take: &Take) -> Self {
         let mut inputs = Self::new(layout, settings, take.lead);
-        take.emg.rows().enumerate().for_each(|(index, row)| inputs.push(row, take.imu_row(index)));
+        take.rows().for_each(|(emg, imu)| inputs.push(emg, imu));
         inputs
     }
 

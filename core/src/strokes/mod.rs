@@ -94,10 +94,11 @@ fn by_label<'a>(examples: &[&'a Example]) -> BTreeMap<&'a str, Vec<&'a Example>>
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::signal::Signals;
     use crate::source::Simulation;
 
     fn digits(repetitions: usize) -> Corpus {
-        Corpus::of_sessions(&[Simulation::new(4).letters("237", repetitions).unwrap()], false).unwrap()
+        Corpus::of_sessions(&[Simulation::new(4).letters("237", repetitions).unwrap()], Signals::All).unwrap()
     }
 
     #[test]

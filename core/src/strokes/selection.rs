@@ -79,7 +79,7 @@ fn search(layout: &Layout, groups: &[Vec<&Example>]) -> FilterSettings {
         mean / sd.max(1e-3)
     };
     let mut best = (PAPER, merit(PAPER));
-    let has_imu = !layout.motion_columns().is_empty();
+    let has_imu = layout.has_motion();
     let variations: [&dyn Fn(FilterSettings) -> Vec<FilterSettings>; 5] = [
         &|s| has_imu.then_some(FilterSettings { imu: true, ..s }).into_iter().collect(),
         &|s| [1.0, 4.0].map(|cutoff_hz| FilterSettings { cutoff_hz, ..s }).into(),

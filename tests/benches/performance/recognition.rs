@@ -86,7 +86,8 @@ fn delays_ms(model: &Arc<Model>, gate: Gate) -> (Vec<f64>, Vec<f64>) {
     let mut subject = VirtualSubject::new(Simulation::new(1).on_sheet(2), 0);
     subject.write_text(TEXT);
     let mut live =
-        LiveRecogniser::new(Arc::clone(model), &VirtualSubject::streams(), gate, "the simulator").unwrap();
+        LiveRecogniser::new(Arc::clone(model), &VirtualSubject::streams(), gate.into(), "the simulator")
+            .unwrap();
     let (mut letters_ms, mut ink_ms, mut ends_s) = (Vec::new(), Vec::new(), Vec::<f64>::new());
     while subject.is_busy() {
         let tick = subject.tick();
@@ -107,9 +108,13 @@ fn delays_ms(model: &Arc<Model>, gate: Gate) -> (Vec<f64>, Vec<f64>) {
 }
 
 pub(crate) fn long_demonstration() -> Vec<Row> {
-    let mut live =
-        LiveRecogniser::new(alphabet_model(30), &VirtualSubject::streams(), Gate::Spotter, "the simulator")
-            .unwrap();
+    let mut live = LiveRecogniser::new(
+        alphabet_model(30),
+        &VirtualSubject::streams(),
+        Gate::Spotter.into(),
+        "the simulator",
+    )
+    .unwrap();
     let (mut subject, mut page) = (VirtualSubject::new(Simulation::new(1), 0), Page::default());
     page.set_word_list(Some(WordList::common_english()));
     let mut after_hour = |hours: f64| {

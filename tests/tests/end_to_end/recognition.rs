@@ -5,7 +5,7 @@ use std::sync::Arc;
 use inkband_core::capture::{Capture, LinkState, Notice, Request};
 use inkband_core::live::{self, Gate};
 use inkband_core::source::SourceSpec;
-use inkband_core::{Method, Model, Progress, Session, Settings, Simulation, Span, Split, Study};
+use inkband_core::{Method, Model, Progress, Session, Settings, Simulation, Split, Study};
 use inkband_tests::figures;
 use inkband_tests::program::Sandbox;
 
@@ -85,14 +85,8 @@ fn every_method_copes_with_one_example_odd_shapes_and_dead_signals() {
                 recognition.best_guess() == "b" || gain == 0.0 || rows < 10,
                 "{method:?} on case {number}"
             );
-            live::replay(
-                &model,
-                &session,
-                Span::new(0.0, 9.0),
-                Gate::hands_free_for(method),
-                &Progress::default(),
-            )
-            .unwrap();
+            live::replay(&model, &session, Gate::hands_free_for(method).into(), &Progress::default())
+                .unwrap();
         }
     }
 }
@@ -105,11 +99,10 @@ fn a_running_source_gives_exactly_the_letters_that_are_scored_offline() {
     for (gate, speed) in
         [(Gate::Spotter, 20.0), (Gate::Spotter, 1000.0), (Gate::Pen, 200.0), (Gate::Vote, 200.0)]
     {
-        let offline =
-            live::replay(&model, &session, Span::new(0.0, session.duration_s()), gate, &Progress::default())
-                .unwrap();
+        let offline = live::replay(&model, &session, gate.into(), &Progress::default()).unwrap();
         let spec = SourceSpec::Replay { session: Box::new(session.clone()), speed };
-        let capture = Capture::start(spec, vec![Request::Recognise(Some((Arc::clone(&model), gate)))], || ());
+        let capture =
+            Capture::start(spec, vec![Request::Recognise(Some((Arc::clone(&model), gate.into())))], || ());
         inkband_tests::wait_until("the replay ends", || capture.monitor().link == LinkState::Ended);
         let letters = capture
             .monitor()

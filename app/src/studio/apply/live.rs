@@ -142,9 +142,14 @@ impl Studio {
 
     pub(super) fn restart_recognition(&mut self) {
         self.live.problem = None;
-        self.rig.send(Request::Recognise(
-            self.live.model.clone().filter(|_| self.step == Step::Live).map(|model| (model, self.live.gate)),
-        ));
+        let wanted = match self.step {
+            Step::Live => self.live.model.clone().map(|model| (model, self.live.listening())),
+            Step::Record => {
+                self.record.placing.as_ref().map(|placing| (placing.model.clone(), Gate::Spotter.into()))
+            }
+            _ => None,
+        };
+        self.rig.send(Request::Recognise(wanted));
     }
 
     pub(super) fn refit(&mut self, session: PathBuf) {
@@ -155,8 +160,7 @@ impl Studio {
             let refitted = model.refit(&Session::open(session)?, progress)?;
             let path = library.new_model_path(&subject, "refitted")?;
             refitted.save_as(&path)?;
-            let report =
-                Message::note(refitted.last_refit().map(crate::phrases::band_fit).unwrap_or_default());
+            let report = Message::note(refitted.last_refit().map(crate::phrases::refit).unwrap_or_default());
             Ok(Command::Several(vec![
                 model_ready(refitted, file_stem(&path)),
                 Command::RefreshLibrary,
@@ -172,7 +176,11 @@ impl Studio {
                 "The model has no label \"{label}\"; tick Learn from corrections to teach it one"
             ));
         }
-        if !self.live.correct(label) || !self.live.learns_corrections {
+        if !self.live.correct(label) {
+            return;
+        }
+        self.rig.send(Request::Correct(label.to_owned()));
+        if !self.live.learns_corrections {
             return;
         }
         // Each correction starts from the last model that was opened or trained, so none is learnt twice or lost.

@@ -98,6 +98,7 @@ impl Studio {
             Command::Notice(notice) => self.take_notice(notice)?,
             Command::SaveElsewhere(folder) => self.save_elsewhere(&folder)?,
 
+            Command::CheckPlacement(model) => self.check_placement(model),
             Command::OpenSession(path) => self.open_session(&path, Vec::new()),
             Command::ShowSegments(path, ids) => self.open_session(&path, ids),
             Command::Opened(label) => self.label = Some(*label),
@@ -109,6 +110,7 @@ impl Studio {
 
             Command::Trained(trained) => self.take_trained(*trained)?,
             Command::Compared(results) => (self.train.comparison, self.train.tab) = (results, Tab::Methods),
+            Command::SensorsCompared(accuracies) => self.train.by_sensor = Some(accuracies),
             Command::StrokesScored(report) => {
                 (self.train.strokes, self.train.tab) = (Some(*report), Tab::Strokes)
             }

@@ -1,16 +1,18 @@
 //! Starting recordings, and what follows when they end.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use inkband_core::capture::{Marking, Notice, Phase, Plan, Programme, RecordingSetup, Request};
-use inkband_core::{Error, Result};
+use inkband_core::source::Control;
+use inkband_core::{Error, Model, Result};
 
 use crate::phrases::{count, split_labels};
 use crate::studio::action::{RecordAction as Record, ShellAction, TrainAction};
 use crate::studio::dialogs::{Dialog, PlanForm};
-use crate::studio::record::Sequel;
+use crate::studio::record::{Placing, Sequel};
 use crate::studio::shell::Message;
-use crate::studio::{Step, Studio};
+use crate::studio::{Command, Step, Studio};
 
 impl Studio {
     pub(super) fn can_in_record(&self, action: Record) -> bool {
@@ -26,6 +28,11 @@ impl Studio {
                 self.rig.monitor.recording.as_ref().is_some_and(|recording| recording.marks > 0)
             }
             Record::EditPlan => !self.rig.is_recording(),
+            Record::CheckPlacement => {
+                is_ready
+                    && self.newest_model().is_some()
+                    && self.rig.monitor.emg().is_some_and(|emg| emg.info().is_ring())
+            }
         }
     }
 
@@ -49,11 +56,35 @@ impl Studio {
             )),
             Record::Skip => self.rig.send(Request::SkipPrompt),
             Record::RedoLast => self.rig.send(Request::RedoLast),
+            Record::CheckPlacement => {
+                let Some(path) = self.newest_model().cloned() else { return Ok(()) };
+                self.jobs.start("Opening the model", move |progress| {
+                    let model = Model::open(path)?.able_to_follow(progress)?;
+                    model.prepare_for_live();
+                    Ok(Command::CheckPlacement(Arc::new(model)))
+                });
+            }
             Record::EditPlan => {
                 self.dialog = Some(Dialog::Plan(PlanForm::new(self.record.plan(&self.shelf))))
             }
         }
         Ok(())
+    }
+
+    fn newest_model(&self) -> Option<&PathBuf> {
+        self.shelf.subject()?.models.last()
+    }
+
+    pub(super) fn check_placement(&mut self, model: Arc<Model>) {
+        let placing = self.record.placing.insert(Placing::new(model));
+        // Whatever was believed of the band before it was moved must go.
+        self.rig.send(Request::Recognise(None));
+        if self.record.uses_virtual_writer {
+            for label in placing.asked.iter().chain(&placing.asked) {
+                self.rig.send(Request::Source(Control::WriteLabel { label: label.clone(), after_s: 0.5 }));
+            }
+        }
+        self.restart_recognition();
     }
 
     /// The simulator needs nobody to be chosen.
@@ -89,6 +120,9 @@ impl Studio {
         let virtual_writer =
             self.record.uses_virtual_writer && !matches!(programme, Programme::Demonstration);
         self.record.running_marking = marking;
+        if self.record.placing.take().is_some() {
+            self.restart_recognition();
+        }
         self.rig.send(Request::StartRecording(Box::new(RecordingSetup {
             path,
             subject,
@@ -103,6 +137,9 @@ impl Studio {
 
     pub(super) fn take_notice(&mut self, notice: Notice) -> Result<()> {
         match notice {
+            Notice::Letter(_) if self.step == Step::Record => {
+                self.record.placing.iter_mut().for_each(|placing| placing.letters_seen += 1)
+            }
             Notice::Letter(letter) => self.live.take_letter(*letter, &self.rig),
             Notice::Saved { path, examples, is_complete } => self.take_saved(path, examples, is_complete)?,
             Notice::RecordingFailed(reason) => {
@@ -113,6 +150,9 @@ impl Studio {
                 self.rig.unsaved.push(unsaved);
                 self.shelf.refresh();
                 self.act_in_shell(ShellAction::SaveElsewhere)?;
+            }
+            Notice::CannotRecognise(reason) if self.record.placing.take().is_some() => {
+                return Err(Error::Invalid(reason));
             }
             Notice::CannotRecognise(reason) => self.live.problem = Some(reason),
         }

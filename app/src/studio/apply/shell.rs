@@ -121,7 +121,7 @@ impl Studio {
         if std::mem::replace(&mut self.step, step) == step {
             return;
         }
-        self.message = None;
+        (self.message, self.record.placing) = (None, None);
         self.set_presenting(false);
         if let Some(label) = &mut self.label {
             label.stop_playing();

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use inkband_core::capture::Plan;
-use inkband_core::signal::PenTarget;
+use inkband_core::signal::{PenTarget, Signals};
 use inkband_core::storage::file_stem;
 use inkband_core::{Error, Method, Model, Progress, Result, Session, Settings, Split, Study};
 
@@ -14,6 +14,7 @@ use crate::studio::train::Trained;
 use crate::studio::{Command, Step, Studio};
 
 const TRAINING: &str = "Training";
+const COMPARING_SENSORS: &str = "Comparing sensors";
 
 impl Studio {
     pub(super) fn can_in_train(&self, action: Train) -> bool {
@@ -66,6 +67,17 @@ impl Studio {
     pub(super) fn take_trained(&mut self, trained: Trained) -> Result<()> {
         let saves = std::mem::take(&mut self.train.saves_next_model);
         self.use_model(Arc::clone(&trained.model), "Just trained".to_owned());
+        let (study, settings, layout) =
+            (trained.study.clone(), trained.model.settings().clone(), &trained.model.corpus().layout);
+        self.jobs.cancel(COMPARING_SENSORS);
+        if settings.method == Method::Fused && layout.has_emg() && layout.has_motion() {
+            self.jobs.start(COMPARING_SENSORS, move |progress| {
+                let [muscles, motion] = [(0, Signals::Emg), (1, Signals::Motion)].map(|(turn, signals)| {
+                    as_text(study.evaluate(&settings.reading(signals), &progress.step(turn, 2)))
+                });
+                Ok(Command::SensorsCompared([muscles?, motion?].map(|tested| Some(tested.ok()?.accuracy()))))
+            });
+        }
         self.train.show_result(trained);
         if saves { self.save_model() } else { Ok(()) }
     }
@@ -100,6 +112,7 @@ fn train(
     progress: &Progress,
 ) -> Result<Trained> {
     let sessions = paths.iter().map(Session::open).collect::<Result<Vec<_>>>()?;
+    let damage = Vec::from_iter(sessions.iter().flat_map(|session| session.metadata().damage.clone()));
     let model = Model::train(&sessions, settings, &progress.step(0, 3))?;
     model.prepare_for_live();
     // A held-out session is a fair test only if the others teach every label in it.
@@ -112,7 +125,10 @@ fn train(
         sessions,
         if holds_out_newest && can_hold_out { Split::TestLastSessions(1) } else { Split::Folds(5) },
     );
-    let evaluation = as_text(study.evaluate(settings, &progress.step(1, 2)))?;
+    let mut evaluation = as_text(study.evaluate(settings, &progress.step(1, 2)))?;
+    if let Ok(evaluation) = &mut evaluation {
+        evaluation.warnings.extend(damage);
+    }
     Ok(Trained::new(Arc::new(model), study, paths, evaluation))
 }
 

@@ -21,8 +21,8 @@ impl LabelStep {
                 .map(|segment| segment.id)
                 .collect()
         };
-        let emg = self.editor.session().emg()?;
-        let nudge_s = NUDGES[self.nudge].0.max(emg.info().period_s());
+        let signal = self.editor.session().signal()?;
+        let nudge_s = NUDGES[self.nudge].0.max(signal.info().period_s());
         let reshape = |change: &dyn Fn(&Segment) -> Span| {
             Edit::SetSpans(self.selected().map(|segment| (segment.id, change(segment))).collect())
         };
@@ -53,8 +53,8 @@ impl LabelStep {
             MoveLater => nudge(1.0, 1.0),
             SnapToActivity => reshape(&|segment| {
                 let snapped = Span {
-                    start_s: nearest_edge(emg, segment.span.start_s, true),
-                    end_s: nearest_edge(emg, segment.span.end_s, false),
+                    start_s: nearest_edge(signal, segment.span.start_s, true),
+                    end_s: nearest_edge(signal, segment.span.end_s, false),
                 };
                 if snapped.duration_s() > 0.0 { snapped } else { segment.span }
             }),

@@ -1,10 +1,11 @@
 //! The Live step's side panel.
 
-use eframe::egui::{Align, Button, Key, Layout, ScrollArea, Ui};
+use eframe::egui::{Align, Button, Key, Label, Layout, ScrollArea, Ui};
+use inkband_core::Model;
 use inkband_core::live::Gate;
 
 use super::LiveStep;
-use crate::phrases::count;
+use crate::phrases::{self, count};
 use crate::studio::action::LiveAction as Live;
 use crate::studio::{Command, Scene, widgets};
 
@@ -31,9 +32,7 @@ impl LiveStep {
                     count(model.labels().len(), "label")
                 ),
             );
-            scene
-                .button(ui, Live::Refit)
-                .on_hover_text("After the band has been put on again: six prompts, under 30 seconds");
+            self.band_controls(ui, &model, scene);
 
             widgets::section(ui, "Letters are marked by");
             if widgets::choice(ui, "Letters are marked by", &mut self.gate, GATES).changed() {
@@ -59,6 +58,37 @@ impl LiveStep {
                 scene.primary(ui, Live::Present);
             });
         });
+    }
+
+    fn band_controls(&mut self, ui: &mut Ui, model: &Model, scene: &mut Scene) {
+        let (layout, can_follow) = (&model.corpus().layout, model.recogniser().can_follow());
+        let is_ring = layout.is_ring() && layout.has_emg();
+        ui.horizontal(|ui| {
+            let name = if layout.is_ring() { "Follow the band" } else { "Adapt to today" };
+            if can_follow
+                && ui
+                    .checkbox(&mut self.follows_band, name)
+                    .on_hover_text("Learns from each letter, without being told what it was")
+                    .changed()
+            {
+                scene.send(Command::RestartRecognition);
+            }
+            scene
+                .add(ui, Live::Refit, Button::new("Refit").small())
+                .accessible_name("Refit the band")
+                .on_hover_text(
+                    "Six prompts, under 30 seconds; saves a copy of the model for today's placement",
+                );
+        });
+        if can_follow && is_ring && self.follows_band {
+            let placement = scene.rig.monitor.placement.as_ref();
+            ui.horizontal(|ui| {
+                placement.into_iter().for_each(|placement| widgets::band::show(ui, placement, 92.0));
+                let text = placement
+                    .map_or("The first letters will show how it sits".to_owned(), phrases::following);
+                ui.add(Label::new(text).wrap());
+            });
+        }
     }
 
     fn virtual_writer(&mut self, ui: &mut Ui, scene: &mut Scene) {

@@ -9,7 +9,8 @@ use std::sync::Arc;
 
 use eframe::egui::{Button, CentralPanel, Panel, Ui};
 use inkband_core::Model;
-use inkband_core::live::{Gate, Letter, Page, WORD_PAUSE_S, WordList};
+use inkband_core::live::{Gate, Letter, Listening, Page, WORD_PAUSE_S, WordList};
+use inkband_core::recognise::Adaptation;
 use inkband_core::signal::Take;
 use inkband_core::storage::file_stem;
 use inkband_core::strokes::Reading;
@@ -40,6 +41,7 @@ pub(super) struct LiveStep {
     /// The height of the model's typical letter, in the pen's unit.
     letter_height: f32,
     pub gate: Gate,
+    pub follows_band: bool,
     pub page: Page,
     pub last: Option<LastLetter>,
     /// Why the model cannot read this source.
@@ -66,6 +68,7 @@ impl Default for LiveStep {
             learns_corrections: false,
             letter_height: 1.0,
             gate: Gate::Spotter,
+            follows_band: true,
             page: Page::default(),
             last: None,
             problem: None,
@@ -94,6 +97,13 @@ impl LiveStep {
         }
         (self.uncorrected, self.model, self.model_name) = (Some(Arc::clone(&model)), Some(model), name);
         (self.lessons, self.corrected_file, self.last) = (Vec::new(), None, None);
+    }
+
+    pub(super) fn listening(&self) -> Listening {
+        Listening {
+            gate: self.gate,
+            adaptation: if self.follows_band { Adaptation::Following } else { Adaptation::Fixed },
+        }
     }
 
     pub(super) fn prepare_demo(&mut self) {

@@ -7,6 +7,7 @@ use inkband_core::session::PEN;
 use inkband_core::signal::envelope;
 
 use super::{LiveStep, handwriting};
+use crate::phrases;
 use crate::studio::action::LiveAction;
 use crate::studio::rig::Rig;
 use crate::studio::widgets::{self, ink, paint_text};
@@ -43,8 +44,13 @@ impl LiveStep {
         self.show_page(ui, scale, scene);
     }
 
+    fn ink_name(&self) -> &'static str {
+        let has_emg = self.model.as_ref().is_none_or(|model| model.corpus().layout.has_emg());
+        if has_emg { "Ink from the muscles" } else { "Ink from the motion" }
+    }
+
     fn show_ink(&self, ui: &mut Ui, size: Vec2, scale: f32, rig: &Rig) {
-        let (response, painter) = widgets::canvas(ui, size, Sense::hover(), "Ink from the muscles");
+        let (response, painter) = widgets::canvas(ui, size, Sense::hover(), self.ink_name());
         let (rect, weak) = (response.rect, ui.visuals().weak_text_color());
         let growing = rig
             .monitor
@@ -74,7 +80,7 @@ impl LiveStep {
             );
             painter.galley(rect.center() - galley.size() / 2.0, galley, weak);
         }
-        let state = if rig.monitor.underway.is_some() { "Writing…" } else { "Ink from the muscles" };
+        let state = if rig.monitor.underway.is_some() { "Writing…" } else { self.ink_name() };
         paint_text(&painter, rect.min + Vec2::splat(8.0), Align2::LEFT_TOP, state, 13.0 * scale, weak);
         activity(
             ui,
@@ -222,6 +228,13 @@ impl LiveStep {
             }
         }
         if self.is_presenting {
+            let moved = scene
+                .rig
+                .monitor
+                .placement
+                .as_ref()
+                .filter(|placement| phrases::displacement(placement).is_some());
+            moved.into_iter().for_each(|placement| drop(ui.weak(phrases::following(placement))));
             ui.with_layout(eframe::egui::Layout::right_to_left(eframe::egui::Align::Center), |ui| {
                 scene.button(ui, LiveAction::LeavePresentation)
             });

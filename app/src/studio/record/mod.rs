@@ -1,5 +1,6 @@
 //! The Record step: setting up, the signal check, prompts, and the scrolling signal.
 
+mod placing;
 mod prompt;
 mod setup;
 mod signal_check;
@@ -8,6 +9,8 @@ use eframe::egui::{Button, CentralPanel, Panel, Sense, Ui};
 use inkband_core::Span;
 use inkband_core::capture::{LinkState, Marking, Plan};
 use inkband_core::signal::{Pyramid, Trace};
+
+pub(super) use placing::Placing;
 
 use super::action::ShellAction;
 use super::rig::Rig;
@@ -37,6 +40,7 @@ pub(super) struct RecordStep {
     pub running_marking: Marking,
     pub sequel: Sequel,
     pub check: signal_check::Check,
+    pub placing: Option<Placing>,
     pad: Pad,
 }
 
@@ -52,6 +56,7 @@ impl Default for RecordStep {
             running_marking: Marking::HoldKey,
             sequel: Sequel::Train,
             check: signal_check::Check::default(),
+            placing: None,
             pad: Pad::default(),
         }
     }
@@ -121,7 +126,7 @@ fn welcome(ui: &mut Ui, scene: &mut Scene) {
 fn signal(ui: &mut Ui, scene: &Scene) {
     let monitor = &scene.rig.monitor;
     let (response, painter) = widgets::canvas(ui, ui.available_size(), Sense::hover(), "Live signal");
-    let newest_s = monitor.emg().map_or(0.0, |emg| emg.span().end_s);
+    let newest_s = monitor.signal().map_or(0.0, |signal| signal.span().end_s);
     let now_s = if matches!(monitor.link, LinkState::Reconnecting(_)) { scene.rig.now_s() } else { newest_s };
     let axis = TimeAxis::inside(response.rect, Span::new(now_s - SHOWN_S, now_s));
     let flat = Pyramid::flat();

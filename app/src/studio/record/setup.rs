@@ -39,6 +39,7 @@ impl RecordStep {
                     .on_hover_text("Untick it to drive the simulated muscles from the pad yourself");
             }
             ui.separator();
+            super::placing::show(ui, self.placing.as_ref(), scene);
             self.check.show(ui, scene);
         });
     }

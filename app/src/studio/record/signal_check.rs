@@ -42,6 +42,8 @@ impl Check {
         if self.latest.as_ref().is_some_and(|(at_s, _)| now_s - at_s < INTERVAL_S) {
             return;
         }
+        // The check is of electrodes, and motion alone has none to fail.
+        self.has_passed |= scene.rig.monitor.emg().is_none() && scene.rig.monitor.signal().is_some();
         let Some(emg) = scene.rig.monitor.latest_emg(JUDGED_S) else { return };
         let check = SignalCheck::of(&emg, scene.rig.delivery.map_or(0.0, |(_, loss)| loss));
         self.has_passed = (self.has_passed || check.passed) && !check.is_faulty;

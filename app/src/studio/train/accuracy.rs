@@ -14,7 +14,7 @@ use crate::studio::{Command, Scene, theme};
 
 const SIDE_WIDTH: f32 = 230.0;
 
-pub(super) fn show(ui: &mut Ui, trained: &Trained, scene: &mut Scene) {
+pub(super) fn show(ui: &mut Ui, trained: &Trained, by_sensor: Option<[Option<f64>; 2]>, scene: &mut Scene) {
     let evaluation = match &trained.evaluation {
         Ok(evaluation) => evaluation,
         Err(problem) => {
@@ -22,6 +22,10 @@ pub(super) fn show(ui: &mut Ui, trained: &Trained, scene: &mut Scene) {
         }
     };
     ui.label(RichText::new(format!("Accuracy {}", phrases::accuracy(evaluation))).size(19.0).strong());
+    if let Some(adapting) = evaluation.accuracy_adapting().filter(|_| trained.model.recogniser().can_follow())
+    {
+        ui.label(RichText::new(format!("{} while adapting, as Live does", percent(adapting))).size(16.0));
+    }
     let method = trained.model.settings().method.name();
     widgets::hint(
         ui,
@@ -37,7 +41,10 @@ pub(super) fn show(ui: &mut Ui, trained: &Trained, scene: &mut Scene) {
         .resizable(false)
         .show_separator_line(false)
         .show(ui, |ui| {
-            ScrollArea::vertical().show(ui, |ui| advice(ui, trained, scene));
+            ScrollArea::vertical().show(ui, |ui| {
+                by_sensor.into_iter().for_each(|alone| sensors(ui, alone, evaluation.accuracy()));
+                advice(ui, trained, scene);
+            });
         });
     ui.small("Rows were written, columns were recognised. Click a cell to see its segments.");
     let room = ui.available_size().min_elem();
@@ -123,6 +130,17 @@ fn open_cell(trained: &Trained, evaluation: &Evaluation, truth: &str, guess: &st
             own.iter().map(|trial| trial.segment).collect(),
         ));
     }
+}
+
+fn sensors(ui: &mut Ui, [muscles, motion]: [Option<f64>; 2], both: f64) {
+    widgets::section(ui, "What each sensor gives");
+    Grid::new("sensors").min_row_height(16.0).show(ui, |ui| {
+        for (name, accuracy) in [("Muscles alone", muscles), ("Motion alone", motion), ("Both", Some(both))] {
+            ui.label(name);
+            ui.label(accuracy.map_or("cannot be tested".to_owned(), percent));
+            ui.end_row();
+        }
+    });
 }
 
 fn advice(ui: &mut Ui, trained: &Trained, scene: &mut Scene) {

@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod analysis;
+mod band;
 mod inspect;
 mod setup;
 mod strokes;
@@ -78,6 +79,7 @@ impl Trained {
 pub(super) enum Tab {
     #[default]
     Accuracy,
+    Band,
     Methods,
     Templates,
     Rejection,
@@ -95,6 +97,8 @@ pub(super) struct TrainStep {
     pub saves_next_model: bool,
     pub trained: Option<Trained>,
     pub comparison: Vec<(Method, Result<Evaluation, String>)>,
+    /// The accuracy from the muscles alone, and from the motion alone, where the model has both.
+    pub by_sensor: Option<[Option<f64>; 2]>,
     pub strokes: Option<StrokeReport>,
     pub analysis: Option<Analysis>,
     pub tab: Tab,
@@ -111,6 +115,7 @@ impl Default for TrainStep {
             saves_next_model: false,
             trained: None,
             comparison: Vec::new(),
+            by_sensor: None,
             strokes: None,
             analysis: None,
             tab: Tab::Accuracy,
@@ -168,6 +173,7 @@ impl TrainStep {
         let Some(trained) = &self.trained else { return };
         let tabs = [
             (Tab::Accuracy, "Accuracy"),
+            (Tab::Band, "Band"),
             (Tab::Methods, "Methods"),
             (Tab::Templates, "Templates"),
             (Tab::Rejection, "Rejection"),
@@ -176,10 +182,13 @@ impl TrainStep {
             (Tab::Similarity, "Similarity"),
         ];
         ui.horizontal_wrapped(|ui| {
-            for (tab, name) in tabs
-                .into_iter()
-                .filter(|(tab, _)| *tab != Tab::Tree || trained.model.settings().method == Method::Wavelet)
-            {
+            let layout = &trained.model.corpus().layout;
+            let applies = |(tab, _): &(Tab, &str)| match tab {
+                Tab::Tree => trained.model.settings().method == Method::Wavelet,
+                Tab::Band => !trained.model.sittings().is_empty() && layout.is_ring() && layout.has_emg(),
+                _ => true,
+            };
+            for (tab, name) in tabs.into_iter().filter(applies) {
                 ui.selectable_value(&mut self.tab, tab, name);
             }
             if trained.study.is_simulated() {
@@ -194,7 +203,8 @@ impl TrainStep {
             widgets::empty_state(ui, title, advice, |ui| drop(scene.primary(ui, action)))
         };
         match (self.tab, &self.strokes, &self.analysis) {
-            (Tab::Accuracy, ..) => accuracy::show(ui, trained, scene),
+            (Tab::Accuracy, ..) => accuracy::show(ui, trained, self.by_sensor, scene),
+            (Tab::Band, ..) => band::show(ui, &trained.model),
             (Tab::Methods, ..) if self.comparison.is_empty() => offer(
                 ui,
                 "Every method, side by side",

@@ -1,6 +1,7 @@
 //! The choice of sessions and method.
 
 use eframe::egui::{Align, DragValue, Frame, Layout, Panel, ScrollArea, Ui};
+use inkband_core::signal::Signals;
 use inkband_core::{Method, SensorGroup};
 
 use super::TrainStep;
@@ -51,7 +52,15 @@ impl TrainStep {
 
     fn advanced(&mut self, ui: &mut Ui) {
         let settings = &mut self.settings;
-        ui.checkbox(&mut settings.emg_only, "Ignore the IMU");
+        let mut signals = settings.signals();
+        let choices = [
+            (Signals::All, "All sensors"),
+            (Signals::Emg, "Muscles alone"),
+            (Signals::Motion, "Motion alone"),
+        ];
+        if widgets::choice(ui, "Signals", &mut signals, choices).changed() {
+            *settings = settings.reading(signals);
+        }
         if settings.method == Method::Fused {
             ui.checkbox(&mut settings.strict, "Reject strictly").on_hover_text(
                 "Refuses more of what it was not taught, but also many good letters on another day",
@@ -70,7 +79,7 @@ impl TrainStep {
                         ui,
                         "Sensors",
                         &mut settings.sensors,
-                        SensorGroup::ALL.map(|group| (group, group.name())),
+                        SensorGroup::CHOICES.map(|group| (group, group.name())),
                     );
                 }
             }

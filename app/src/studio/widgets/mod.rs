@@ -1,5 +1,6 @@
 //! Pieces that several steps draw with.
 
+pub(super) mod band;
 pub(super) mod ink;
 pub(super) mod pad;
 mod ribbon;

@@ -31,7 +31,7 @@ pub use contents::Punctuation;
 use importer::{BATCH, Importer};
 pub use labels::{Existing, Labels, VideoSync, is_label_file, read_labels};
 pub use report::{ColumnReading, RateReading, Reading, Report};
-pub use splits::{SplitRow, read_split_rows, read_splits};
+pub use splits::{SplitRow, read_split_rows};
 
 use super::{ImportOptions, distinct_file_names};
 use crate::session::Session;

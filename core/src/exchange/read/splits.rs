@@ -1,6 +1,5 @@
 //! A data set's own table of which files are for training and which for testing.
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::text_table::TextTable;
@@ -25,17 +24,6 @@ pub fn read_split_rows(path: &Path) -> Result<Vec<SplitRow>> {
         SplitRow { line: *line, file: cell(file), split: cell(split) }
     });
     Ok(rows.collect())
-}
-
-/// Reads a table of `file` and `split` into a [`Split::Files`](crate::Split::Files). Training uses `train`,
-/// and `tested` is `test` or `val`.
-pub fn read_splits(path: &Path, tested: &str) -> Result<BTreeMap<String, bool>> {
-    let sides = read_split_rows(path)?.into_iter().filter_map(|row| {
-        let split = row.split.to_lowercase();
-        let name = row.file.rsplit(['/', '\\']).next()?;
-        (split == "train" || split == tested).then(|| (name.to_owned(), split == tested))
-    });
-    Ok(sides.collect())
 }
 
 #[cfg(test)]

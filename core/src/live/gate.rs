@@ -1,0 +1,102 @@
+//! Where letters start and end, as the samples come.
+
+use std::sync::Arc;
+
+use crate::model::Model;
+use crate::recognise::{Adaptation, Method};
+use crate::segment::{Mark, Marker, PEN_GRACE_S, Spotting, Voting};
+use crate::session::Span;
+
+/// What tells the recogniser where letters start and end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Gate {
+    Key,
+    Pen,
+    /// Hands-free, by template spotting.
+    Spotter,
+    /// Hands-free, by the channel vote. It needs a relaxed arm between letters.
+    Vote,
+}
+
+impl Gate {
+    pub const ALL: [Self; 4] = [Self::Spotter, Self::Vote, Self::Key, Self::Pen];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Key => "key",
+            Self::Pen => "pen",
+            Self::Spotter => "hands-free",
+            Self::Vote => "vote",
+        }
+    }
+
+    /// `md-dtw` keeps its paper's detector.
+    pub fn hands_free_for(method: Method) -> Self {
+        if method == Method::MdDtw { Self::Vote } else { Self::Spotter }
+    }
+}
+
+/// How a running signal is read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Listening {
+    pub gate: Gate,
+    pub adaptation: Adaptation,
+}
+
+impl From<Gate> for Listening {
+    fn from(gate: Gate) -> Self {
+        Self { gate, adaptation: Adaptation::default() }
+    }
+}
+
+pub(super) enum Detector {
+    Marks(Marker),
+    Spotting(Box<Spotting>),
+    Voting(Box<Voting>),
+}
+
+impl Detector {
+    pub(super) fn new(model: &Model, gate: Gate) -> Self {
+        match gate {
+            Gate::Key => Self::Marks(Marker::new(0.0)),
+            Gate::Pen => Self::Marks(Marker::new(PEN_GRACE_S)),
+            Gate::Spotter => Self::Spotting(Box::new(Spotting::new(Arc::clone(model.spotter())))),
+            Gate::Vote => Self::Voting(Box::new(Voting::new(model.vote()))),
+        }
+    }
+
+    pub(super) fn underway_since_s(&self) -> Option<f64> {
+        match self {
+            Self::Marks(marker) => marker.open_since_s(),
+            Self::Spotting(spotting) => spotting.underway_since_s(),
+            Self::Voting(voting) => voting.underway_since_s(),
+        }
+    }
+
+    /// Each of these gives the letter that it ends, if any.
+    pub(super) fn push(&mut self, time_s: f64, emg: &[f32], imu: &[f32]) -> Option<Span> {
+        match self {
+            Self::Marks(marker) => closed_span(marker.tick(time_s)),
+            Self::Spotting(spotting) => spotting.push(time_s, emg, imu),
+            Self::Voting(voting) => voting.push(time_s, emg),
+        }
+    }
+
+    pub(super) fn press(&mut self, at_s: f64, is_down: bool) -> Vec<Span> {
+        let Self::Marks(marker) = self else { return Vec::new() };
+        let marks = [marker.tick(at_s), marker.set(at_s, is_down), marker.tick(at_s)];
+        marks.into_iter().filter_map(closed_span).collect()
+    }
+
+    pub(super) fn finish(&mut self, end_s: f64) -> Vec<Span> {
+        match self {
+            Self::Marks(marker) => Vec::from_iter(closed_span(marker.finish(end_s))),
+            Self::Spotting(spotting) => spotting.finish(),
+            Self::Voting(voting) => Vec::from_iter(voting.finish()),
+        }
+    }
+}
+
+fn closed_span(mark: Option<Mark>) -> Option<Span> {
+    if let Some(Mark::Closed(span)) = mark { Some(span) } else { None }
+}
