@@ -1,6 +1,7 @@
 //! Wording that the window and the command line share.
 
 use inkband_core::Evaluation;
+use inkband_core::capture::lines::Copied;
 use inkband_core::evaluate::{Analysis, GroupAnalysis};
 use inkband_core::signal::Placement;
 use inkband_core::source::myo::Report;
@@ -90,6 +91,17 @@ pub(crate) fn refit(placement: &Placement) -> String {
 pub(crate) fn sitting(placement: Option<&Placement>) -> String {
     let unknown = "unknown, since it shares no label with the others".to_owned();
     placement.map_or(unknown, |placement| displacement(placement).unwrap_or("in the same place".to_owned()))
+}
+
+pub(crate) fn copied(copied: &Copied) -> String {
+    let doubtful =
+        if copied.doubtful > 0 { format!(", and left {} to review", copied.doubtful) } else { String::new() };
+    let confused = if copied.confused.is_empty() {
+        String::new()
+    } else {
+        format!(" Still confused: {}.", copied.confused.join(" "))
+    };
+    format!("Labelled {}{doubtful}.{confused}", count(copied.labelled, "letter"))
 }
 
 pub(crate) fn low_battery(percent: Option<u8>) -> Option<String> {

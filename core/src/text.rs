@@ -12,7 +12,7 @@ use crate::{Error, Result, limits, storage};
 const BLOCK_BYTES: usize = 1 << 16;
 
 /// Reads a whole document.
-pub(crate) fn read(path: &Path) -> Result<String> {
+pub fn read(path: &Path) -> Result<String> {
     storage::open_limited(path, limits::DOCUMENT_BYTES)?;
     let mut reader = LineReader::open(path, None)?;
     while reader.fill()? {}

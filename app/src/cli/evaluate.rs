@@ -1,7 +1,6 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use inkband_core::live::WordList;
 use inkband_core::signal::PenTarget;
 use inkband_core::{Settings, Split, Study};
 use serde_json::{Value, json};
@@ -135,18 +134,19 @@ fn continuous(study: &Study, settings: &Settings, running: &ContinuousArguments)
     let listening = running.listening(settings.method);
     let gate = listening.gate;
     let word_list = running.word_list()?;
-    let list = word_list.clone().unwrap_or_else(WordList::common_english);
-    let score =
-        output::with_progress(|progress| study.evaluate_continuous(settings, listening, &list, progress))?;
+    let score = output::with_progress(|progress| {
+        study.evaluate_continuous(settings, listening, word_list.as_ref(), progress)
+    })?;
     let mut json = json!({
         "gate": gate.name(), "movement_error_rate": score.movements.rate(), "character_error_rate": score.characters.rate(),
         "tested": score.characters.length, "rejected": score.rejected, "median_delay_s": score.delay_s(0.5),
-        "rest_s": score.rest_s, "false_letters_per_minute": score.false_letters_per_minute(),
+        "words_per_minute": score.words_per_minute(), "rest_s": score.rest_s, "false_letters_per_minute": score.false_letters_per_minute(),
     });
     let mut lines = vec![
         format!("Gate: {}; {} letters, {} rejected", gate.name(), score.characters.length, score.rejected),
         format!("Movement error rate: {:.3}", score.movements.rate()),
         format!("Character error rate: {:.3}", score.characters.rate()),
+        format!("Words per minute: {:.1}", score.words_per_minute()),
     ];
     lines.extend(score.false_letters_per_minute().map(|rate| {
         format!(

@@ -1,18 +1,44 @@
 use std::path::PathBuf;
 
-use anyhow::Result;
-use inkband_core::Session;
-use inkband_core::segment::{self, Detector};
+use anyhow::{Result, bail};
+use inkband_core::segment::{self, Detector, Proposals, Transcript};
 use inkband_core::session::{Edit, Editor};
+use inkband_core::{Model, Session, Span};
 use serde_json::json;
 
 use super::output::{self, Output};
 
+#[derive(Clone, Copy)]
+enum Way {
+    Detect(Detector),
+    Transcript,
+}
+
+impl Way {
+    const ALL: [Self; 4] = {
+        let [similar, vote, two_phase] = Detector::ALL;
+        [Self::Detect(similar), Self::Detect(vote), Self::Detect(two_phase), Self::Transcript]
+    };
+
+    fn name(self) -> &'static str {
+        if let Self::Detect(detector) = self { detector.name() } else { "transcript" }
+    }
+}
+
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     session: PathBuf,
-    #[arg(long, default_value = "vote", value_parser = super::one_of(&Detector::ALL, Detector::name))]
-    detector: Detector,
+    #[arg(long, default_value = "vote", value_parser = super::one_of(&Way::ALL, Way::name))]
+    detector: Way,
+    /// For transcript, what was written: a line for each stretch between gaps, or one text for all
+    #[arg(long, value_name = "FILE", required_if_eq("detector", "transcript"))]
+    text: Option<PathBuf>,
+    /// For transcript, a model of this writer to start from
+    #[arg(long, requires = "text")]
+    model: Option<PathBuf>,
+    /// For transcript, where the text starts and ends, if it does not cover the session
+    #[arg(long, requires = "text", num_args = 2, value_names = ["START_S", "END_S"])]
+    within: Vec<f64>,
     /// Store them as proposals, in place of earlier ones. Those that would cover a mark are left out
     #[arg(long)]
     save: bool,
@@ -20,9 +46,8 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub(super) fn run(self, out: &Output) -> Result<()> {
-        let session = Session::open(&self.session)?;
-        let segments =
-            output::with_progress(|progress| segment::propose(&session, self.detector, progress))?.segments;
+        let session = super::open_session(&self.session)?;
+        let Proposals { segments, doubts, .. } = self.propose(&session)?;
         let saved = self
             .save
             .then(|| Editor::open(&self.session)?.apply(Edit::Propose(segments.clone())))
@@ -35,7 +60,37 @@ impl Arguments {
         let summary = saved.as_ref().map_or(format!("{} found", segments.len()), |ids| {
             format!("{} found, {} saved as proposals", segments.len(), ids.len())
         });
-        let report = json!({ "simulated": session.metadata().simulated, "segments": Vec::from_iter(listed), "saved": saved.map_or(0, |ids| ids.len()) });
-        out.report(&report, lines.chain([summary]))
+        let doubtful = doubts
+            .iter()
+            .map(|d| json!({ "start_s": d.span.start_s, "end_s": d.span.end_s, "reason": d.reason }));
+        let report = json!({
+            "simulated": session.metadata().simulated,
+            "segments": Vec::from_iter(listed),
+            "saved": saved.map_or(0, |ids| ids.len()),
+            "doubts": Vec::from_iter(doubtful),
+        });
+        let doubts =
+            doubts.iter().map(|doubt| format!("Doubtful at {:.1} s: {}", doubt.span.start_s, doubt.reason));
+        out.report(&report, lines.chain(doubts).chain([summary]))
+    }
+
+    fn propose(&self, session: &Session) -> Result<Proposals> {
+        let file = match (self.detector, &self.text) {
+            (Way::Transcript, Some(file)) => file,
+            (Way::Detect(detector), None) => {
+                return Ok(output::with_progress(|progress| segment::propose(session, detector, progress))?);
+            }
+            _ => bail!("--text goes with --detector transcript"),
+        };
+        output::warn_of_encoding(file);
+        let (text, model) =
+            (inkband_core::text::read(file)?, self.model.as_ref().map(Model::open).transpose()?);
+        let transcript = match self.within[..] {
+            [start_s, end_s] => Transcript::Parts(vec![(Span::new(start_s, end_s), text)]),
+            _ => Transcript::Whole(text),
+        };
+        Ok(output::with_progress(|progress| {
+            segment::align(session, &transcript, model.as_ref().map(Model::corpus), progress)
+        })?)
     }
 }

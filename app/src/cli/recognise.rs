@@ -2,7 +2,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::Result;
-use inkband_core::live::{self, Gate, Listening, Page, WORD_PAUSE_S, WordList};
+use inkband_core::live::{self, Gate, Listening, Page, WordList};
 use inkband_core::recognise::Adaptation;
 use inkband_core::{Method, Model, Recognition, Session, Span, Status};
 use serde_json::json;
@@ -21,7 +21,7 @@ pub(super) struct ContinuousArguments {
     /// Keep the model as it was trained, instead of following the band
     #[arg(long)]
     pub fixed: bool,
-    /// Mend words from this list of one word per line, or without a file from the built-in English one
+    /// Read words with this list (words, words with counts, or running text), or without a file the built-in English one
     #[arg(long, requires = "continuous", value_name = "FILE", num_args = 0..=1)]
     words: Option<Option<PathBuf>>,
 }
@@ -95,12 +95,7 @@ impl Arguments {
     ) -> Result<(Vec<(Span, Recognition)>, String)> {
         let listening = self.running.listening(model.settings().method);
         let letters = output::with_progress(|progress| live::replay(model, session, listening, progress))?;
-        let mut page = Page::unbounded();
-        page.set_word_list(self.running.word_list()?);
-        letters
-            .iter()
-            .filter(|letter| !letter.recognition.rejected)
-            .for_each(|letter| page.write(letter, WORD_PAUSE_S));
+        let page = Page::of(&letters, self.running.word_list()?);
         Ok((letters.into_iter().map(|letter| (letter.span, letter.recognition)).collect(), page.text()))
     }
 }

@@ -3,12 +3,12 @@ use std::time::Duration;
 
 use anyhow::{Result, bail};
 use inkband_core::capture::{
-    Capture, LinkState, Marking, Monitor, Notice, Phase, Plan, Programme, RecordingSetup, Request,
+    Capture, LinkState, Marking, Monitor, Notice, Phase, Plan, Programme, RecordingSetup, Request, lines,
 };
 use inkband_core::session::Unsaved;
 use inkband_core::source::SourceSpec;
 use inkband_core::source::myo::{Address, EmgMode};
-use inkband_core::{Session, Simulation};
+use inkband_core::{Progress, Session, Simulation};
 
 use super::output::{self, Output};
 use crate::preferences::Preferences;
@@ -53,19 +53,8 @@ impl Arguments {
         inkband_core::storage::ensure_vacant(&self.out)?;
         let (spec, usual_subject) = self.source()?;
         let is_simulator = matches!(spec, SourceSpec::Simulator { .. });
-        let (programme, marking) = match &self.plan {
-            Some(name) => {
-                (Programme::Calibration { plan: find_plan(name)?, first_prompt: 0 }, Marking::HandsFree)
-            }
-            None => (
-                Programme::Free {
-                    labels: if is_simulator { phrases::split_labels(&self.letters) } else { Vec::new() },
-                },
-                Marking::Pen,
-            ),
-        };
-        let subject = self.subject.unwrap_or(usual_subject);
-        let setup = RecordingSetup {
+        let subject = self.subject.clone().unwrap_or(usual_subject);
+        let setup = |programme, marking| RecordingSetup {
             path: self.out.clone(),
             subject,
             programme,
@@ -73,8 +62,53 @@ impl Arguments {
             virtual_writer: true,
             limit_s: self.seconds,
         };
-        record(spec, setup, self.spare.as_deref())?;
+        let plan = self.plan.as_deref().map(find_plan).transpose()?;
+        let setup = match plan.clone() {
+            Some(plan) => setup(Programme::Calibration { plan, first_prompt: 0 }, Marking::HandsFree),
+            None => {
+                let labels = if is_simulator { phrases::split_labels(&self.letters) } else { Vec::new() };
+                setup(Programme::Free { labels }, Marking::Pen)
+            }
+        };
+        record(spec.clone(), setup.clone(), self.spare.as_deref())?;
+        if let Some(plan) = plan.filter(Plan::has_lines) {
+            self.label_and_follow_up(&spec, setup, plan)?;
+        }
         super::info::describe(&Session::open(&self.out)?, out)
+    }
+
+    /// Each round of confused letters is a session of its own, beside the first.
+    fn label_and_follow_up(
+        &self,
+        spec: &SourceSpec,
+        mut setup: RecordingSetup,
+        mut plan: Plan,
+    ) -> Result<()> {
+        let mut earlier = Vec::new();
+        loop {
+            let copied = lines::label(&setup.path, &earlier, &Progress::default())?;
+            output::note(phrases::copied(&copied));
+            let session = Session::open(&setup.path)?;
+            let ran_to_end =
+                session.metadata().calibration.as_ref().is_some_and(|c| c.prompts_done >= c.prompts_total);
+            let can_go_on =
+                ran_to_end && self.seconds.is_none() && !matches!(spec, SourceSpec::Replay { .. });
+            let Some(next) = copied.follow_up(&plan).filter(|_| can_go_on) else { return Ok(()) };
+            earlier.push(session);
+            let name =
+                format!("{}-more{}", self.out.file_name().unwrap_or_default().display(), earlier.len());
+            (setup.path, plan) = (self.out.with_file_name(name), next);
+            setup.programme = Programme::Calibration { plan: plan.clone(), first_prompt: 0 };
+            inkband_core::storage::ensure_vacant(&setup.path)?;
+            output::note(format!("Asking for those again, into {}.", setup.path.display()));
+            let spec = match spec.clone() {
+                SourceSpec::Simulator { simulation, speed } => {
+                    SourceSpec::Simulator { simulation: simulation.on_sheet(1 + earlier.len() as u64), speed }
+                }
+                other => other,
+            };
+            record(spec, setup.clone(), self.spare.as_deref())?;
+        }
     }
 
     /// Also gives the subject that the source implies.
@@ -184,6 +218,9 @@ fn news(monitor: &Monitor) -> Vec<String> {
     let prompt = recording.prompt.as_ref().and_then(|status| match (status.phase, &status.current) {
         (Phase::Resting, _) => Some("Rest the arm.".to_owned()),
         (Phase::Break, _) => Some("Take a break.".to_owned()),
+        (Phase::Writing, Some(prompt)) if status.has_lines => {
+            Some(format!("Copy, and then keep still: {}", prompt.label))
+        }
         (Phase::Writing, Some(prompt)) => Some(format!(
             "Write {}  (repetition {} of {})",
             prompt.label, prompt.repetition, status.repetitions

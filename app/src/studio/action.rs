@@ -156,6 +156,7 @@ actions! {
         Envelope: "Envelope" = PLAIN + F4,
         Play: "Play" = PLAIN + F5,
         FindSimilar: "Find more like these" = PLAIN + F6,
+        FromText: "Label from the text…" = SHIFT + F6,
         Vote: "Detect by channel vote" = PLAIN + F9,
         TwoPhase: "Detect in two phases" = SHIFT + F9,
         Review: "Review the labels" = PLAIN + F7,

@@ -1,6 +1,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use inkband_core::capture::lines::Copied;
 use inkband_core::capture::{Notice, Plan, Request};
 use inkband_core::evaluate::{Analysis, StrokeReport};
 use inkband_core::live::WordList;
@@ -11,7 +12,7 @@ use inkband_core::source::myo::{Address, EmgMode, Scan};
 use inkband_core::{Evaluation, ExportFormat, ImportOptions, Method, Model};
 
 use super::Action;
-use super::dialogs::{Dialog, LabelChoice, PathKind};
+use super::dialogs::{Dialog, LabelChoice, PathKind, TranscriptForm};
 use super::label::LabelStep;
 use super::shell::Message;
 use super::train::Trained;
@@ -62,6 +63,8 @@ pub(super) enum Command {
     SaveElsewhere(PathBuf),
     /// The band's place is to be compared with this model's.
     CheckPlacement(Arc<Model>),
+    /// A recording's lines have been cut into letters. With its plan, if that ran to its end.
+    LinesLabelled(PathBuf, Copied, Option<Plan>),
 
     OpenSession(PathBuf),
     /// Opens a session with these segments selected.
@@ -70,6 +73,8 @@ pub(super) enum Command {
     Edit(Edit),
     LabelRun(Vec<String>),
     AddLabels(Box<LabelChoice>),
+    LoadTranscript(PathBuf),
+    Align(Box<TranscriptForm>),
     Proposed(PathBuf, Proposals),
     Reviewed(PathBuf, Vec<Concern>),
 

@@ -4,6 +4,7 @@
 //! the plots' buffer and the live recogniser, and steps a calibration's `Prompter`. Its owner sends
 //! [`Request`]s and reads a [`Monitor`], and nothing waits for the owner: a stalled window loses nothing.
 
+pub mod lines;
 mod monitor;
 mod plan;
 mod prompter;

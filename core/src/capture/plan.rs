@@ -3,15 +3,19 @@ use std::path::Path;
 use rand::{Rng, SeedableRng};
 use serde::{Deserialize, Serialize};
 
+use super::lines;
 use super::monitor::RECENT_S;
 use crate::session::{CalibrationRecord, children};
 use crate::storage::{self, Format};
 use crate::{Error, Result};
 
-const FORMAT: Format = Format { name: "inkband-plan", version: 1 };
+const FORMAT: Format = Format { name: "inkband-plan", version: 2 };
+/// A usual pace of careful printing, with the way to the next letter.
+const LETTER_S: f64 = 1.0;
 const MOST_PROMPTS: usize = 100_000;
-const BUILT_IN: [&str; 6] = [
+const BUILT_IN: [&str; 7] = [
     include_str!("../../../assets/plans/quick-start.json"),
+    include_str!("../../../assets/plans/sentences.json"),
     include_str!("../../../assets/plans/elor.json"),
     include_str!("../../../assets/plans/alphabet-5.json"),
     include_str!("../../../assets/plans/alphabet-30.json"),
@@ -35,7 +39,12 @@ pub enum Order {
 pub struct Plan {
     pub name: String,
     #[serde(deserialize_with = "read_labels")]
+    /// Asked for one at a time.
     pub labels: Vec<String>,
+    /// Words or sentences to copy, in place of `labels`.
+    pub lines: Vec<String>,
+    /// How many times the letters that `lines` leave confused may be asked for again.
+    pub follow_ups: u32,
     pub repetitions: u32,
     pub order: Order,
     /// Of the shuffle.
@@ -62,6 +71,8 @@ impl Default for Plan {
         Self {
             name: "My plan".to_owned(),
             labels: Vec::new(),
+            lines: Vec::new(),
+            follow_ups: 2,
             repetitions: 5,
             order: Order::Shuffled,
             seed: 1,
@@ -132,12 +143,14 @@ impl Plan {
         let is_time = |seconds: &f64| (0.0..=3600.0).contains(seconds);
         let problem = if self.name.trim().is_empty() {
             "give the plan a name"
-        } else if self.labels.is_empty() || self.labels.iter().any(|label| label.trim().is_empty()) {
-            "list the labels to ask for, none of them empty"
+        } else if self.asked().is_empty() || self.asked().iter().any(|label| label.trim().is_empty()) {
+            "list the labels or the lines to ask for, none of them empty"
+        } else if self.has_lines() && !self.labels.is_empty() {
+            "give either labels or lines, not both"
         } else if distinct < self.labels.len() {
             "a label is listed twice; raise the repetitions instead"
         } else if self.repetitions == 0
-            || self.labels.len().saturating_mul(self.repetitions as usize) > MOST_PROMPTS
+            || self.asked().len().saturating_mul(self.repetitions as usize) > MOST_PROMPTS
         {
             "use at least one repetition, and at most 100,000 prompts in all"
         } else if ![self.baseline_s, self.pause_s, self.break_s].iter().all(is_time)
@@ -150,11 +163,26 @@ impl Plan {
         Err(Error::invalid(problem))
     }
 
+    pub fn has_lines(&self) -> bool {
+        !self.lines.is_empty()
+    }
+
+    fn asked(&self) -> &[String] {
+        if self.has_lines() { &self.lines } else { &self.labels }
+    }
+
+    /// The time that a prompt is expected to take, with the pause after it.
+    pub(super) fn prompt_s(&self) -> f64 {
+        let letters: usize = self.lines.iter().map(|line| lines::letter_count(line)).sum();
+        let line_s = LETTER_S * letters as f64 / self.lines.len().max(1) as f64 + lines::LINE_PAUSE_S;
+        self.pause_s + if self.has_lines() { line_s } else { self.window_s }
+    }
+
     pub fn prompts(&self) -> Vec<Prompt> {
         let prompt = |label: &String, repetition| Prompt { label: label.clone(), repetition };
         if self.order == Order::Blocked {
             return self
-                .labels
+                .asked()
                 .iter()
                 .flat_map(|label| (1..=self.repetitions).map(move |repetition| prompt(label, repetition)))
                 .collect();
@@ -162,7 +190,7 @@ impl Plan {
         let mut random = rand::rngs::ChaCha8Rng::seed_from_u64(self.seed);
         let round = |repetition: u32| {
             // By raw random keys, which unlike a library's shuffle cannot change under a resumed plan.
-            let mut keyed: Vec<_> = self.labels.iter().map(|label| (random.next_u64(), label)).collect();
+            let mut keyed: Vec<_> = self.asked().iter().map(|label| (random.next_u64(), label)).collect();
             keyed.sort();
             keyed.into_iter().map(move |(_, label)| prompt(label, repetition))
         };
@@ -170,7 +198,7 @@ impl Plan {
     }
 
     pub fn prompt_count(&self) -> usize {
-        self.labels.len() * self.repetitions as usize
+        self.asked().len() * self.repetitions as usize
     }
 
     /// The time that the prompts from `first` on need if each takes `prompt_s`, breaks included.
@@ -181,7 +209,7 @@ impl Plan {
     }
 
     pub fn duration_s(&self) -> f64 {
-        self.baseline_s + self.remaining_s(0, self.window_s + self.pause_s)
+        self.baseline_s + self.remaining_s(0, self.prompt_s())
     }
 
     pub(super) fn record(&self, prompts_done: usize) -> CalibrationRecord {
@@ -206,8 +234,15 @@ mod tests {
     fn every_built_in_plan_loads() {
         assert_eq!(
             Vec::from_iter(Plan::built_in().iter().map(Plan::prompt_count)),
-            [20, 40, 130, 780, 100, 30]
+            [20, 9, 40, 130, 780, 100, 30]
         );
+    }
+
+    #[test]
+    fn the_sentences_have_every_letter_five_times_in_four_minutes() {
+        let plan = Plan::built_in().into_iter().find(Plan::has_lines).unwrap();
+        assert!(('a'..='z').all(|letter| plan.lines.concat().matches(letter).count() >= 5));
+        assert!(plan.duration_s() <= 240.0);
     }
 
     /// A resumed calibration relies on the shuffle staying the same from release to release.

@@ -29,6 +29,8 @@ pub struct PromptStatus {
     pub remaining_s: f64,
     /// Nothing was found in the last window, so it is asked for again.
     pub is_retry: bool,
+    /// The prompts are lines to copy.
+    pub has_lines: bool,
 }
 
 pub(super) enum Cue {
@@ -53,14 +55,14 @@ pub(super) struct Prompter {
 
 impl Prompter {
     pub(super) fn new(plan: Plan, first: usize, is_timed: bool, now_s: f64) -> Self {
-        let (prompts, prompt_s) = (plan.prompts(), plan.window_s + plan.pause_s);
+        let (prompts, prompt_s) = (plan.prompts(), plan.prompt_s());
         Self {
+            is_timed: is_timed && !plan.has_lines(),
             plan,
             prompts,
             index: first,
             phase: Phase::Resting,
             since_s: now_s,
-            is_timed,
             has_baseline: false,
             is_retry: false,
             prompt_s,
@@ -69,6 +71,15 @@ impl Prompter {
 
     pub(super) fn phase(&self) -> Phase {
         self.phase
+    }
+
+    pub(super) fn has_lines(&self) -> bool {
+        self.plan.has_lines()
+    }
+
+    /// When the line that is being copied was shown. An eager subject starts before being told to.
+    pub(super) fn line_since_s(&self) -> Option<f64> {
+        (self.has_lines() && self.phase == Phase::Writing).then(|| self.since_s - self.plan.pause_s)
     }
 
     /// The prompt that a mark made now belongs to. An eager subject may start before being told to.
@@ -113,7 +124,9 @@ impl Prompter {
 
     pub(super) fn advance(&mut self, now_s: f64) {
         if self.phase == Phase::Writing {
-            self.prompt_s += 0.1 * ((now_s - self.since_s).min(30.0) + self.plan.pause_s - self.prompt_s);
+            self.prompt_s += 0.1
+                * ((now_s - self.since_s).min(30.0_f64.max(2.0 * self.prompt_s)) + self.plan.pause_s
+                    - self.prompt_s);
         }
         (self.index, self.is_retry) = ((self.index + 1).min(self.prompts.len()), false);
         let is_break =
@@ -170,6 +183,7 @@ impl Prompter {
             countdown_s,
             remaining_s: resting_s + self.plan.remaining_s(self.index, self.prompt_s),
             is_retry: self.is_retry,
+            has_lines: self.has_lines(),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::lines::{self, LineWatch};
 use super::prompter::{Cue, Prompter};
 use super::recorder::Recorder;
 use super::{Phase, Plan, RecordingStatus};
@@ -63,6 +64,7 @@ pub(super) struct Recording {
     now_s: f64,
     marker: Marker,
     prompter: Option<Prompter>,
+    line: Option<LineWatch>,
     /// The marks that stand, each with its turn: its prompt, or its place among the labels.
     marks: Vec<(usize, Segment)>,
     last_id: u64,
@@ -89,6 +91,7 @@ impl Recording {
             now_s: origin_s,
             marker,
             prompter,
+            line: None,
             marks: Vec::new(),
             last_id: 0,
             is_interrupted: false,
@@ -110,7 +113,7 @@ impl Recording {
     }
 
     /// Prompts run on the samples' time, so they stand still while the source is away.
-    pub(super) fn tick(&mut self, now_s: f64, emg: &Stream) {
+    pub(super) fn tick(&mut self, now_s: f64, signal: &Stream) {
         self.now_s = now_s;
         let mark = self.marker.tick(now_s);
         self.handle(mark);
@@ -119,13 +122,36 @@ impl Recording {
         }
         match self.prompter.as_mut().and_then(|prompter| prompter.tick(now_s)) {
             Some(Cue::BaselineOver(span)) => self.recorder.add(Entry::Baseline(span.shifted(-self.origin_s))),
+            Some(Cue::Write(line)) if self.has_lines() => {
+                self.line = Some(LineWatch::new(&line, now_s));
+                if self.setup.virtual_writer {
+                    self.effects.controls.extend([Control::StopWriting, Control::WriteText(line)]);
+                }
+            }
             Some(Cue::Write(label)) if !self.is_keyed() => self.ask_virtual_writer(label, REACTION_S),
-            Some(Cue::WindowOver(window)) => match main_burst(emg, window) {
+            Some(Cue::WindowOver(window)) => match main_burst(signal, window) {
                 Some(span) => self.add_mark(span, Origin::Prompt),
                 None => self.steer(Prompter::retry),
             },
             _ => {}
         }
+        if self.line.as_mut().is_some_and(|line| line.is_over(signal, now_s)) {
+            self.end_line(now_s);
+        }
+    }
+
+    fn has_lines(&self) -> bool {
+        self.prompter.as_ref().is_some_and(Prompter::has_lines)
+    }
+
+    fn end_line(&mut self, at_s: f64) {
+        let since_s = self.prompter.as_ref().and_then(Prompter::line_since_s);
+        if let Some((since_s, (turn, line, _))) = since_s.zip(self.due()) {
+            let segment = self.journal(lines::mark(Span::new(since_s, at_s), line));
+            self.marks.push((turn, segment));
+            self.steer(Prompter::advance);
+        }
+        self.line = None;
     }
 
     pub(super) fn interrupt(&mut self, cause: GapCause) {
@@ -136,6 +162,8 @@ impl Recording {
 
     pub(super) fn key(&mut self, at_s: f64, is_down: bool) {
         match self.setup.marking {
+            _ if self.has_lines() && is_down => self.end_line(at_s),
+            _ if self.has_lines() => {}
             Marking::HoldKey => self.set_marker(at_s, is_down),
             Marking::TapKey if is_down => self.set_marker(at_s, self.marker.open_since_s().is_none()),
             _ => {}
@@ -143,7 +171,7 @@ impl Recording {
     }
 
     pub(super) fn pen(&mut self, at_s: f64, contact: bool) {
-        if self.setup.marking == Marking::Pen {
+        if self.setup.marking == Marking::Pen && !self.has_lines() {
             self.set_marker(at_s, contact);
         }
     }

@@ -14,7 +14,7 @@ use std::ops::Range;
 
 pub use bank::Bank;
 pub use kernel::Kernel;
-pub(crate) use search::{AnyOrder, Match, Penalties, Search};
+pub(crate) use search::{AnyOrder, Grammar, Match, Penalties, Search};
 pub(crate) use templates::Templates;
 
 use crate::Frames;

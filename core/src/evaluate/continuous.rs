@@ -53,6 +53,9 @@ pub struct ContinuousScore {
     pub words: ErrorCount,
     pub words_with_list: ErrorCount,
     pub rejected: usize,
+    /// The letters and spaces that were read, and the time from the first to the last.
+    keystrokes: usize,
+    writing_s: f64,
     pub rest_s: f64,
     /// Rejected ones too, since they also disturb the screen.
     pub letters_at_rest: usize,
@@ -65,6 +68,11 @@ impl ContinuousScore {
     /// The delay that the `share` (0 to 1) of letters stayed within.
     pub fn delay_s(&self, share: f64) -> f64 {
         crate::stats::quantile(self.delays_s.iter().copied(), share)
+    }
+
+    /// As text entry is measured: five characters, spaces included, are a word.
+    pub fn words_per_minute(&self) -> f64 {
+        if self.writing_s > 0.0 { 12.0 * self.keystrokes as f64 / self.writing_s } else { 0.0 }
     }
 
     /// `None` if the test data has no rest.
@@ -85,7 +93,7 @@ impl ContinuousScore {
         }
     }
 
-    fn add(&mut self, truth: &[&Segment], letters: &[Letter], word_list: &WordList) {
+    fn add(&mut self, truth: &[&Segment], letters: &[Letter], word_list: Option<&WordList>) {
         let kept: Vec<&Letter> = letters.iter().filter(|letter| !letter.recognition.rejected).collect();
         self.rejected += letters.len() - kept.len();
         let true_labels: Vec<&str> = truth.iter().map(|segment| segment.label.as_str()).collect();
@@ -97,16 +105,17 @@ impl ContinuousScore {
             .chunk_by(|a, b| b.span.start_s - a.span.end_s < WORD_PAUSE_S && a.label.chars().count() == 1);
         let true_words: Vec<String> =
             true_words.map(|word| word.iter().map(|segment| segment.label.as_str()).collect()).collect();
-        let mut page = Page::unbounded();
-        let (mut plain, mut mended) = (Vec::new(), Vec::new());
-        for word in kept.chunk_by(|a, b| b.span.start_s - a.span.end_s < WORD_PAUSE_S) {
-            page.clear();
-            word.iter().for_each(|letter| page.write(letter, WORD_PAUSE_S));
-            plain.extend(page.words().map(live::Word::text));
-            mended.extend(page.words().filter_map(|word| word.suggestions(word_list).into_iter().next()));
+        let words = |list: Option<&WordList>| {
+            Vec::from_iter(Page::of(letters, list.cloned()).words().map(live::Word::text))
+        };
+        let plain = words(None);
+        if let Some((first, last)) = kept.first().zip(kept.last()) {
+            self.keystrokes += kept.len() + plain.len() - 1;
+            self.writing_s += last.span.end_s - first.span.start_s;
         }
-        self.words.add(true_words.clone(), plain);
-        self.words_with_list.add(true_words, mended);
+        self.words_with_list
+            .add(true_words.clone(), if word_list.is_some() { words(word_list) } else { plain.clone() });
+        self.words.add(true_words, plain);
         self.delays_s.extend(truth.iter().filter_map(|segment| {
             let letter = letters.iter().find(|letter| letter.span.overlap_over_union(segment.span) >= 0.5)?;
             Some(letter.decided_s - segment.span.end_s)
@@ -125,7 +134,7 @@ impl Study {
         &self,
         settings: &Settings,
         listening: Listening,
-        word_list: &WordList,
+        word_list: Option<&WordList>,
         progress: &Progress,
     ) -> Result<ContinuousScore> {
         let folds = self.folds(Dealing::Unbroken)?;

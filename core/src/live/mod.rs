@@ -4,8 +4,10 @@
 //! it a stored session. A [`Page`] collects its letters, with a [`WordList`] to mend them.
 
 mod gate;
+mod lexicon;
 mod page;
 mod recogniser;
+mod spelling;
 mod words;
 
 pub use gate::{Gate, Listening};
@@ -31,7 +33,7 @@ pub fn replay(
 }
 
 /// The letters of each of `spans`, heard one after the other in one demonstration.
-pub(crate) fn replay_spans(
+pub fn replay_spans(
     model: &Arc<Model>,
     session: &Session,
     spans: &[Span],

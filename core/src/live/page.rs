@@ -1,6 +1,6 @@
 use std::collections::VecDeque;
 
-use super::{Letter, WordList};
+use super::{Letter, WordList, spelling};
 use crate::recognise::Candidate;
 use crate::strokes::Path;
 
@@ -35,10 +35,6 @@ impl Word {
         };
         self.readings.first().cloned().unwrap_or_else(written)
     }
-
-    pub(crate) fn suggestions(&self, list: &WordList) -> Vec<String> {
-        list.suggest(&Vec::from_iter(self.letters.iter().map(|letter| letter.candidates.as_slice())))
-    }
 }
 
 /// The text and ink written so far.
@@ -52,11 +48,6 @@ pub struct Page {
 }
 
 impl Page {
-    /// A page from which nothing scrolls off.
-    pub fn unbounded() -> Self {
-        Self { keeps_everything: true, ..Self::default() }
-    }
-
     pub fn words(&self) -> impl DoubleEndedIterator<Item = &Word> {
         self.words.iter()
     }
@@ -76,7 +67,10 @@ impl Page {
 
     pub fn set_word_list(&mut self, word_list: Option<WordList>) {
         self.word_list = word_list;
-        self.words.iter_mut().for_each(|word| reread(word, self.word_list.as_ref()));
+        let open = self.words.len().checked_sub(1).filter(|_| self.is_word_open());
+        for (index, word) in self.words.iter_mut().enumerate() {
+            reread(word, self.word_list.as_ref(), Some(index) == open);
+        }
     }
 
     /// `word_pause_s` is the pause that counts as a space; infinite if only the space key does.
@@ -91,6 +85,7 @@ impl Page {
                 .back()
                 .is_none_or(|word| word.letters.len() >= LONGEST_WORD && !self.keeps_everything)
         {
+            self.space();
             self.words.push_back(Word::default());
             if self.words.len() > MOST_WORDS && !self.keeps_everything {
                 self.words.pop_front();
@@ -103,8 +98,30 @@ impl Page {
         });
     }
 
+    /// Ends the last word, whose reading is then final.
     pub fn space(&mut self) {
-        self.open_since_s = None;
+        if self.open_since_s.take().is_some() {
+            self.edit_last_word(|_| ());
+        }
+    }
+
+    /// Ends the last word if nothing has been started in the `word_pause_s` up to `quiet_until_s`.
+    pub fn notice_pause(&mut self, quiet_until_s: f64, word_pause_s: f64) {
+        if self.open_since_s.is_some_and(|end_s| quiet_until_s - end_s >= word_pause_s) {
+            self.space();
+        }
+    }
+
+    /// All that was written in `letters`.
+    pub fn of(letters: &[Letter], word_list: Option<WordList>) -> Self {
+        let mut page = Self { keeps_everything: true, ..Self::default() };
+        letters
+            .iter()
+            .filter(|letter| !letter.recognition.rejected)
+            .for_each(|letter| page.write(letter, WORD_PAUSE_S));
+        page.space();
+        page.set_word_list(word_list);
+        page
     }
 
     /// Takes back a space or a letter. Whatever is written next continues from there, however much later.
@@ -114,6 +131,9 @@ impl Page {
         }
         let was_emptied = self.words.pop_back_if(|word| word.letters.is_empty()).is_some();
         self.open_since_s = (!was_emptied && !self.words.is_empty()).then_some(f64::INFINITY);
+        if self.is_word_open() {
+            self.edit_last_word(|_| ());
+        }
     }
 
     pub fn clear(&mut self) {
@@ -134,17 +154,21 @@ impl Page {
     pub fn choose_reading(&mut self, index: usize) {
         if let Some(word) = self.words.back_mut().filter(|word| index < word.readings.len()) {
             word.readings.swap(0, index);
+            // The person has settled it, and a later reading must not undo that.
+            self.open_since_s = None;
         }
     }
 
     fn edit_last_word(&mut self, edit: impl FnOnce(&mut Word)) {
+        let is_open = self.is_word_open();
         if let Some(word) = self.words.back_mut() {
             edit(word);
-            reread(word, self.word_list.as_ref());
+            reread(word, self.word_list.as_ref(), is_open);
         }
     }
 }
 
-fn reread(word: &mut Word, list: Option<&WordList>) {
-    word.readings = list.map(|list| word.suggestions(list)).unwrap_or_default();
+fn reread(word: &mut Word, list: Option<&WordList>, is_open: bool) {
+    let seen = Vec::from_iter(word.letters.iter().map(|letter| letter.candidates.as_slice()));
+    word.readings = list.map(|list| spelling::readings(list, &seen, is_open)).unwrap_or_default();
 }

@@ -1,124 +1,134 @@
-//! Word mode (Tveit, section 5.3.1): the likeliest word, given each letter's candidates.
+//! Word lists: the built-in English one, and the user's own.
 
-use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
+use std::sync::{Arc, LazyLock};
 
-use crate::recognise::Candidate;
+use common_words_all::generated::{cwa_1grams_english, cwa_1grams_english_fiction};
+
+use super::lexicon::Lexicon;
 use crate::text::LineReader;
 use crate::{Error, Result};
 
-/// The chance that a word is not in the list.
-const UNLISTED: f32 = 0.1;
-/// No letter is ruled out entirely: confidences are least trustworthy where they are smallest.
-const LEAST_CONFIDENCE: f32 = 1e-4;
-/// An unlisted word is still spelt like a word, with about this many likely choices per letter.
-const CHOICES_PER_LETTER: f32 = 12.0;
-const MOST_SUGGESTIONS: usize = 4;
+/// The share of running English that the words without a known frequency make up together.
+const RARE_SHARE: f64 = 0.04;
+
+/// Frequencies from Google Books, of all English and of fiction, which is nearer to speech; and the rarer
+/// words of the ENABLE list.
+static ENGLISH: LazyLock<Arc<Lexicon>> = LazyLock::new(|| {
+    static COUNTED: [&[common_words_all::Record]; 2] = [&cwa_1grams_english, &cwa_1grams_english_fiction];
+    let counted = COUNTED.into_iter().flat_map(|records| {
+        let total: f64 = records.iter().map(|record| record.freq).sum();
+        records.iter().map(move |record| (record.ngram, (1.0 - RARE_SHARE) / 2.0 * record.freq / total))
+    });
+    let rare = random_word::all(random_word::Lang::En);
+    let all = counted.chain(rare.iter().map(|&word| (word, RARE_SHARE / rare.len() as f64)));
+    Arc::new(Lexicon::new(all.map(|(word, share)| (word.to_owned(), share))))
+});
 
 #[derive(Clone, Debug)]
-pub struct WordList {
-    by_length: HashMap<usize, Vec<String>>,
-    count: usize,
-}
+pub struct WordList(pub(super) Arc<Lexicon>);
 
 impl WordList {
+    /// Takes a moment the first time.
     pub fn common_english() -> Self {
-        Self::of(include_str!("../../../assets/words.txt").split_whitespace())
+        Self(Arc::clone(&ENGLISH))
     }
 
-    /// One word per line. Empty lines, `#` comments, quotes and a second column are ignored.
+    /// Words in any language: one to a line, each perhaps with its count, or running text, which is counted.
+    /// Lines that start with `#` are ignored.
     pub fn open(path: &Path) -> Result<Self> {
         let mut reader = LineReader::open(path, None)?;
-        let mut words = Vec::new();
+        let mut counted = Vec::new();
         while let Some((number, line)) = reader.next_line()? {
-            let word = line.split([',', ';', '\t']).next().unwrap_or("").trim().trim_matches('"');
-            if word.contains(char::is_control) {
+            if line.contains(|c: char| c.is_control() && !c.is_whitespace()) {
                 return Err(Error::at_line(
                     path,
                     number,
-                    "this is not text; a word list has one word per line",
+                    "this is not text; give a list of words, or running text",
                 ));
             }
-            words.extend((!word.is_empty() && !word.starts_with('#')).then(|| word.to_owned()));
+            if !line.trim_start().starts_with('#') {
+                counted.extend(words_in(&crate::session::canonical_label(line)));
+            }
         }
-        if words.is_empty() {
-            return Err(Error::file(path, "there are no words in it; a word list has one word per line"));
+        if counted.is_empty() {
+            return Err(Error::file(path, "there are no words in it; give a list of words, or running text"));
         }
-        Ok(Self::of(words.iter().map(String::as_str)))
-    }
-
-    fn of<'a>(words: impl Iterator<Item = &'a str>) -> Self {
-        let distinct: BTreeSet<String> = words.map(str::to_lowercase).collect();
-        let mut list = Self { by_length: HashMap::new(), count: distinct.len() };
-        distinct
-            .into_iter()
-            .for_each(|word| list.by_length.entry(word.chars().count()).or_default().push(word));
-        list
+        Ok(Self(Arc::new(Lexicon::new(counted))))
     }
 
     pub fn word_count(&self) -> usize {
-        self.count
+        self.0.len()
     }
+}
 
-    /// Readings of a word, the likeliest first. What was written is always among them.
-    pub(crate) fn suggest(&self, letters: &[&[Candidate]]) -> Vec<String> {
-        let firsts = || letters.iter().filter_map(|candidates| candidates.first());
-        let log_confidence = |candidate: &Candidate| candidate.confidence.max(LEAST_CONFIDENCE).ln();
-        let written: String = firsts().map(|candidate| candidate.label.as_str()).collect();
-        let unlisted = UNLISTED.ln()
-            + firsts().map(|first| log_confidence(first) - CHOICES_PER_LETTER.ln()).sum::<f32>();
-        let mut readings = vec![(unlisted, written.clone())];
-        // Per position, the likeliest label for each lower-case letter, so that capitals stay capitals.
-        let choices = letters
-            .iter()
-            .map(|candidates| candidates.iter().rev().map(|c| (c.label.to_lowercase(), c)).collect());
-        let choices: Vec<HashMap<String, &Candidate>> = choices.collect();
-        for word in self.by_length.get(&letters.len()).into_iter().flatten() {
-            let spelt = word
-                .chars()
-                .zip(&choices)
-                .map(|(letter, choices)| choices.get(&*letter.encode_utf8(&mut [0; 4])).copied());
-            if let Some(spelt) = spelt.collect::<Option<Vec<&Candidate>>>() {
-                let score = ((1.0 - UNLISTED) / self.count as f32).ln()
-                    + spelt.iter().copied().map(log_confidence).sum::<f32>();
-                readings.push((score, spelt.iter().map(|candidate| candidate.label.as_str()).collect()));
-            }
-        }
-        readings.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let mut seen = BTreeSet::new();
-        let mut best: Vec<String> = readings
-            .into_iter()
-            .map(|(_, word)| word)
-            .filter(|word| seen.insert(word.clone()))
-            .take(MOST_SUGGESTIONS)
-            .collect();
-        best.extend((!best.contains(&written)).then_some(written));
-        best
-    }
+fn words_in(line: &str) -> Vec<(String, f64)> {
+    let cells = line.split(|c: char| c.is_whitespace() || matches!(c, ',' | ';' | '"' | '|'));
+    let cells = cells.filter(|cell| {
+        !cell.chars().all(|c| c.is_ascii_digit() || "+-.eE".contains(c)) || cell.parse::<f64>().is_err()
+    });
+    let pieces = cells
+        .flat_map(|cell| cell.split(|c: char| c.is_ascii_punctuation() && c != '\'' || "—–…".contains(c)));
+    let words = pieces.map(|piece| piece.trim_matches(|c: char| !c.is_alphanumeric()));
+    let words: Vec<&str> = words.filter(|word| word.contains(char::is_alphabetic)).collect();
+    let count = match words[..] {
+        [only] => line.split_once(only).and_then(|(before, after)| count_in(after).or(count_in(before))),
+        _ => None,
+    };
+    words.into_iter().map(|word| (word.to_owned(), count.unwrap_or(1.0))).collect()
+}
+
+/// The first number of `text`. In a cell of its own, it may have a decimal comma or separators of thousands.
+fn count_in(text: &str) -> Option<f64> {
+    let text = text
+        .trim_start_matches('"')
+        .trim_start_matches(|c: char| c.is_whitespace() || matches!(c, ',' | ';' | '|'));
+    let cell = match text.strip_prefix('"') {
+        Some(quoted) => quoted.split('"').next()?,
+        None => text.split([';', '\t', '|']).next()?,
+    };
+    let mut groups = cell.trim().split([',', ' ', '\u{a0}', '\u{202f}', '\'']);
+    let first = groups.next()?;
+    let thousands = groups.clone().take_while(|group| group.len() == 3 && first != "0");
+    let number = match (first, groups.next()) {
+        ("0", Some(decimals)) => format!("0.{decimals}"),
+        _ => [first].into_iter().chain(thousands).collect(),
+    };
+    number.parse().ok().filter(|count: &f64| *count > 0.0 && *count < 1e18)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn suggest(letters: &[&[(&str, f32)]]) -> Vec<String> {
-        let candidate =
-            |&(label, confidence): &(&str, f32)| Candidate { label: label.to_owned(), confidence };
-        let letters: Vec<Vec<Candidate>> =
-            letters.iter().map(|options| options.iter().map(candidate).collect()).collect();
-        WordList::of(["the", "toe"].into_iter()).suggest(&Vec::from_iter(letters.iter().map(Vec::as_slice)))
+    #[test]
+    fn lines_of_lists_and_of_prose_give_their_words() {
+        let cases: [(&str, &[(&str, f64)]); 9] = [
+            ("\"Été\";12", &[("Été", 12.0)]),
+            ("the\t23135851162", &[("the", 23_135_851_162.0)]),
+            ("3,of,\"1,234,567\"", &[("of", 1_234_567.0)]),
+            ("e 1.5e-3", &[("e", 0.0015)]),
+            ("und;0,25", &[("und", 0.25)]),
+            ("     41 слово", &[("слово", 41.0)]),
+            (" the ", &[("the", 1.0)]),
+            ("„Don't“—in 1999, ask.", &[("Don't", 1.0), ("in", 1.0), ("ask", 1.0)]),
+            ("12 34", &[]),
+        ];
+        for (line, expected) in cases {
+            let found = words_in(line);
+            assert_eq!(
+                Vec::from_iter(found.iter().map(|(word, count)| (word.as_str(), *count))),
+                expected,
+                "{line}"
+            );
+        }
     }
 
-    #[test]
-    fn a_doubtful_letter_is_mended_and_a_confident_unknown_word_is_kept() {
-        assert_eq!(suggest(&[&[("T", 1.0)], &[("b", 0.6), ("h", 0.4)], &[("e", 1.0)]]), ["The", "Tbe"]);
-        assert_eq!(suggest(&[&[("z", 1.0), ("t", 0.0)], &[("o", 1.0)], &[("e", 1.0)]])[0], "zoe");
-    }
-
-    #[test]
-    fn a_list_saved_by_a_spreadsheet_gives_its_words() {
-        let file = tempfile::NamedTempFile::new().unwrap();
-        std::fs::write(&file, "\u{feff}# mine\r\n\"Été\";12\r\n\r\n the \r\nTHE\r\n").unwrap();
-        assert_eq!(WordList::open(file.path()).unwrap().by_length[&3], ["the", "été"]);
+    proptest::proptest! {
+        #![proptest_config(crate::seeded())]
+        #[test]
+        fn any_line_gives_usable_counts(line in "[a-cé0-9 ,;.\"'e\t-]{0,24}") {
+            assert!(words_in(&line).iter().all(|(word, count)| !word.is_empty() && count.is_normal() && *count > 0.0));
+        }
     }
 }

@@ -9,7 +9,7 @@ const WINDOW_S: f64 = 0.08;
 const SEARCH_S: f64 = 0.3;
 
 /// The mean log level of all channels around each sample inside `span`, with the samples' times.
-pub(super) fn activity(emg: &Stream, span: Span) -> (Vec<f64>, Vec<f32>) {
+pub(crate) fn activity(emg: &Stream, span: Span) -> (Vec<f64>, Vec<f32>) {
     let excerpt = emg.excerpt(span.widened(2.0 * WINDOW_S));
     let levels = signal::envelope(&excerpt, WINDOW_S);
     let floor = 0.1 * stats::median(levels.values().iter().copied()) + f32::MIN_POSITIVE;

@@ -1,6 +1,6 @@
 //! Proposing and refining starts and ends.
 //!
-//! [`propose`] runs a [`Detector`] over a session. The channel vote and the spotter are causal, and the
+//! [`propose`] runs a [`Detector`] over a session, and [`align`] labels one from its text. The channel vote and the spotter are causal, and the
 //! live recogniser runs the same code. A [`Marker`] turns keys and pen contact into marks.
 
 mod burst;
@@ -8,19 +8,22 @@ mod jolt;
 mod marker;
 mod realign;
 mod review;
+mod sheet;
 mod similar;
 mod spotter;
+mod transcript;
 mod two_phase;
 mod vote;
 
-pub(crate) use burst::main_burst;
 pub use burst::nearest_edge;
+pub(crate) use burst::{activity, main_burst};
 pub use jolt::find_jolt;
 pub use marker::PEN_GRACE_S;
 pub(crate) use marker::{Mark, Marker};
 pub use realign::{Realignment, realign};
 pub use review::{Concern, review};
 pub(crate) use spotter::{Spotter, Spotting};
+pub use transcript::{Transcript, align};
 pub(crate) use vote::{Vote, Voting};
 
 use crate::session::{Origin, Segment, Session, Span};
@@ -53,6 +56,31 @@ pub struct Proposals {
     pub segments: Vec<Segment>,
     /// Per channel, the envelope level that counted as active, where the detector has one.
     pub thresholds: Vec<Option<f32>>,
+    /// The worst first.
+    pub doubts: Vec<Doubt>,
+}
+
+/// A reason to look at the proposal or mark that has this span.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Doubt {
+    pub span: Span,
+    /// On the scale of a [`Concern`]'s.
+    pub severity: f32,
+    pub reason: String,
+}
+
+impl Doubt {
+    /// Whether the letter had better not be trained on until someone has looked.
+    pub fn is_grave(&self) -> bool {
+        self.severity >= 5.0
+    }
+
+    /// `None` if no segment of `session` is there.
+    pub fn concern(&self, session: &Session) -> Option<Concern> {
+        let segment =
+            session.segments().iter().find(|segment| segment.span.overlap_over_union(self.span) > 0.5)?;
+        Some(Concern { id: segment.id, severity: self.severity, reason: self.reason.clone() })
+    }
 }
 
 pub fn propose(session: &Session, detector: Detector, progress: &Progress) -> Result<Proposals> {
@@ -66,7 +94,7 @@ pub fn propose(session: &Session, detector: Detector, progress: &Progress) -> Re
         Detector::Similar => (similar::find(session, progress)?, Vec::new()),
     };
     progress.check()?;
-    Ok(Proposals { segments, thresholds })
+    Ok(Proposals { segments, thresholds, doubts: Vec::new() })
 }
 
 /// The rows of a session's envelope at rest: its baseline, or else its quietest moments.

@@ -22,7 +22,11 @@ pub fn review(session: &Session, progress: &Progress) -> Result<Vec<Concern>> {
     let corpus = Corpus::of_sessions(sessions, Signals::All)?;
     let segments: Vec<&Segment> =
         corpus.examples.iter().filter_map(|example| Some(example.pick?.of(sessions))).collect();
-    let mut concerns = likely_wrong_labels(&corpus, &segments, progress)?;
+    let wrong_label = |(segment, like): (&&Segment, Option<Lookalike>)| {
+        like?.complaint(&segment.label).map(|(severity, reason)| Concern { id: segment.id, severity, reason })
+    };
+    let mut concerns =
+        Vec::from_iter(segments.iter().zip(lookalikes(&corpus, progress)?).filter_map(wrong_label));
     let mut first_seen = HashMap::new();
     for (example, segment) in corpus.examples.iter().zip(&segments) {
         if let Some(start_s) = first_seen.insert(example.take.fingerprint(), segment.span.start_s) {
@@ -73,42 +77,59 @@ pub fn review(session: &Session, progress: &Progress) -> Result<Vec<Concern>> {
     Ok(concerns)
 }
 
-/// Examples that are clearly nearer to another label's examples than to the rest of their own.
-fn likely_wrong_labels(corpus: &Corpus, segments: &[&Segment], progress: &Progress) -> Result<Vec<Concern>> {
+/// The label whose other examples are nearest to an example.
+pub(super) struct Lookalike {
+    pub label: String,
+    /// How much further those of its own label are, as a logarithm.
+    excess: f32,
+}
+
+impl Lookalike {
+    /// A severity and a reason, if it is clearly not `own`.
+    pub(super) fn complaint(&self, own: &str) -> Option<(f32, String)> {
+        (self.excess > 0.04)
+            .then(|| (1.0 + 20.0 * self.excess, format!("looks more like {} than {own}", self.label)))
+    }
+}
+
+/// For each example; `None` where its label has too few others to tell.
+pub(super) fn lookalikes(corpus: &Corpus, progress: &Progress) -> Result<Vec<Option<Lookalike>>> {
     const NEIGHBOURS: usize = 3;
+    /// Comparing with all would take the square of a session's length.
+    const MOST_COMPARED_PER_LABEL: usize = 20;
     if corpus.examples.is_empty() {
         return Ok(Vec::new());
     }
     let (templates, series) = Templates::fit(corpus);
-    let bank = Bank::new(Dtw::default(), &series);
-    let concern = |index: usize| {
-        let mut by_label: Vec<Vec<f32>> = vec![Vec::new(); templates.labels.len()];
-        for (other, distance) in
-            bank.distances(&series[index]).into_iter().enumerate().filter(|(other, _)| *other != index)
-        {
-            let label = templates.labels.binary_search(&segments[other].label).ok()?;
-            by_label[label].push(distance / (series[index].len() + series[other].len()) as f32);
-        }
-        by_label.iter_mut().for_each(|distances| distances.sort_by(f32::total_cmp));
-        let nearness = |distances: &Vec<f32>| {
-            if distances.len() < 2 {
+    let some_of = |label: &String| {
+        let own = Vec::from_iter((0..series.len()).filter(|&index| corpus.examples[index].label == *label));
+        Vec::from_iter(own.iter().copied().step_by(own.len().div_ceil(MOST_COMPARED_PER_LABEL)))
+    };
+    let compared: Vec<Vec<usize>> = templates.labels.iter().map(some_of).collect();
+    let bank = Bank::new(
+        Dtw::default(),
+        &Vec::from_iter(compared.iter().flatten().map(|&index| series[index].clone())),
+    );
+    let lookalike = |index: usize| {
+        let mut distances = bank.distances(&series[index]).into_iter();
+        let nearness = |members: &Vec<usize>| {
+            let to_others = members.iter().zip(&mut distances).filter(|(other, _)| **other != index);
+            let mut per_step = Vec::from_iter(
+                to_others.map(|(&other, d)| d / (series[index].len() + series[other].len()) as f32),
+            );
+            per_step.sort_by(f32::total_cmp);
+            if per_step.len() < 2 {
                 f32::INFINITY
             } else {
-                stats::mean(distances.iter().copied().take(NEIGHBOURS))
+                stats::mean(per_step.into_iter().take(NEIGHBOURS))
             }
         };
-        let own = nearness(&by_label[templates.labels.binary_search(&segments[index].label).ok()?]);
-        let rival = stats::argmin(by_label.iter().map(nearness))?;
-        let excess = (own / nearness(&by_label[rival])).ln();
-        let reason = format!("looks more like {} than {}", templates.labels[rival], segments[index].label);
-        (excess.is_finite() && excess > 0.04).then(|| Concern {
-            id: segments[index].id,
-            severity: 1.0 + 20.0 * excess,
-            reason,
-        })
+        let nearness: Vec<f32> = compared.iter().map(nearness).collect();
+        let own = nearness[templates.labels.binary_search(&corpus.examples[index].label).ok()?];
+        let nearest = stats::argmin(nearness.iter().copied())?;
+        let excess = (own / nearness[nearest]).ln();
+        excess.is_finite().then(|| Lookalike { label: templates.labels[nearest].clone(), excess })
     };
-    let concerns = (0..series.len())
-        .into_par_iter()
-        .map(|index| progress.report(index as f32 / series.len() as f32).map(|()| concern(index)));
-    Ok(concerns.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+    let judge = |index: usize| progress.report(index as f32 / series.len() as f32).map(|()| lookalike(index));
+    (0..series.len()).into_par_iter().map(judge).collect()
 }

@@ -21,6 +21,11 @@ const PATIENCE_S: f64 = 0.2;
 /// Rest is what this share of the latest frames stay under.
 const REST_QUANTILE: f64 = 0.15;
 const REST_MEMORY_S: f64 = 15.0;
+/// The same in training, where only the pauses are looked at.
+const PAUSE_QUANTILE: f64 = 0.25;
+/// A tenser rest does not make letters tenser in proportion, so only this power of the change is undone.
+const BELIEVED_TENSION: f32 = 0.55;
+const GAINS: (f32, f32) = (0.6, 1.6);
 const LEAST_RISE_SHARE: f32 = 0.4;
 
 #[derive(Debug)]
@@ -50,7 +55,7 @@ impl Spotter {
             background =
                 Frames::from_rows(framing.width(), background.rows().filter(|row| activity(row) <= limit));
         }
-        let resting = stats::quantile(background.rows().map(|row| framing.activity(row)), f64::from(0.25));
+        let resting = stats::quantile(background.rows().map(|row| framing.activity(row)), PAUSE_QUANTILE);
         let background = templates.whitener.apply(&background);
         let some = corpus.examples.iter().step_by(corpus.examples.len().div_ceil(200).max(1));
         let least_rise = stats::quantile(some.map(|example| log_rise(framing, &example.take, resting)), 0.1);
@@ -185,8 +190,8 @@ impl Spotting {
         self.activities.push_back(framing.activity(frame));
         if self.activities.len() > 4 {
             let resting = stats::quantile(self.activities.iter().copied(), REST_QUANTILE);
-            let believed = if resting > self.spotter.resting { 1.0 } else { 0.5 };
-            self.gain = (self.spotter.resting / resting.max(1e-6)).powf(believed).clamp(0.6, 1.6);
+            self.gain =
+                (self.spotter.resting / resting.max(1e-6)).powf(BELIEVED_TENSION).clamp(GAINS.0, GAINS.1);
         }
         frame[..framing.covariance_width()].iter_mut().for_each(|value| *value *= self.gain);
     }

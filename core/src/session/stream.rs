@@ -239,7 +239,7 @@ impl Stream {
     }
 
     /// The runs of samples between breaks.
-    pub(crate) fn stretches(&self) -> Vec<Range<usize>> {
+    pub fn stretches(&self) -> Vec<Range<usize>> {
         let break_s = self.info.break_s();
         let mut start = 0;
         let runs = self.times_s.chunk_by(|a_s, b_s| b_s - a_s <= break_s);

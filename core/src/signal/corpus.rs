@@ -105,6 +105,7 @@ impl PenTarget {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Example {
+    #[serde(deserialize_with = "crate::session::read_label")]
     pub label: String,
     pub take: Take,
     /// x and y at each of the take's samples inside the segment.

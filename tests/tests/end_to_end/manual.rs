@@ -20,6 +20,7 @@ fn readers_files(page: &str) -> Sandbox {
     }
     let labelled = (0..600).map(|index| format!("{},{}\n", row(index), index / 200));
     sandbox.write("table.csv", "emg1,emg2,class\n".to_owned() + &String::from_iter(labelled));
+    sandbox.write("sheet.txt", "ELOR".repeat(5));
     sandbox.write("labels.txt", "0.2\t0.6\trest\n");
     if let Some((_, plan)) = page.split_once("```json\n") {
         sandbox.write("vowels.json", plan.split("```").next().unwrap());

@@ -67,6 +67,7 @@ fn a_plan_of_version_1() {
         pause_s: 0.25,
         break_every: 6,
         break_s: 10.0,
+        ..Plan::default()
     };
     assert_eq!(Plan::open(&repository().join("sessions/v1/plan.json")).unwrap(), expected);
 }

@@ -36,6 +36,8 @@ fn a_calibration_is_interrupted_resumed_trained_on_and_refitted() {
     window.fill("Pseudonym", "Юля 山田");
     window.click("Save subject");
     window.click("Use the simulator");
+    window.click("Plan");
+    window.click("Quick start");
     window.click("Start calibration");
     window.wait("some prompts are done", |window| {
         (3..20).any(|done| window.shows(&format!("{done} of 20 done")))
@@ -75,7 +77,7 @@ fn a_calibration_is_interrupted_resumed_trained_on_and_refitted() {
 
     window.click("Try it live");
     window.click("Refit the band");
-    window.expect("turned by 0 pods");
+    window.expect(", with gains from");
     window.click("Record the demo");
     window.click("Write it");
     window.expect("Recognised ");

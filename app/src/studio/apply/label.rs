@@ -70,6 +70,7 @@ impl Studio {
         };
         match action {
             Label::FindSimilar => propose(Detector::Similar),
+            Label::FromText => self.ask_for_transcript()?,
             Label::Vote => propose(Detector::Vote),
             Label::TwoPhase => propose(Detector::TwoPhase),
             Label::Review => self.jobs.start("Reviewing", move |progress| {

@@ -81,7 +81,13 @@ impl Studio {
             Live::Write => {
                 self.rig.send(Request::Source(Control::WriteText(format!(" {}", self.live.sentence))))
             }
-            Live::WordMode => self.live.toggle_words(),
+            Live::WordMode if self.live.page.word_list().is_some() => self.live.page.set_word_list(None),
+            Live::WordMode => {
+                let own = self.live.own_word_list();
+                self.jobs.start("Reading words", move |_| {
+                    Ok(Command::UseWords(own.unwrap_or_else(WordList::common_english)))
+                })
+            }
             Live::LoadWords => {
                 self.dialog = Some(Dialog::ask_path(
                     "Load this word list",
@@ -120,6 +126,7 @@ impl Studio {
             let source = Command::Connect(SourceSpec::Simulator { simulation, speed });
             Ok(Command::Several(vec![
                 model,
+                Command::UseWords(WordList::common_english()),
                 source,
                 Command::Capture(Request::Source(Control::WriteText("hello world".to_owned()))),
             ]))

@@ -7,6 +7,7 @@ mod live;
 mod record;
 mod shell;
 mod train;
+mod transcript;
 
 pub(super) use armband::CHECKING;
 use inkband_core::Result;
@@ -99,12 +100,15 @@ impl Studio {
             Command::SaveElsewhere(folder) => self.save_elsewhere(&folder)?,
 
             Command::CheckPlacement(model) => self.check_placement(model),
+            Command::LinesLabelled(path, copied, plan) => self.take_lines(path, &copied, plan)?,
             Command::OpenSession(path) => self.open_session(&path, Vec::new()),
             Command::ShowSegments(path, ids) => self.open_session(&path, ids),
             Command::Opened(label) => self.label = Some(*label),
             Command::Edit(edit) => self.edit_with(|_| Some(edit))?,
             Command::LabelRun(labels) => self.edit_with(|label| label.label_run(labels))?,
             Command::AddLabels(choice) => self.add_labels(*choice)?,
+            Command::LoadTranscript(file) => self.load_transcript(&file)?,
+            Command::Align(form) => self.align(*form),
             Command::Proposed(path, proposals) => self.take_proposals(&path, proposals)?,
             Command::Reviewed(path, concerns) => self.take_review(&path, concerns),
 

@@ -120,6 +120,11 @@ impl Studio {
         let virtual_writer =
             self.record.uses_virtual_writer && !matches!(programme, Programme::Demonstration);
         self.record.running_marking = marking;
+        self.record.copied_so_far.clear();
+        self.record.running_lines = match &programme {
+            Programme::Calibration { plan, .. } if plan.has_lines() => Some(plan.clone()),
+            _ => None,
+        };
         if self.record.placing.take().is_some() {
             self.restart_recognition();
         }
@@ -141,6 +146,9 @@ impl Studio {
                 self.record.placing.iter_mut().for_each(|placing| placing.letters_seen += 1)
             }
             Notice::Letter(letter) => self.live.take_letter(*letter, &self.rig),
+            Notice::Saved { path, is_complete, .. } if self.label_lines(&path, is_complete) => {
+                self.shelf.refresh()
+            }
             Notice::Saved { path, examples, is_complete } => self.take_saved(path, examples, is_complete)?,
             Notice::RecordingFailed(reason) => {
                 self.shelf.refresh();
@@ -170,7 +178,7 @@ impl Studio {
         Ok(())
     }
 
-    fn take_saved(&mut self, path: PathBuf, examples: usize, is_complete: bool) -> Result<()> {
+    pub(super) fn take_saved(&mut self, path: PathBuf, examples: usize, is_complete: bool) -> Result<()> {
         self.shelf.refresh();
         self.record.check = Default::default();
         match self.record.sequel {

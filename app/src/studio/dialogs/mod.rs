@@ -9,6 +9,7 @@ mod plan;
 mod realign;
 mod shortcuts;
 mod subject;
+mod transcript;
 
 use std::path::PathBuf;
 
@@ -23,6 +24,7 @@ use inkband_core::source::SourceSpec;
 pub(super) use labels::{LabelChoice, LabelsForm};
 pub(super) use plan::PlanForm;
 pub(super) use subject::SubjectForm;
+pub(super) use transcript::TranscriptForm;
 
 use super::scene::primary_button;
 use super::shell::Message;
@@ -43,6 +45,7 @@ pub(super) enum Dialog {
     Simulator { writer: u64, day: u64 },
     Import(Box<ImportForm>),
     Labels(LabelsForm),
+    Transcript(TranscriptForm),
     Export(ExportForm),
     Realign(Realignment),
     Shortcuts(Step),
@@ -71,6 +74,7 @@ impl Dialog {
             Self::Import(form) => form.set_paths(paths),
             Self::Labels(LabelsForm { file: path, .. })
             | Self::Export(ExportForm { folder: path, .. })
+            | Self::Transcript(TranscriptForm { file: path, .. })
             | Self::AskPath { path, .. } => *path = first,
             _ => {}
         }
@@ -120,6 +124,7 @@ impl Dialog {
             Self::Check(view) => view.show(ui, progress, scene),
             Self::Import(form) => form.show(ui, scene),
             Self::Labels(form) => form.show(ui, scene),
+            Self::Transcript(form) => form.show(ui, scene),
             Self::Export(form) => form.show(ui, scene),
             Self::Realign(realignment) => realign::show(ui, realignment, scene),
             Self::Shortcuts(step) => shortcuts::show(ui, step, scene),

@@ -8,11 +8,16 @@ use crate::studio::{Command, Scene};
 pub(in crate::studio) struct PlanForm {
     plan: Plan,
     labels: String,
+    lines: String,
 }
 
 impl PlanForm {
     pub(in crate::studio) fn new(plan: Plan) -> Self {
-        Self { labels: plan.labels.join(", ") + if plan.labels.len() == 1 { "," } else { "" }, plan }
+        Self {
+            labels: plan.labels.join(", ") + if plan.labels.len() == 1 { "," } else { "" },
+            lines: plan.lines.join("\n"),
+            plan,
+        }
     }
 
     pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut Scene) {
@@ -34,6 +39,19 @@ impl PlanForm {
             .changed()
             {
                 plan.labels = split_labels(&self.labels);
+            }
+            let lines = eframe::egui::TextEdit::multiline(&mut self.lines)
+                .hint_text("In place of labels: a sentence to a line");
+            if form_row(ui, "Lines to copy", |ui| ui.add_sized([308.0, 60.0], lines.desired_rows(3)))
+                .changed()
+            {
+                plan.lines = self
+                    .lines
+                    .lines()
+                    .map(str::trim)
+                    .filter(|line| !line.is_empty())
+                    .map(String::from)
+                    .collect();
             }
             form_row(ui, "Repetitions", |ui| ui.add(DragValue::new(&mut plan.repetitions).range(1..=1000)));
             form_row(ui, "Order", |ui| {

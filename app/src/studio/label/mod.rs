@@ -32,6 +32,8 @@ enum Field {
 
 pub(super) struct LabelStep {
     pub editor: Editor,
+    /// As it was last aligned.
+    pub transcript: super::dialogs::TranscriptForm,
     plots: plots::Plots,
     view: Span,
     cursor_s: f64,
@@ -60,6 +62,7 @@ impl LabelStep {
             plots: plots::Plots::new(session),
             view: Span::new(0.0, session.duration_s().clamp(SHORTEST_VIEW_S, FIRST_VIEW_S)),
             editor,
+            transcript: Default::default(),
             cursor_s: 0.0,
             selection: BTreeSet::new(),
             current: None,
@@ -178,6 +181,11 @@ impl LabelStep {
             .map(|segment| segment.id)
             .collect();
         self.select_and_reveal(proposed.iter().copied().take(1).collect());
+        if !proposals.doubts.is_empty() {
+            self.show_concerns(
+                proposals.doubts.iter().filter_map(|doubt| doubt.concern(self.editor.session())).collect(),
+            );
+        }
         Ok(proposed.len())
     }
 

@@ -31,7 +31,7 @@ pub(in crate::studio) fn menus(ui: &mut Ui, label: &LabelStep, scene: &mut Scene
         ui.menu_button("Zoom", |ui| scene.menu_items(ui, &[ZoomIn, ZoomOut, ZoomAll, ZoomSelection]));
     });
     ui.menu_button("Assist", |ui| {
-        scene.menu_items(ui, &[FindSimilar, Vote, TwoPhase, AcceptAll, DiscardProposals]);
+        scene.menu_items(ui, &[FromText, FindSimilar, Vote, TwoPhase, AcceptAll, DiscardProposals]);
         ui.separator();
         scene.menu_items(ui, &[Review, NextConcern, Realign, ImportLabels]);
         ui.separator();
@@ -65,6 +65,7 @@ impl LabelStep {
             );
             scene.toggle(ui, Envelope, self.plots.shows_envelope());
             ui.separator();
+            scene.add(ui, FromText, Button::new("From the text…"));
             scene.add(ui, Vote, Button::new("Detect activity"));
             scene
                 .button(ui, FindSimilar)

@@ -119,7 +119,7 @@ impl LiveStep {
         ui.horizontal(|ui| {
             if ui
                 .checkbox(&mut self.page.word_list().is_some(), "Word mode")
-                .on_hover_text(format!("Mends words from a list of {}", self.word_list.word_count()))
+                .on_hover_text("Reads whole words, mending wrong, missed and extra letters")
                 .changed()
             {
                 scene.send(Command::action(Live::WordMode));

@@ -21,6 +21,9 @@ use super::scene::primary_button;
 use super::widgets::pad::Pad;
 use super::{Command, Scene, widgets};
 
+/// How long after its start a letter may still be unknown to the recogniser.
+const DECIDING_S: f64 = 1.0;
+
 pub(super) struct LastLetter {
     letter: Letter,
     /// From the letter's end until it was shown.
@@ -46,7 +49,8 @@ pub(super) struct LiveStep {
     pub last: Option<LastLetter>,
     /// Why the model cannot read this source.
     pub problem: Option<String>,
-    word_list: WordList,
+    /// `None` for the built-in one.
+    word_list: Option<WordList>,
     pause_ends_word: bool,
     shows_truth: bool,
     shows_pad: bool,
@@ -72,7 +76,7 @@ impl Default for LiveStep {
             page: Page::default(),
             last: None,
             problem: None,
-            word_list: WordList::common_english(),
+            word_list: None,
             pause_ends_word: true,
             shows_truth: false,
             shows_pad: false,
@@ -109,16 +113,15 @@ impl LiveStep {
     pub(super) fn prepare_demo(&mut self) {
         self.gate = Gate::Pen;
         self.page.clear();
-        self.page.set_word_list(Some(self.word_list.clone()));
     }
 
     pub(super) fn use_words(&mut self, list: WordList) {
-        self.word_list = list.clone();
+        self.word_list = Some(list.clone());
         self.page.set_word_list(Some(list));
     }
 
-    pub(super) fn toggle_words(&mut self) {
-        self.page.set_word_list(self.page.word_list().is_none().then(|| self.word_list.clone()));
+    pub(super) fn own_word_list(&self) -> Option<WordList> {
+        self.word_list.clone()
     }
 
     fn word_pause_s(&self) -> f64 {
@@ -158,6 +161,15 @@ impl LiveStep {
     }
 
     pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut Scene) {
+        // A letter that is under way, or decided and not yet shown, may still belong to the word.
+        let heard_s = scene
+            .rig
+            .monitor
+            .signal()
+            .map(|signal| signal.span().end_s - DECIDING_S * scene.rig.speed().max(1.0));
+        if let Some(heard_s) = heard_s.filter(|_| scene.rig.monitor.underway.is_none()) {
+            self.page.notice_pause(heard_s, self.word_pause_s());
+        }
         if self.model.is_some() && !self.is_presenting {
             Panel::right("live controls")
                 .exact_size(236.0)

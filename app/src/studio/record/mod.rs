@@ -19,6 +19,7 @@ use super::widgets::pad::Pad;
 use super::widgets::traces::{self, TimeAxis};
 use super::{Scene, widgets};
 
+const RECOMMENDED_PLAN: &str = "Sentences";
 const SHOWN_S: f64 = 8.0;
 
 /// What follows a calibration that runs to its end.
@@ -30,7 +31,7 @@ pub(super) enum Sequel {
 
 pub(super) struct RecordStep {
     is_guided: bool,
-    /// `None` for the first on the shelf.
+    /// `None` for the recommended one.
     pub plan: Option<Plan>,
     /// `None` for whatever suits the source.
     marking: Option<Marking>,
@@ -39,6 +40,9 @@ pub(super) struct RecordStep {
     pub uses_virtual_writer: bool,
     pub running_marking: Marking,
     pub sequel: Sequel,
+    /// The plan being recorded, if it has lines, and the sessions of its earlier rounds.
+    pub running_lines: Option<Plan>,
+    pub copied_so_far: Vec<std::path::PathBuf>,
     pub check: signal_check::Check,
     pub placing: Option<Placing>,
     pad: Pad,
@@ -55,6 +59,8 @@ impl Default for RecordStep {
             uses_virtual_writer: true,
             running_marking: Marking::HoldKey,
             sequel: Sequel::Train,
+            running_lines: None,
+            copied_so_far: Vec::new(),
             check: signal_check::Check::default(),
             placing: None,
             pad: Pad::default(),
@@ -64,7 +70,10 @@ impl Default for RecordStep {
 
 impl RecordStep {
     pub(super) fn plan(&self, shelf: &Shelf) -> Plan {
-        self.plan.clone().or_else(|| shelf.plans.first().cloned()).unwrap_or_default()
+        self.plan
+            .clone()
+            .or_else(|| shelf.plans.iter().find(|plan| plan.name == RECOMMENDED_PLAN).cloned())
+            .unwrap_or_default()
     }
 
     pub(super) fn choose_plan(&mut self, plan: Plan) {

@@ -47,7 +47,9 @@ impl RecordStep {
     }
 
     fn wording(&self, recording: &RecordingStatus, is_virtual: bool) -> Wording {
+        let has_lines = recording.prompt.as_ref().is_some_and(|prompt| prompt.has_lines);
         let how = match self.running_marking {
+            _ if has_lines => "Copy it, then keep still or tap Space",
             Marking::HoldKey => "Hold Space and write",
             Marking::TapKey => "Tap Space, write, and tap again",
             Marking::Pen if !is_virtual => "Write on the pad",
@@ -68,7 +70,11 @@ impl RecordStep {
             );
         };
         let PromptStatus { current, next, repetitions, countdown_s, .. } = status;
-        let coming = current.as_ref().map(|prompt| format!("Next: {}", prompt.label)).unwrap_or_default();
+        let coming = current
+            .as_ref()
+            .filter(|_| !has_lines)
+            .map(|prompt| format!("Next: {}", prompt.label))
+            .unwrap_or_default();
         let left = format!("{:.0} s", countdown_s.map_or(0.0, |(left_s, _)| left_s.ceil()));
         match (status.phase, current) {
             (Phase::Resting, _) => Wording {
@@ -92,8 +98,16 @@ impl RecordStep {
                 .to_owned(),
                 large: prompt.label.clone(),
                 is_due: phase == Phase::Writing,
-                repetition: format!("Repetition {} of {repetitions}", prompt.repetition),
-                next: next.as_ref().map(|next| format!("Next: {}", next.label)).unwrap_or_default(),
+                repetition: if has_lines {
+                    "Keep the letters apart".to_owned()
+                } else {
+                    format!("Repetition {} of {repetitions}", prompt.repetition)
+                },
+                next: next
+                    .as_ref()
+                    .filter(|_| !has_lines)
+                    .map(|next| format!("Next: {}", next.label))
+                    .unwrap_or_default(),
             },
         }
     }

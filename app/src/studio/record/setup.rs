@@ -47,7 +47,10 @@ impl RecordStep {
     fn plan_fields(&mut self, ui: &mut Ui, scene: &mut Scene) {
         let mut plan = self.plan(scene.shelf);
         let unsaved = (!scene.shelf.plans.contains(&plan)).then(|| plan.clone());
-        let plans = scene.shelf.plans.iter().cloned().chain(unsaved).map(|plan| (plan.clone(), plan.name));
+        let plans = scene.shelf.plans.iter().cloned().chain(unsaved).map(|plan| {
+            let note = if plan.name == super::RECOMMENDED_PLAN { " (recommended)" } else { "" };
+            (plan.clone(), plan.name + note)
+        });
         ui.horizontal(|ui| {
             ui.add_sized([40.0, 20.0], eframe::egui::Label::new("Plan"));
             if widgets::choice(ui, "Plan", &mut plan, plans).changed() {
@@ -55,10 +58,22 @@ impl RecordStep {
             }
         });
         ui.horizontal(|ui| {
-            ui.weak(format!("{}, about {}", count(plan.prompt_count(), "prompt"), clock(plan.duration_s())));
+            ui.weak(format!(
+                "{}, about {}",
+                count(plan.prompt_count(), if plan.has_lines() { "line" } else { "prompt" }),
+                clock(plan.duration_s())
+            ));
             scene.add(ui, RecordAction::EditPlan, Button::new("Edit plan…").small());
         });
         scene.shelf.plan_problems.iter().for_each(|problem| widgets::warning(ui, problem));
+        if plan.has_lines() {
+            widgets::hint(ui, "The subject copies each line; its letters are found afterwards.");
+            let mut uses_pad = self.marking(scene.rig) == Marking::Pen;
+            if ui.checkbox(&mut uses_pad, "Write on the on-screen pad").changed() {
+                self.marking = Some(if uses_pad { Marking::Pen } else { Marking::HandsFree });
+            }
+            return;
+        }
         let mut marking = self.marking(scene.rig);
         if marking_field(ui, &mut marking, &MARKINGS) {
             self.marking = Some(marking);

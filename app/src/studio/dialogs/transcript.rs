@@ -1,0 +1,70 @@
+//! Asks what was written, to label it from.
+
+use eframe::egui::{ScrollArea, TextEdit, Ui};
+use inkband_core::Span;
+use inkband_core::segment::Transcript;
+
+use super::PathKind;
+use crate::phrases::{clock, count};
+use crate::studio::{Command, Scene, widgets};
+
+/// It is kept with the open session, so that aligning again after a correction is two clicks.
+#[derive(Clone, Default)]
+pub(in crate::studio) struct TranscriptForm {
+    pub text: String,
+    pub file: String,
+    /// The number of stretches between gaps.
+    pub stretches: usize,
+    /// From the first selected segment to the last.
+    pub selection: Option<Span>,
+    pub is_for_selection: bool,
+    /// The name of the model that is in use.
+    pub model: Option<String>,
+    pub uses_model: bool,
+}
+
+impl TranscriptForm {
+    pub(in crate::studio) fn transcript(&self) -> Transcript {
+        match self.selection.filter(|_| self.is_for_selection) {
+            Some(span) => Transcript::Parts(vec![(span, self.text.clone())]),
+            None => Transcript::Whole(self.text.clone()),
+        }
+    }
+
+    pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut Scene) {
+        ui.heading("Label from the text");
+        widgets::hint(ui, "Type what was written, or load it. Accepted marks stay, and serve as examples.");
+        ScrollArea::vertical().max_height(220.0).show(ui, |ui| {
+            let field = TextEdit::multiline(&mut self.text).desired_rows(8).desired_width(f32::INFINITY);
+            super::focus_first(&ui.add(field).accessible_name("What was written"));
+        });
+        ui.horizontal(|ui| {
+            super::path_field(ui, "Text file", &mut self.file, PathKind::Files, scene);
+            let load = ui.add_enabled(!self.file.trim().is_empty(), eframe::egui::Button::new("Load"));
+            if load.on_disabled_hover_text("Give a text file first").clicked() {
+                scene.send(Command::LoadTranscript(super::typed_path(&self.file)));
+            }
+        });
+        if let Some(Span { start_s, end_s }) = self.selection {
+            ui.checkbox(
+                &mut self.is_for_selection,
+                format!("Only the selection, {} to {}", clock(start_s), clock(end_s)),
+            );
+        }
+        if let Some(name) = &self.model {
+            ui.checkbox(&mut self.uses_model, format!("Start from the model {name}"));
+        }
+        let lines = self.text.lines().filter(|line| !line.trim().is_empty()).count();
+        if lines > 0 && self.stretches > 1 && !self.is_for_selection {
+            let plan =
+                if lines == self.stretches { "one line to each" } else { "they are taken as one text" };
+            widgets::hint(
+                ui,
+                format!("{}, and {} stretches between gaps: {plan}.", count(lines, "line"), self.stretches),
+            );
+        }
+        if super::buttons(ui, "Find the letters", lines > 0, scene) {
+            super::finish(scene, Command::Align(Box::new(self.clone())));
+        }
+    }
+}
