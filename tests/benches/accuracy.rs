@@ -5,8 +5,9 @@
 use inkband_core::evaluate::{ContinuousScore, StrokeFits};
 use inkband_core::live::Gate;
 use inkband_core::{Method, Progress, Session, Settings, Simulation, Split, Study};
-use inkband_tests::figures::{self, accuracy, column_means, each, last_held_out};
-use inkband_tests::{data, pages};
+use inkband_tests::figures::{self, accuracy, column_means, each, last_held_out, mean};
+use inkband_tests::{data, following, pages};
+use rayon::prelude::*;
 
 fn percent(share: f64) -> String {
     format!("{:.1}", 100.0 * share)
@@ -21,7 +22,12 @@ fn fill(name: &str, headings: &[&str], rows: impl IntoIterator<Item = Vec<String
 }
 
 fn main() {
-    let sections: [(&str, fn()); 6] = [
+    let sections: [(&str, fn()); 11] = [
+        ("following", following),
+        ("ordeals", ordeals),
+        ("writing", writing),
+        ("transcript", transcript),
+        ("text", text),
         ("methods", methods),
         ("trust", trust),
         ("continuous", continuous),
@@ -117,29 +123,177 @@ fn trust() {
     );
 }
 
-fn continuous() {
-    let sittings = last_held_out(&data::wrist_stream());
-    let rate = |method: Method| {
-        vec![
-            format!("`{}`, `{}`", method.name(), Gate::hands_free_for(method).name()),
-            format!("{:.3}", figures::movement_error_rate(&sittings, &method.into())),
-        ]
-    };
-    fill("continuous", &["Method and gate", "Movement error rate"], [Method::Fused, Method::MdDtw].map(rate));
+/// The mean with the worst person, and the mean of those who had no part in choosing the defaults.
+fn over_people(values: &[f64], worst: fn(f64, f64) -> f64, show: fn(f64) -> String) -> [String; 2] {
+    match values {
+        [] => Default::default(),
+        [only] => [show(*only), String::new()],
+        _ => [
+            format!(
+                "{} ({})",
+                show(mean(values.to_vec())),
+                show(values.iter().copied().fold(values[0], worst))
+            ),
+            show(mean(values.iter().copied().skip(1).step_by(2))),
+        ],
+    }
+}
 
-    let studies: Vec<Study> = (1..=5).map(figures::simulated_text).collect();
-    let of_gate = |gate: Gate| {
-        let scores: Vec<ContinuousScore> =
-            studies.iter().map(|study| figures::continuous(study, &Settings::default(), gate)).collect();
-        let [characters, plain, mended] = column_means(scores.iter().map(|score| {
-            [score.characters.rate(), 1.0 - score.words.rate(), 1.0 - score.words_with_list.rate()]
-        }));
-        row(&format!("`{}`", gate.name()), [format!("{characters:.3}"), percent(plain), percent(mended)])
+fn rate(value: f64) -> String {
+    format!("{value:.3}")
+}
+
+fn following() {
+    let people = data::quick_gestures();
+    let protocols = [
+        ("Wrist gestures, third sitting", last_held_out(&data::wrist_stream()), "91"),
+        ("Gestures, next day", last_held_out(&people), "94"),
+        (
+            "The same, turned three pods; every second also flipped",
+            last_held_out(&data::quick_gestures_turned(&people)),
+            "92",
+        ),
+        ("22 motions, days 2 to 12", figures::first_trained_on(&data::many_days()), "81"),
+        (
+            "Gestures, same sitting",
+            last_held_out(&Vec::from_iter(people.iter().map(|days| figures::halves(&days[0], 5)))),
+            "No harm",
+        ),
+        (
+            "Sign letters, same sitting",
+            last_held_out(&[figures::halves(&data::sign_letters(), 6)]),
+            "No harm",
+        ),
+    ];
+    let rows = protocols.map(|(name, studies, aim)| {
+        let [[fixed, _], [adapting, left_out]] =
+            figures::fixed_and_adapting(&studies).map(|v| over_people(&v, f64::min, percent));
+        row(name, [fixed, adapting, left_out, aim.to_owned()])
+    });
+    fill("following", &["Test", "Fixed", "Adapting", "Adapting, people left out", "Aim"], rows);
+}
+
+fn ordeals() {
+    let people = data::quick_gestures();
+    let scores: Vec<[f64; 6]> = people.par_iter().map(following::ordeals).collect();
+    let of_ordeal = |(index, name): (usize, &str)| {
+        row(
+            name,
+            over_people(&Vec::from_iter(scores.iter().map(|all| all[index])), f64::min, percent)
+                .into_iter()
+                .take(1),
+        )
     };
     fill(
-        "text",
-        &["Gate (simulated)", "Character error rate", "Words right", "With the word list"],
-        [Gate::Pen, Gate::Spotter].map(of_gate),
+        "ordeals",
+        &["What happens halfway", "The second half"],
+        following::ORDEALS.into_iter().enumerate().map(of_ordeal),
+    );
+    fill(
+        "endurance",
+        &["At first", "After eight hours"],
+        [following::endurance(&people[0], 8.0).map(percent).into()],
+    );
+}
+
+fn writing() {
+    let protocols = [
+        ("Watch, a to z", last_held_out(&[data::watch_letters()]), "72"),
+        (
+            "Phone, 10 capitals, one example of each",
+            each(data::phone_letters(), &Split::TrainRepetitions(vec![1])),
+            "90",
+        ),
+        ("Phone, digits", last_held_out(&data::phone_digits()), "93"),
+    ];
+    let rows = protocols.map(|(name, studies, aim)| {
+        let [fixed, _] = figures::fixed_and_adapting(&studies);
+        row(name, over_people(&fixed, f64::min, percent).into_iter().chain([aim.to_owned()]))
+    });
+    fill("writing", &["Pre-cut writing", "Right", "People left out", "Aim"], rows);
+}
+
+fn continuous() {
+    let (wrists, digits) = (last_held_out(&data::wrist_stream()), last_held_out(&data::phone_digits()));
+    let [fused, md_dtw] =
+        [Method::Fused, Method::MdDtw].map(|method| figures::hands_free(&wrists, &method.into()));
+    let digits = figures::hands_free(&digits, &Settings::default());
+    let line = |name: &str, scores: &[ContinuousScore], measure: fn(&ContinuousScore) -> f64, aim: &str| {
+        row(
+            name,
+            over_people(&Vec::from_iter(scores.iter().map(measure)), f64::max, rate)
+                .into_iter()
+                .chain([aim.to_owned()]),
+        )
+    };
+    let rows = [
+        line("Wrist gestures: movement error rate", &fused, |score| score.movements.rate(), "0.10"),
+        line("The same with `md-dtw` and its vote", &md_dtw, |score| score.movements.rate(), ""),
+        line(
+            "False letters per minute of rest",
+            &fused,
+            |score| score.false_letters_per_minute().unwrap(),
+            "0.2",
+        ),
+        line("Phone, digits: character error rate", &digits, |score| score.characters.rate(), "0.09"),
+    ];
+    fill("continuous", &["Hands-free", "Mean", "People left out", "Aim"], rows);
+}
+
+fn text() {
+    let studies = last_held_out(&data::simulated_phrases());
+    let of_gate = |gate: Gate| {
+        let scores: Vec<ContinuousScore> =
+            studies.par_iter().map(|study| figures::continuous(study, &Settings::default(), gate)).collect();
+        let cell =
+            |measure: fn(&ContinuousScore) -> f64, worst: fn(f64, f64) -> f64, show: fn(f64) -> String| {
+                over_people(&Vec::from_iter(scores.iter().map(measure)), worst, show)[0].clone()
+            };
+        let cells = [
+            cell(|score| score.characters.rate(), f64::max, rate),
+            cell(|score| 1.0 - score.words.rate(), f64::min, percent),
+            cell(|score| 1.0 - score.words_with_list.rate(), f64::min, percent),
+            cell(ContinuousScore::words_per_minute, f64::min, |words| format!("{words:.1}")),
+            cell(|score| score.delay_s(0.95), f64::max, |delay_s| format!("{:.0}", 1e3 * delay_s)),
+        ];
+        row(&format!("`{}`", gate.name()), cells)
+    };
+    let headings = [
+        "Gate (simulated)",
+        "Character error rate",
+        "Words right",
+        "In word mode",
+        "Words per minute",
+        "95 % of letters within (ms)",
+    ];
+    fill("text", &headings, [Gate::Pen, Gate::Spotter].map(of_gate));
+
+    let trials: Vec<(String, usize)> = (1..=20).into_par_iter().map(following::after_quick_start).collect();
+    let right = trials.iter().filter(|(shown, _)| shown == "ELOR").count();
+    let idle: usize = trials.iter().map(|(_, idle)| idle).sum();
+    fill(
+        "quick-start",
+        &["Words right (simulated)", "Letters shown in 20 minutes of rest"],
+        [vec![format!("{right} of 20"), idle.to_string()]],
+    );
+}
+
+fn transcript() {
+    let found: Vec<[f64; 3]> =
+        data::phone_digits().par_iter().map(|parts| figures::found_in_lines(&parts[1])).collect();
+    let cases = [
+        ("One line marked", "98"),
+        ("Nothing marked", "95"),
+        ("One line marked; 5 % of the text dropped, added or changed", "95"),
+    ];
+    let of_case = |(index, (name, aim)): (usize, (&str, &str))| {
+        let shares = Vec::from_iter(found.iter().map(|all| all[index]));
+        row(name, over_people(&shares, f64::min, percent).into_iter().chain([aim.to_owned()]))
+    };
+    fill(
+        "transcript",
+        &["Phone, digits", "Found", "People left out", "Aim"],
+        cases.into_iter().enumerate().map(of_case),
     );
 }
 
@@ -183,11 +337,17 @@ fn similar() {
             "Simulated E L O R sheets, 10 writers",
             (1..=10).map(|writer| Simulation::new(writer).letters("ELOR", 10).unwrap()).collect(),
         ),
-        ("Wrist gestures, 15 sittings", data::wrist_stream().concat()),
+        (
+            "Wrist gestures, first sitting of 18 people",
+            Vec::from_iter(data::wrist_stream().into_iter().map(|mut all| all.remove(0))),
+        ),
         ("NinaPro, 4 people", data::ninapro()),
     ];
     let of_set = |(name, sessions): (&str, Vec<Session>)| {
-        row(name, column_means(sessions.iter().map(figures::find_similar)).map(percent))
+        row(
+            name,
+            column_means(sessions.par_iter().map(figures::find_similar).collect::<Vec<_>>()).map(percent),
+        )
     };
     fill("similar", &["Data", "Of the rest, found", "Of the proposals, right"], sets.map(of_set));
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use inkband_core::{ImportOptions, Progress, Session};
+use inkband_core::{ImportOptions, Progress, Session, Simulation};
 
 pub fn path(relative: &str) -> PathBuf {
     Path::new(&std::env::var_os("INKBAND_DATA").expect("INKBAND_DATA must name the folder of recordings"))
@@ -63,4 +63,54 @@ pub fn air_letters() -> Vec<Session> {
         .iter()
         .map(|writer| import(writer, |options| options.pattern = Some("{label}_{rep}".into())))
         .collect()
+}
+
+/// Day 2 of the gestures with the band turned three pods, and for every second person flipped as well.
+pub fn quick_gestures_turned(people: &[[Session; 2]]) -> Vec<[Session; 2]> {
+    let turned = |(index, [first, second]): (usize, &[Session; 2])| {
+        [first.clone(), second.with_band_moved(0.0, 3, index % 2 == 1)]
+    };
+    people.iter().enumerate().map(turned).collect()
+}
+
+/// The twelve days of each person.
+pub fn many_days() -> Vec<Vec<Session>> {
+    let days = |person: &PathBuf| {
+        (1..=12).map(|day| takes(&person.join(format!("day{day:02}")), "{rep}_{label}.csv", 200.0)).collect()
+    };
+    entries("many-days").iter().map(days).collect()
+}
+
+/// The training part and the test part.
+pub fn watch_letters() -> [Session; 2] {
+    ["train", "test"].map(|part| takes(&path("watch-letters").join(part), "{label}_{rep}.csv", 50.0))
+}
+
+pub fn phone_letters() -> Vec<Session> {
+    entries("phone-letters").iter().map(|writer| takes(writer, "{label}_{rep}.csv", 94.0)).collect()
+}
+
+/// Each writer's training lines and test lines.
+pub fn phone_digits() -> Vec<[Session; 2]> {
+    let lines = |folder: PathBuf| {
+        import(&folder, |options| {
+            (options.rate_hz, options.label_column, options.rest_label) =
+                (Some(100.0), Some("label".into()), Some("rest".into()))
+        })
+    };
+    entries("phone-digits")
+        .iter()
+        .map(|writer| ["train", "test"].map(|part| lines(writer.join(part))))
+        .collect()
+}
+
+/// Five virtual writers: ten of each letter on one day, and ten of the phrases on the next.
+pub fn simulated_phrases() -> Vec<[Session; 2]> {
+    let phrases = std::fs::read_to_string(path("phrases.txt")).unwrap();
+    let days = |writer: u64| {
+        let text = Vec::from_iter(phrases.lines().skip(writer as usize).step_by(25)).join(" ");
+        let simulation = Simulation::new(writer);
+        [simulation.letters(crate::figures::ALPHABET, 10).unwrap(), simulation.on_day(2).text(&text).unwrap()]
+    };
+    (1..=5).map(days).collect()
 }

@@ -2,11 +2,12 @@
 
 use inkband_core::evaluate::{ContinuousScore, StrokeFits};
 use inkband_core::live::{Gate, WordList};
-use inkband_core::segment::{self, Detector};
+use inkband_core::segment::{self, Detector, Transcript};
 use inkband_core::{Evaluation, Model, Progress, Segment, Session, Settings, Simulation, Split, Study};
+use rayon::prelude::*;
 
 pub const ALPHABET: &str = "abcdefghijklmnopqrstuvwxyz";
-/// Ordinary sentences, a few of whose words are not in the built-in list.
+/// Ordinary sentences with every letter.
 pub const TEXT: &str = "the quick brown fox jumps over the lazy dog we write with a pen and the band reads every letter from \
     the muscles of the arm a good signal makes this easy but some days are hard please pack my box with five dozen jugs";
 
@@ -21,7 +22,8 @@ pub fn only(session: &Session, keep: impl Fn(&Segment) -> bool) -> Session {
 
 /// The mean over `studies`, one per person.
 pub fn accuracy(studies: &[Study], settings: &Settings) -> f64 {
-    mean(studies.iter().map(|study| study.evaluate(settings, &Progress::default()).unwrap().accuracy()))
+    let of_study = |study: &Study| study.evaluate(settings, &Progress::default()).unwrap().accuracy();
+    mean(studies.par_iter().map(of_study).collect::<Vec<_>>())
 }
 
 pub fn each(sessions: impl IntoIterator<Item = Session>, split: &Split) -> Vec<Study> {
@@ -34,16 +36,41 @@ pub fn last_held_out<S: AsRef<[Session]>>(people: &[S]) -> Vec<Study> {
 
 pub fn continuous(study: &Study, settings: &Settings, gate: Gate) -> ContinuousScore {
     study
-        .evaluate_continuous(settings, gate.into(), &WordList::common_english(), &Progress::default())
+        .evaluate_continuous(settings, gate.into(), Some(&WordList::common_english()), &Progress::default())
         .unwrap()
 }
 
-pub fn movement_error_rate(studies: &[Study], settings: &Settings) -> f64 {
-    mean(
-        studies
-            .iter()
-            .map(|study| continuous(study, settings, Gate::hands_free_for(settings.method)).movements.rate()),
-    )
+/// Per person, the running signal read hands-free.
+pub fn hands_free(studies: &[Study], settings: &Settings) -> Vec<ContinuousScore> {
+    studies
+        .par_iter()
+        .map(|study| continuous(study, settings, Gate::hands_free_for(settings.method)))
+        .collect()
+}
+
+pub fn false_letters_per_minute(scores: &[ContinuousScore]) -> f64 {
+    mean(scores.iter().map(|score| score.false_letters_per_minute().unwrap()))
+}
+
+/// Per person, the default method's accuracy as it was trained and, where sessions are tested, adapting.
+pub fn fixed_and_adapting(studies: &[Study]) -> [Vec<f64>; 2] {
+    let evaluate = |study: &Study| study.evaluate(&Settings::default(), &Progress::default()).unwrap();
+    let evaluations: Vec<Evaluation> = studies.par_iter().map(evaluate).collect();
+    [
+        evaluations.iter().map(Evaluation::accuracy).collect(),
+        evaluations.iter().filter_map(Evaluation::accuracy_adapting).collect(),
+    ]
+}
+
+pub fn first_trained_on<S: AsRef<[Session]>>(people: &[S]) -> Vec<Study> {
+    let study =
+        |sessions: &[Session]| Study::new(sessions.to_vec(), Split::TestLastSessions(sessions.len() - 1));
+    people.iter().map(|sessions| study(sessions.as_ref())).collect()
+}
+
+/// One sitting as two: the repetitions before `repetition`, and the rest.
+pub fn halves(session: &Session, repetition: u32) -> [Session; 2] {
+    [true, false].map(|is_early| only(session, |segment| (segment.repetition < Some(repetition)) == is_early))
 }
 
 /// Per person, NinaPro's first four movements with two glove channels as the pen.
@@ -56,15 +83,6 @@ pub fn glove_strokes(studies: Vec<Study>) -> Vec<StrokeFits> {
             .overall
     };
     studies.into_iter().map(fit).collect()
-}
-
-/// Thirty of each letter on one day, and running text on the next.
-pub fn simulated_text(writer: u64) -> Study {
-    let sessions = vec![
-        Simulation::new(writer).letters(ALPHABET, 30).unwrap(),
-        Simulation::new(writer).on_day(2).text(TEXT).unwrap(),
-    ];
-    Study::new(sessions, Split::TestLastSessions(1))
 }
 
 /// From the first three examples of each label: the share of the others that are found with the right
@@ -165,4 +183,70 @@ pub fn simulator_difficulty(writers: impl Iterator<Item = u64>) -> [f64; 8] {
 pub fn column_means<const N: usize>(rows: impl IntoIterator<Item = [f64; N]>) -> [f64; N] {
     let rows: Vec<[f64; N]> = rows.into_iter().collect();
     std::array::from_fn(|column| mean(rows.iter().map(|row| row[column])))
+}
+
+/// The text of each stretch between gaps, from its segments.
+pub fn text_of(session: &Session) -> String {
+    let signal = session.signal().unwrap();
+    let line = |rows: std::ops::Range<usize>| {
+        let inside = session.segments().iter().filter(|s| rows.contains(&signal.index_at(s.span.middle_s())));
+        String::from_iter(inside.map(|segment| segment.label.as_str())) + "\n"
+    };
+    signal.stretches().into_iter().map(line).collect()
+}
+
+/// With only the first `marks` segments kept, the share of the others that `text` finds with their label and
+/// half their span. The segments at `excused` do not count.
+pub fn found_from_text(session: &Session, marks: usize, text: &str, excused: &[usize]) -> f64 {
+    let given = session.with_segments(session.segments()[..marks].to_vec());
+    let found =
+        segment::align(&given, &Transcript::Whole(text.to_owned()), None, &Progress::default()).unwrap();
+    let wanted =
+        session.segments().iter().enumerate().skip(marks).filter(|(index, _)| !excused.contains(index));
+    mean(wanted.map(|(_, truth)| {
+        f64::from(
+            found
+                .segments
+                .iter()
+                .any(|s| s.label == truth.label && s.span.overlap_over_union(truth.span) >= 0.5),
+        )
+    }))
+}
+
+/// `text` with every twentieth letter dropped, doubled by a stranger or changed, in turn; and their places.
+pub fn with_slips(text: &str) -> (String, Vec<usize>) {
+    let letters = Vec::from_iter(text.chars().filter(|c| !c.is_whitespace()));
+    let (mut place, mut slips) = (0, Vec::new());
+    let slip = |letter: char| {
+        place += usize::from(!letter.is_whitespace());
+        if letter.is_whitespace() || place % 20 != 13 {
+            return vec![letter];
+        }
+        let stranger = *letters.iter().cycle().skip(place + 4).find(|&&other| other != letter).unwrap();
+        slips.push(place - 1);
+        [vec![], vec![letter, stranger], vec![stranger]][slips.len() % 3].clone()
+    };
+    (text.chars().flat_map(slip).collect(), slips)
+}
+
+/// Of a writer's lines of ten digits, the share found from their text: with the first line marked, with none,
+/// and with the first marked and slips in the text.
+pub fn found_in_lines(session: &Session) -> [f64; 3] {
+    let text = text_of(session);
+    let (slipped, slips) = with_slips(&text);
+    [
+        found_from_text(session, 10, &text, &[]),
+        found_from_text(session, 0, &text, &[]),
+        found_from_text(session, 10, &slipped, &slips),
+    ]
+}
+
+/// The share of a simulated session's examples during most of which the pen was down.
+pub fn share_on_the_pen(session: &Session) -> f64 {
+    let pen = session.stream("pen").unwrap();
+    mean(
+        session
+            .examples()
+            .map(|s| f64::from(mean(pen.indices(s.span).map(|row| pen.frames().row(row)[2].into())) >= 0.5)),
+    )
 }

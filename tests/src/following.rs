@@ -1,9 +1,10 @@
 //! The protocols for following the band: what a demonstration may do to it, on one person's two days.
 
+use inkband_core::capture::Plan;
 use inkband_core::live::{self, Gate};
 use inkband_core::recognise::Follower;
 use inkband_core::signal::Example;
-use inkband_core::{Model, Progress, Session, Settings, Simulation};
+use inkband_core::{Model, Progress, Session, Settings, Simulation, Span};
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 
@@ -78,14 +79,20 @@ pub fn endurance([first, second]: &[Session; 2], hours: f64) -> [f64; 2] {
     [accuracy_after(&model, [], &today), accuracy_after(&model, day, &today)]
 }
 
-/// What hands-free shows of a word after the quick start, rejected letters as `?`, and the letters that it
-/// shows in the minute of rest before the word.
-pub fn after_quick_start(calibration: &Session, writer: u64) -> (String, usize) {
-    let word = Simulation::new(writer).text(&format!("{}ELOR", " ".repeat(38))).unwrap();
-    let letters =
-        live::replay(&train(calibration).into(), &word, Gate::Spotter.into(), &Progress::default()).unwrap();
+/// A virtual writer does the quick start, rests for a minute and writes ELOR, all in one sitting. Gives what
+/// hands-free shows of the word, a rejected letter as `?`, and how many letters it shows during the rest.
+pub fn after_quick_start(writer: u64) -> (String, usize) {
+    let plan = Plan::built_in().into_iter().find(|plan| plan.name == "Quick start").unwrap();
+    let prompted = String::from_iter(plan.prompts().into_iter().map(|prompt| prompt.label + " "));
+    let sitting = Simulation::new(writer).text(&format!("{prompted}{}ELOR", " ".repeat(38))).unwrap();
+    let (calibration, word) = sitting.segments().split_at(plan.prompt_count());
+    let model = train(&sitting.with_segments(calibration.to_vec())).into();
+    let demo = Span::new(calibration[calibration.len() - 1].span.end_s + 2.0, sitting.duration_s());
+    let letters = live::replay_spans(&model, &sitting, &[demo], Gate::Spotter.into(), &Progress::default())
+        .unwrap()
+        .concat();
     let (idle, written): (Vec<_>, Vec<_>) =
-        letters.iter().partition(|letter| letter.span.end_s < word.segments()[0].span.start_s);
+        letters.iter().partition(|letter| letter.span.end_s < word[0].span.start_s);
     let shown = written
         .iter()
         .map(|letter| if letter.recognition.rejected { "?" } else { letter.recognition.best_guess() });

@@ -16,13 +16,16 @@ fn row(what: impl ToString, result: impl ToString, aim: &str) -> Row {
 }
 
 fn main() {
-    // Cargo builds another package's program for its own benchmarks only.
-    let build =
-        std::process::Command::new(env!("CARGO")).args(["build", "--release", "--workspace"]).status();
-    assert!(build.unwrap().success());
-    let sections: [(&str, &dyn Fn() -> Vec<Row>); 5] = [
+    if pages::is_wanted("files") {
+        // Cargo builds another package's program for its own benchmarks only.
+        let build =
+            std::process::Command::new(env!("CARGO")).args(["build", "--release", "--workspace"]).status();
+        assert!(build.unwrap().success());
+    }
+    let sections: [(&str, &dyn Fn() -> Vec<Row>); 6] = [
         ("dtw", &recognition::dtw),
         ("recognition", &recognition::training_and_delay),
+        ("alignment", &recognition::alignment),
         ("window", &window::frames),
         ("files", &files::recording_opening_and_importing),
         ("demo", &recognition::long_demonstration),

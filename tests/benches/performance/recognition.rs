@@ -3,6 +3,7 @@ use std::sync::Arc;
 use inkband_core::dtw::{Bank, Dtw, Kernel};
 use inkband_core::live::{Gate, LiveRecogniser, Page, WORD_PAUSE_S, WordList};
 use inkband_core::segment::PEN_GRACE_S;
+use inkband_core::segment::{Transcript, align};
 use inkband_core::source::VirtualSubject;
 use inkband_core::{Frames, Model, Progress, Settings, Simulation, Span};
 use inkband_tests::figures::{ALPHABET, TEXT};
@@ -136,4 +137,18 @@ pub(crate) fn long_demonstration() -> Vec<Row> {
         format!("{:.1} MB", last_mb - first_mb),
         "none",
     )]
+}
+
+pub(crate) fn alignment() -> Vec<Row> {
+    let of_length = |repeats: usize| {
+        let text = [TEXT].repeat(repeats).join(" ");
+        let session = Simulation::new(1).text(&text).unwrap();
+        let given = session.with_segments(session.segments()[..35].to_vec());
+        let time_ms =
+            once_ms(|| align(&given, &Transcript::Whole(text.clone()), None, &Progress::default()).unwrap());
+        let what =
+            format!("{:.0} minutes, {} letters", session.duration_s() / 60.0, session.segments().len());
+        row(what, format!("{:.1} s", time_ms / 1e3), if repeats > 10 { "30 s" } else { "" })
+    };
+    [3, 12].map(of_length).into()
 }

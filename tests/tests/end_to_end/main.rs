@@ -12,6 +12,7 @@ mod damage;
 #[cfg(target_os = "linux")]
 mod devices;
 mod exports;
+mod following;
 mod importing;
 mod manual;
 #[cfg(target_os = "linux")]
@@ -26,3 +27,5 @@ mod salvage;
 mod stored_formats;
 mod studio;
 mod studio_editor;
+mod transcripts;
+mod true_scores;

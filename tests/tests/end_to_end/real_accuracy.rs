@@ -1,14 +1,24 @@
-//! Floors under the figures that the manual gives for real recordings. They guard what is reached, which
-//! on the sign letters is less than the aim.
+//! Floors under the figures that the manual gives for real recordings. They guard what is reached, also
+//! where that is less than the aim.
 
 use inkband_core::{Method, Settings, Split, Study};
-use inkband_tests::data;
-use inkband_tests::figures::{self, accuracy, each, last_held_out};
+use inkband_tests::figures::{self, accuracy, each, last_held_out, mean};
 use inkband_tests::program::Sandbox;
+use inkband_tests::{data, following};
 
 #[track_caller]
 fn assert_at_least(found: f64, floor: f64, what: impl std::fmt::Debug) {
     assert!(found >= floor, "{what:?}: {found:.3} is below {floor}");
+}
+
+#[track_caller]
+fn assert_at_most(found: f64, ceiling: f64, what: &str) {
+    assert!(found <= ceiling, "{what}: {found:.3} is above {ceiling}");
+}
+
+fn adapting(studies: &[Study]) -> f64 {
+    let [_, adapting] = figures::fixed_and_adapting(studies);
+    mean(adapting)
 }
 
 /// Floors for `fused`, `dtw`, `dtw-t`, `dtw-tm` and `md-dtw`.
@@ -70,8 +80,73 @@ fn ninapro() {
 #[test]
 #[ignore = "needs INKBAND_DATA"]
 fn wrist_stream() {
-    let rate = figures::movement_error_rate(&last_held_out(&data::wrist_stream()), &Settings::default());
-    assert!(rate <= 0.186, "{rate}");
+    let studies = last_held_out(&data::wrist_stream());
+    assert_at_least(adapting(&studies), 0.90, "adapting");
+    let scores = figures::hands_free(&studies, &Settings::default());
+    assert_at_most(mean(scores.iter().map(|score| score.movements.rate())), 0.12, "movement error rate");
+    assert_at_most(figures::false_letters_per_minute(&scores), 0.2, "false letters");
+}
+
+#[test]
+#[ignore = "needs INKBAND_DATA"]
+fn other_days_are_followed() {
+    let people = data::quick_gestures();
+    assert_at_least(adapting(&last_held_out(&people)), 0.94, "the next day");
+    assert_at_least(adapting(&last_held_out(&data::quick_gestures_turned(&people))), 0.92, "turned");
+    assert_at_least(adapting(&figures::first_trained_on(&data::many_days())), 0.80, "eleven days");
+}
+
+#[test]
+#[ignore = "needs INKBAND_DATA"]
+fn following_does_no_harm_and_does_not_drift() {
+    let people = data::quick_gestures();
+    let sittings = people
+        .iter()
+        .map(|days| figures::halves(&days[0], 5))
+        .chain([figures::halves(&data::sign_letters(), 6)]);
+    let [fixed, adapting] = figures::fixed_and_adapting(&last_held_out(&Vec::from_iter(sittings)));
+    assert_at_least(mean(adapting), mean(fixed) - 0.002, "the same sitting");
+    let [plain, shuffled, repeated, moved, partial, distracted] =
+        figures::column_means(people.iter().map(following::ordeals));
+    assert!((shuffled - plain).abs() < 0.015, "{shuffled} shuffled, {plain} in order");
+    assert_at_least(repeated, plain - 0.015, "after one label");
+    assert_at_least(moved, plain - 0.05, "after a move");
+    assert_at_least(distracted, partial - 0.02, "after other activity");
+    let [first, last] = following::endurance(&people[0], 8.0);
+    assert_at_least(last, first - 0.01, "after eight hours");
+}
+
+#[test]
+#[ignore = "needs INKBAND_DATA"]
+fn writing_is_read_from_motion() {
+    let (settings, digits) = (Settings::default(), last_held_out(&data::phone_digits()));
+    assert_at_least(accuracy(&last_held_out(&[data::watch_letters()]), &settings), 0.70, "watch");
+    assert_at_least(
+        accuracy(&each(data::phone_letters(), &Split::TrainRepetitions(vec![1])), &settings),
+        0.89,
+        "phone",
+    );
+    assert_at_least(accuracy(&digits, &settings), 0.93, "digits");
+    let running = figures::hands_free(&digits, &settings);
+    assert_at_most(mean(running.iter().map(|score| score.characters.rate())), 0.09, "running digits");
+}
+
+#[test]
+#[ignore = "needs INKBAND_DATA"]
+fn digits_are_found_from_their_text() {
+    let [one_line, none, slips] =
+        figures::column_means(data::phone_digits().iter().map(|parts| figures::found_in_lines(&parts[1])));
+    assert_at_least(one_line, 0.98, "one line marked");
+    assert_at_least(none, 0.95, "none marked");
+    assert_at_least(slips, 0.95, "with slips");
+}
+
+#[test]
+#[ignore = "needs INKBAND_DATA"]
+fn simulated_phrases_are_read_hands_free() {
+    let scores = figures::hands_free(&last_held_out(&data::simulated_phrases()), &Settings::default());
+    assert_at_most(mean(scores.iter().map(|score| score.characters.rate())), 0.15, "character error rate");
+    assert_at_least(mean(scores.iter().map(|score| 1.0 - score.words_with_list.rate())), 0.80, "words");
 }
 
 #[test]
