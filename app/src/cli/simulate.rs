@@ -18,14 +18,17 @@ pub(super) struct Arguments {
     #[arg(long, default_value_t = 1)]
     sheet: u64,
     /// Characters to write in turn
-    #[arg(long, required_unless_present = "text", conflicts_with = "text")]
+    #[arg(long, required_unless_present_any = ["text", "pen"], conflicts_with_all = ["text", "pen"])]
     letters: Option<String>,
     /// How often to write each of them
-    #[arg(long, default_value_t = 10, conflicts_with = "text")]
+    #[arg(long, default_value_t = 10, conflicts_with_all = ["text", "pen"])]
     reps: usize,
     /// Running text, with a pause for each space
-    #[arg(long)]
+    #[arg(long, conflicts_with = "pen")]
     text: Option<String>,
+    /// Write the real pen paths of this session's segments
+    #[arg(long, value_name = "SESSION")]
+    pen: Option<PathBuf>,
     #[arg(long, value_name = "SESSION")]
     out: PathBuf,
 }
@@ -33,9 +36,10 @@ pub(super) struct Arguments {
 impl Arguments {
     pub(super) fn run(self, out: &Output) -> Result<()> {
         let simulation = Simulation::new(self.writer).on_day(self.day).on_sheet(self.sheet);
-        let session = match self.text {
-            Some(text) => simulation.text(&canonical_label(&text))?,
-            None => simulation.letters(&canonical_label(&self.letters.unwrap_or_default()), self.reps)?,
+        let session = match (self.text, self.pen) {
+            (Some(text), _) => simulation.text(&canonical_label(&text))?,
+            (_, Some(pen)) => simulation.tracing(&super::open_session(&pen)?)?,
+            _ => simulation.letters(&canonical_label(&self.letters.unwrap_or_default()), self.reps)?,
         };
         session.save_as(&self.out)?;
         super::info::describe(&session, out)

@@ -79,7 +79,7 @@ impl Prompter {
 
     /// When the line that is being copied was shown. An eager subject starts before being told to.
     pub(super) fn line_since_s(&self) -> Option<f64> {
-        (self.has_lines() && self.phase == Phase::Writing).then(|| self.since_s - self.plan.pause_s)
+        (self.has_lines() && self.phase == Phase::Writing).then_some(self.since_s - self.plan.pause_s)
     }
 
     /// The prompt that a mark made now belongs to. An eager subject may start before being told to.

@@ -5,6 +5,7 @@ use super::overlap::Tested;
 use crate::recognise::{self, Pool, Settings, deal_folds};
 use crate::session::{Segment, Session};
 use crate::signal::{Corpus, Layout, PenTarget, Pick};
+use crate::source::REAL_PEN;
 use crate::{Error, Result};
 
 /// Which examples are tested on. No example, nor any that shares samples with it, is ever trained on in
@@ -64,8 +65,13 @@ impl Study {
         self.sessions.iter().any(|session| session.metadata().simulated)
     }
 
-    /// The split in words.
+    /// The split in words, and for traced sessions what in them is real.
     pub fn protocol(&self) -> String {
+        let is_traced = self.sessions.iter().any(|session| session.metadata().source.ends_with(REAL_PEN));
+        if is_traced { format!("{REAL_PEN}; {}", self.split_in_words()) } else { self.split_in_words() }
+    }
+
+    fn split_in_words(&self) -> String {
         let list = |numbers: &[u32]| numbers.iter().map(u32::to_string).collect::<Vec<_>>().join(", ");
         match &self.split {
             Split::Folds(count) => {

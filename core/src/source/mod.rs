@@ -13,6 +13,7 @@ mod simulator;
 use std::time::Duration;
 
 pub use clock::Clock;
+pub(crate) use simulator::REAL_PEN;
 pub use simulator::{Simulation, Tick, VirtualSubject};
 
 use crate::session::{DeviceInfo, GapCause, Sample, Session, StreamInfo};

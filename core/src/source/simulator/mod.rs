@@ -8,11 +8,13 @@ mod arm;
 mod band;
 mod glyph;
 mod subject;
+mod tracing;
 mod writer;
 
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 pub use subject::{Tick, VirtualSubject};
+pub(crate) use tracing::REAL_PEN;
 
 use crate::session::{Metadata, Origin, Segment, Session, Span, Stream};
 use crate::{Error, Result};
@@ -61,22 +63,36 @@ impl Simulation {
                 "give the virtual writer between 1 and {MOST_LETTERS} letters to write"
             )));
         }
-        // Two texts on one sheet must not share their noise, or one would be a copy of the other's start.
-        let mut subject = VirtualSubject::new(self, crc32fast::hash(text.as_bytes()).into());
+        let (streams, spans) =
+            self.perform(crc32fast::hash(text.as_bytes()), |subject| subject.write_text(text));
+        let segments =
+            spans.into_iter().map(|(label, span)| Segment::new(span, label, Origin::Pen)).collect();
+        Ok(Session::assemble(self.metadata(self.description()), streams, segments, &[]))
+    }
+
+    /// The streams and the letters of a sitting in which the writer does as `instruct` says. Each `occasion` has
+    /// noise of its own, or one text on a sheet would be a copy of another's start.
+    fn perform(
+        self,
+        occasion: u32,
+        instruct: impl FnOnce(&mut VirtualSubject),
+    ) -> (Vec<Stream>, Vec<(String, Span)>) {
+        let mut subject = VirtualSubject::new(self, occasion.into());
         subject.pause(BASELINE_S + 0.5);
-        subject.write_text(text);
+        instruct(&mut subject);
         subject.pause(1.0);
-        let mut streams = VirtualSubject::streams().map(Stream::new);
-        let mut segments = Vec::new();
+        let (mut streams, mut letters) = (VirtualSubject::streams().map(Stream::new), Vec::new());
         while subject.is_busy() {
             let tick = subject.tick();
             tick.samples().for_each(|sample| streams[sample.stream].push_sample(&sample));
-            segments.extend(tick.finished.map(|(label, span)| Segment::new(span, label, Origin::Pen)));
+            letters.extend(tick.finished);
         }
+        (streams.into(), letters)
+    }
+
+    fn metadata(self, source: String) -> Metadata {
         let baseline = Some(Span::new(0.0, BASELINE_S));
-        let metadata =
-            Metadata { simulated: true, baseline, ..Metadata::now(&self.subject(), self.description()) };
-        Ok(Session::assemble(metadata, streams.into(), segments, &[]))
+        Metadata { simulated: true, baseline, ..Metadata::now(&self.subject(), source) }
     }
 
     #[doc(hidden)]

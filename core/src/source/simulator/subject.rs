@@ -5,7 +5,8 @@ use nalgebra::Vector3;
 
 use super::arm::Arm;
 use super::band::{Band, STEPS_PER_IMU_SAMPLE};
-use super::glyph::Point;
+use super::glyph::{self, Point};
+use super::tracing::Trace;
 use super::writer::{Intent, Writer};
 use super::{Dice, RATE_HZ, STEP_S, Simulation};
 use crate::session::{Sample, Span, StreamInfo};
@@ -48,8 +49,20 @@ impl Tick {
 
 enum Task {
     Write(String),
+    Trace(Trace),
     Pause(f64),
     Squeeze(f64),
+}
+
+impl Task {
+    /// Where in its letter the pen comes down, if it is a letter.
+    fn start(&self) -> Option<Point> {
+        match self {
+            Self::Write(label) => Some(glyph::shape(label)[0].points[0]),
+            Self::Trace(trace) => Some(trace.start()),
+            Self::Pause(_) | Self::Squeeze(_) => None,
+        }
+    }
 }
 
 /// Someone drawing on the on-screen pad, in the virtual writer's stead.
@@ -108,6 +121,10 @@ impl VirtualSubject {
 
     pub(crate) fn write_label(&mut self, label: &str) {
         self.tasks.push_back(Task::Write(label.to_owned()));
+    }
+
+    pub(super) fn trace(&mut self, trace: Trace) {
+        self.tasks.push_back(Task::Trace(trace));
     }
 
     pub(crate) fn pause(&mut self, duration_s: f64) {
@@ -199,10 +216,10 @@ impl VirtualSubject {
         if self.writer.planned.is_empty() {
             match self.tasks.pop_front() {
                 Some(Task::Write(label)) => {
-                    let next = self.tasks.iter().find_map(|task| {
-                        if let Task::Write(next) = task { Some(next.as_str()) } else { None }
-                    });
-                    self.writer.write(&label, next);
+                    self.writer.write(&label, self.tasks.iter().find_map(Task::start))
+                }
+                Some(Task::Trace(trace)) => {
+                    self.writer.trace(&trace, self.tasks.iter().find_map(Task::start))
                 }
                 Some(Task::Pause(duration_s)) => self.writer.hold(duration_s as f32, false),
                 Some(Task::Squeeze(duration_s)) => self.writer.hold(duration_s as f32, true),

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use nalgebra::Matrix2;
 
 use super::glyph::{self, Piece, Point};
+use super::tracing::Trace;
 use super::{Dice, STEP_S};
 
 /// The pen goes back to the left after this many x-heights.
@@ -58,8 +59,8 @@ impl Writer {
         self.planned.extend(std::iter::repeat_n(intent, (duration_s / STEP_S) as usize));
     }
 
-    /// Writes `label` from where the pen is, then travels to where `next` will start.
-    pub(super) fn write(&mut self, label: &str, next: Option<&str>) {
+    /// Writes `label` from where the pen is, then travels to `next`, the start of the next letter.
+    pub(super) fn write(&mut self, label: &str, next: Option<Point>) {
         let pieces = self.attempt(label);
         let (letter, offset) = (Some(Arc::<str>::from(label)), self.position - pieces[0].points[0]);
         let tempo = self.tempo * self.dice.factor(0.12);
@@ -87,11 +88,26 @@ impl Writer {
         self.travel(next);
     }
 
-    fn travel(&mut self, next: Option<&str>) {
+    /// The same for a letter that someone else has written.
+    pub(super) fn trace(&mut self, Trace { label, steps }: &Trace, next: Option<Point>) {
+        let (letter, offset) = (Some(Arc::<str>::from(label.as_str())), self.position - steps[0].0);
+        for &(point, contact) in steps {
+            self.position = point + offset;
+            self.planned.push_back(Intent {
+                position: self.position,
+                contact,
+                letter: letter.clone(),
+                squeezing: false,
+            });
+        }
+        self.travel(next);
+    }
+
+    fn travel(&mut self, next: Option<Point>) {
         let stillness_s = [self.dice.between(0.1, 0.25), self.dice.between(0.15, 0.3)];
         self.hold(stillness_s[0], false);
         self.margin = if self.margin > LINE_WIDTH { 0.0 } else { self.margin + self.dice.between(1.6, 2.4) };
-        let start = next.map_or(Point::new(0.5, 1.0), |next| glyph::shape(next)[0].points[0]);
+        let start = next.unwrap_or(Point::new(0.5, 1.0));
         let goal = start + Point::new(self.margin, self.dice.normal(0.1));
         let duration_s = (0.2 + 0.08 * (goal - self.position).norm().sqrt()) * self.dice.factor(0.1);
         self.follow(&[self.position, goal], duration_s.max(0.28), &Intent::default());
