@@ -155,6 +155,10 @@ impl Frames {
 #[derive(Serialize, Deserialize)]
 struct Stored {
     width: usize,
+    /// In a model's file, this stands for the other two.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    packed: Option<String>,
+    #[serde(default)]
     values: Vec<f32>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     repeats: Vec<u8>,
@@ -175,16 +179,19 @@ impl From<Frames> for Stored {
         if repeats.len() == frames.len() {
             repeats.clear();
         }
-        Self { width: frames.width, values, repeats }
+        Self { width: frames.width, packed: None, values, repeats }
     }
 }
 
 impl TryFrom<Stored> for Frames {
     type Error = &'static str;
 
-    fn try_from(Stored { width, values, repeats }: Stored) -> Result<Self, Self::Error> {
+    fn try_from(Stored { width, packed, values, repeats }: Stored) -> Result<Self, Self::Error> {
         if width == 0 || width > crate::limits::CHANNELS || values.len() % width != 0 {
             return Err("the values do not fill rows of the stated width");
+        }
+        if let Some(packed) = packed {
+            return crate::packing::unpack(width, &packed).ok_or("the packed samples are damaged");
         }
         let distinct = Self { width, values };
         if repeats.is_empty() {

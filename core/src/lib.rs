@@ -30,6 +30,7 @@ mod error;
 mod frames;
 mod limits;
 mod model;
+mod packing;
 mod progress;
 #[cfg(test)]
 mod reference;

@@ -16,8 +16,13 @@ pub struct Take {
     /// The number of rows before the segment's start.
     pub(crate) lead: usize,
     /// Empty with motion alone.
+    #[serde(serialize_with = "crate::packing::serialize")]
     pub(crate) emg: Frames,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(
+        default,
+        serialize_with = "crate::packing::serialize_some",
+        skip_serializing_if = "Option::is_none"
+    )]
     pub(crate) imu: Option<Frames>,
 }
 
