@@ -1,6 +1,7 @@
 //! Pieces that several steps draw with.
 
 pub(super) mod band;
+pub(super) mod curve;
 pub(super) mod ink;
 pub(super) mod pad;
 mod ribbon;

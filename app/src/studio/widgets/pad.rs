@@ -8,7 +8,7 @@ use inkband_core::capture::Request;
 use inkband_core::segment::PEN_GRACE_S;
 use inkband_core::session::PEN;
 
-use super::{canvas, ink, paint_text};
+use super::{canvas, curve, ink, paint_text};
 use crate::studio::{Command, Scene, theme};
 
 /// The pad is this many small letters high, with the baseline this far down.
@@ -73,9 +73,11 @@ impl Pad {
         for stroke in &strokes {
             ink::draw(
                 &painter,
-                stroke
-                    .iter()
-                    .map(|[x, y]| pos2(origin.x + (x + shift[0]) * unit, origin.y - (y + shift[1]) * unit)),
+                curve::smooth(
+                    stroke.iter().map(|[x, y]| {
+                        pos2(origin.x + (x + shift[0]) * unit, origin.y - (y + shift[1]) * unit)
+                    }),
+                ),
                 3.0,
                 theme::ink(ui),
             );
