@@ -49,8 +49,20 @@ impl Window {
     }
 
     pub fn names(&self) -> Vec<String> {
-        let name = |node: Node| node.accesskit_node().label().or_else(|| node.accesskit_node().value());
-        self.harness.root().children_recursive().filter_map(name).collect()
+        let texts = |node: Node| {
+            let node = node.accesskit_node();
+            [node.label().or_else(|| node.value()), node.description()]
+        };
+        self.harness.root().children_recursive().flat_map(texts).flatten().collect()
+    }
+
+    /// The names of the controls that are disabled and do not say why.
+    pub fn unexplained(&self) -> Vec<String> {
+        let nodes = self.harness.root().children_recursive().map(|node| node.accesskit_node());
+        nodes
+            .filter(|node| node.is_disabled() && node.description().is_none())
+            .filter_map(|node| node.label())
+            .collect()
     }
 
     pub fn shows(&self, text: &str) -> bool {

@@ -21,6 +21,13 @@ impl Step {
     }
 }
 
+/// Whether an action can be carried out now, or else what it waits for, as a sentence for the user.
+pub(super) type Readiness = Result<(), &'static str>;
+
+pub(super) fn need(is_met: bool, otherwise: &'static str) -> Readiness {
+    if is_met { Ok(()) } else { Err(otherwise) }
+}
+
 const PLAIN: Modifiers = Modifiers::NONE;
 const CTRL: Modifiers = Modifiers::COMMAND;
 const SHIFT: Modifiers = Modifiers::SHIFT;

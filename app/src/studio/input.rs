@@ -2,7 +2,7 @@
 
 use eframe::egui::output::IMEOutput;
 use eframe::egui::{
-    Align2, Area, Context, Event, Frame, IMEPurpose, Id, ImeEvent, Key, Modifiers, Rect, RichText,
+    Align2, Area, Context, Event, Frame, IMEPurpose, Id, ImeEvent, Key, Modifiers, Popup, Rect, RichText,
 };
 use inkband_core::live::Gate;
 use inkband_core::session::canonical_label;
@@ -18,7 +18,7 @@ impl Studio {
             .input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
         let mut commands = Vec::from_iter((!dropped.is_empty()).then_some(Command::Dropped(dropped)));
         let is_typing = context.text_edit_focused();
-        let is_covered = self.dialog.is_some() || context.any_popup_open();
+        let is_covered = self.dialog.is_some() || Popup::is_any_open(context);
         // A control that was reached with Tab keeps the plain keys, so that it can be worked.
         let has_focus = context.memory(|memory| memory.focused().is_some());
         let takes_labels = !is_typing && !is_covered && self.step_takes_labels();

@@ -105,13 +105,18 @@ impl Studio {
     }
 
     fn draw(&mut self, ui: &mut Ui) -> Vec<Command> {
-        let enabled = Action::all().filter(|&action| self.can(action)).collect();
-        let mut scene = Scene { shelf: &self.shelf, rig: &self.rig, enabled, commands: Vec::new() };
+        let obstacles =
+            Action::all().filter_map(|action| Some((action, self.readiness(action).err()?))).collect();
+        let mut scene =
+            Scene { shelf: &self.shelf, rig: &self.rig, jobs: &self.jobs, obstacles, commands: Vec::new() };
         let is_presenting = self.live.is_presenting && self.step == Step::Live;
         if !is_presenting {
             egui::Panel::top("top bar")
+                .frame(theme::surround(ui))
                 .show(ui, |ui| shell::top_bar(ui, self.step, self.label.as_ref(), &mut scene));
-            egui::Panel::bottom("status bar").show(ui, |ui| shell::status_bar(ui, &self.jobs, &mut scene));
+            egui::Panel::bottom("status bar")
+                .frame(theme::surround(ui))
+                .show(ui, |ui| shell::status_bar(ui, &self.jobs, &mut scene));
         }
         shell::banners(ui, self.message.as_ref(), &mut scene);
         // A subject who is following prompts should see nothing else.
@@ -121,6 +126,7 @@ impl Studio {
         {
             let open = self.label.as_ref().map(|label| label.editor.folder());
             egui::Panel::left("library")
+                .frame(theme::surround(ui))
                 .default_size(236.0)
                 .size_range(170.0..=360.0)
                 .show(ui, |ui| shell::library(ui, open, &mut scene));

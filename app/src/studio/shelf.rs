@@ -1,4 +1,4 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use inkband_core::capture::Plan;
 use inkband_core::session::{Editor, Library, SubjectEntry, Summary, Trashed};
@@ -11,6 +11,8 @@ pub(super) struct Shelf {
     pub chosen: Option<String>,
     /// Sessions that were opened from outside the library.
     pub outside: Vec<Summary>,
+    /// The one of those that is being worked with, in place of the chosen subject.
+    pub outsider: Option<PathBuf>,
     pub plans: Vec<Plan>,
     pub plan_problems: Vec<String>,
     pub trashed: Vec<Trashed>,
@@ -19,10 +21,12 @@ pub(super) struct Shelf {
 impl Shelf {
     pub(super) fn open(folder: PathBuf, chosen: Option<String>) -> Self {
         let mut shelf = Self {
-            library: Library::at(folder),
+            // Sessions are opened by absolute paths, and are found here by them.
+            library: Library::at(std::path::absolute(&folder).unwrap_or(folder)),
             subjects: Vec::new(),
             chosen,
             outside: Vec::new(),
+            outsider: None,
             plans: Vec::new(),
             plan_problems: Vec::new(),
             trashed: Vec::new(),
@@ -60,6 +64,10 @@ impl Shelf {
 
     pub(super) fn subject(&self) -> Option<&SubjectEntry> {
         self.subjects.iter().find(|entry| Some(&entry.subject.pseudonym) == self.chosen.as_ref())
+    }
+
+    pub(super) fn owner_of(&self, path: &Path) -> Option<&SubjectEntry> {
+        self.subjects.iter().find(|entry| path.starts_with(&entry.folder))
     }
 
     /// The chosen subject's sessions, oldest first, and then those from outside.

@@ -198,13 +198,8 @@ fn a_wrong_label_is_found_from_the_confusion_matrix_and_mended() {
     window.expect("Accuracy 100.0 % (16 of 16");
     window.expect("flatters");
 
-    for (tab, button, result) in [
-        ("Methods", "Compare all methods", "spectrum-mlp"),
-        ("Strokes", "Score the strokes", "Mean trace (no EMG)"),
-        ("Similarity", "Analyse similarity", "1-NN"),
-    ] {
+    for (tab, result) in [("Methods", "spectrum-mlp"), ("Strokes", "Mean trace"), ("Similarity", "1-NN")] {
         window.click(tab);
-        window.click(button);
         window.expect(result);
     }
     window.click("Templates");
@@ -230,7 +225,8 @@ fn deleting_asks_first_and_can_be_undone() {
     let mut second = Window::open(&sandbox, Some("library/subjects/p/sessions/one"), 1.0);
     second.expect("open for writing in another Inkband");
 
-    window.click("Delete subject");
+    window.click("More for p");
+    window.click("Delete subject…");
     assert_eq!(window.session_paths().len(), 1);
     window.click("Move to trash");
     assert!(window.session_paths().is_empty());
@@ -241,6 +237,55 @@ fn deleting_asks_first_and_can_be_undone() {
     std::fs::remove_dir_all(sandbox.path("library/subjects/p/sessions/one")).unwrap();
     window.click("one");
     window.expect("Cannot open");
+}
+
+#[test]
+fn a_session_from_elsewhere_is_ready_to_train_whoever_was_chosen() {
+    let sandbox = Sandbox::default();
+    sandbox.json("simulate --letters ab --reps 3 --out s");
+    sandbox.json("simulate --text ab --out library/subjects/p/sessions/one");
+    sandbox.write("library/subjects/p/subject.json", r#"{"pseudonym": "p"}"#);
+    sandbox.write("preferences.json", r#"{"subject": "p"}"#);
+    let mut window = Window::open(&sandbox, Some("s"), 1.0);
+    window.expect("6 of 6 segments");
+    window.click("Train");
+    window.expect("6 examples in 1 session");
+    window.click("s (6, Simulated)");
+    window.expect("Tick a session to train on");
+    assert!(!window.shows("Ready to train"));
+    window.click("s (6, Simulated)");
+    window.click("p");
+    window.expect("8 examples in 2 sessions");
+}
+
+#[test]
+fn every_disabled_control_says_why_and_escape_closes_a_menu() {
+    let sandbox = Sandbox::default();
+    sandbox.json("simulate --text ab --out s");
+    let mut window = Window::open(&sandbox, Some("s"), 1.0);
+    window.expect("Select a segment first");
+    for (menu, item) in [("File", "Undo delete"), ("Edit", "Nudge"), ("Source", "Buzz the armband")] {
+        window.click(menu);
+        assert!(window.shows(item));
+        assert_eq!(window.unexplained(), [""; 0]);
+        window.key(Key::Escape);
+        assert!(!window.shows("Quit") && !window.shows("Also select") && !window.shows("Buzz"), "{menu}");
+    }
+    for step in ["Train", "Live", "Record", "Use the simulator", "New subject…"] {
+        window.click(step);
+        assert_eq!(window.unexplained(), [""; 0], "{step}");
+    }
+}
+
+#[test]
+fn a_tooltip_does_not_stay_over_a_dialog() {
+    let sandbox = Sandbox::default();
+    let mut window = Window::open(&sandbox, None, 1.0);
+    window.find("New subject…").hover();
+    window.expect("Ctrl+N");
+    window.press(Modifiers::COMMAND, Key::I);
+    window.expect("File or folder");
+    assert!(!window.shows("Ctrl+N"));
 }
 
 #[test]

@@ -43,6 +43,15 @@ impl Studio {
         });
     }
 
+    pub(super) fn take_opened(&mut self, label: LabelStep) {
+        let path = label.editor.folder().to_owned();
+        self.label = Some(label);
+        match self.shelf.owner_of(&path).map(|entry| entry.subject.pseudonym.clone()) {
+            Some(pseudonym) => self.select_subject(pseudonym),
+            None => self.shelf.outsider = Some(path),
+        }
+    }
+
     pub(super) fn edit_with(&mut self, make: impl FnOnce(&mut LabelStep) -> Option<Edit>) -> Result<()> {
         let Some(label) = &mut self.label else { return Ok(()) };
         if let Some(edit) = make(label) {

@@ -24,8 +24,9 @@ impl Studio {
     }
 
     pub(super) fn select_subject(&mut self, pseudonym: String) {
+        self.shelf.outsider = None;
         if self.shelf.chosen.replace(pseudonym) != self.shelf.chosen {
-            self.train.forget();
+            self.forget_training();
             self.save_preferences();
         }
     }

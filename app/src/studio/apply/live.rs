@@ -25,21 +25,6 @@ fn model_ready(model: Model, name: String) -> Command {
 }
 
 impl Studio {
-    pub(super) fn can_in_live(&self, action: Live) -> bool {
-        let is_running = self.live.model.is_some() && self.rig.is_streaming();
-        match action {
-            Live::Space | Live::Backspace | Live::Clear | Live::Copy | Live::SavePage => {
-                self.live.page.words().next().is_some()
-            }
-            Live::Present => self.live.model.is_some(),
-            Live::LeavePresentation => self.live.is_presenting,
-            Live::Record => is_running,
-            Live::Refit => is_running && !self.rig.is_recording(),
-            Live::Write => is_running && self.rig.simulation().is_some(),
-            Live::WordMode | Live::LoadWords | Live::OpenModel => true,
-        }
-    }
-
     pub(super) fn act_in_live(&mut self, action: Live) -> Result<()> {
         match action {
             Live::Space => self.live.page.space(),

@@ -4,6 +4,7 @@ mod armband;
 mod label;
 mod library;
 mod live;
+mod readiness;
 mod record;
 mod shell;
 mod train;
@@ -16,7 +17,6 @@ use inkband_core::capture::Request;
 use super::action::LiveAction;
 use super::dialogs::Dialog;
 use super::shell::Message;
-use super::train::Tab;
 use super::{Action, Command, Step, Studio};
 
 impl Studio {
@@ -27,7 +27,11 @@ impl Studio {
             match self.apply(command) {
                 Err(error) => self.message = Some(Message::error(error)),
                 // A dialog repeats any error, and an earlier one would seem to be its own.
-                Ok(()) if !had_dialog && self.dialog.is_some() => self.message = None,
+                Ok(()) if !had_dialog && self.dialog.is_some() => {
+                    self.message = None;
+                    // A tooltip stays for as long as the pointer rests, even over a dialog.
+                    self.context.input_mut(|input| input.pointer = Default::default());
+                }
                 Ok(()) => {}
             }
             if let Some(label) = &self.label {
@@ -37,19 +41,9 @@ impl Studio {
         }
     }
 
-    pub(super) fn can(&self, action: Action) -> bool {
-        match action {
-            Action::Shell(action) => self.can_in_shell(action),
-            Action::Record(action) => self.can_in_record(action),
-            Action::Label(action) => self.label.as_ref().is_some_and(|label| label.can(action)),
-            Action::Train(action) => self.can_in_train(action),
-            Action::Live(action) => self.can_in_live(action),
-        }
-    }
-
     fn apply(&mut self, command: Command) -> Result<()> {
         match command {
-            Command::Do(action) if !self.can(action) => {}
+            Command::Do(action) if self.readiness(action).is_err() => {}
             Command::Do(Action::Shell(action)) => self.act_in_shell(action)?,
             Command::Do(Action::Record(action)) => self.act_in_record(action)?,
             Command::Do(Action::Label(action)) => self.act_in_label(action)?,
@@ -103,7 +97,7 @@ impl Studio {
             Command::LinesLabelled(path, copied, plan) => self.take_lines(path, &copied, plan)?,
             Command::OpenSession(path) => self.open_session(&path, Vec::new()),
             Command::ShowSegments(path, ids) => self.open_session(&path, ids),
-            Command::Opened(label) => self.label = Some(*label),
+            Command::Opened(label) => self.take_opened(*label),
             Command::Edit(edit) => self.edit_with(|_| Some(edit))?,
             Command::LabelRun(labels) => self.edit_with(|label| label.label_run(labels))?,
             Command::AddLabels(choice) => self.add_labels(*choice)?,
@@ -113,14 +107,10 @@ impl Studio {
             Command::Reviewed(path, concerns) => self.take_review(&path, concerns),
 
             Command::Trained(trained) => self.take_trained(*trained)?,
-            Command::Compared(results) => (self.train.comparison, self.train.tab) = (results, Tab::Methods),
+            Command::Compared(results) => self.train.comparison = results,
             Command::SensorsCompared(accuracies) => self.train.by_sensor = Some(accuracies),
-            Command::StrokesScored(report) => {
-                (self.train.strokes, self.train.tab) = (Some(*report), Tab::Strokes)
-            }
-            Command::Analysed(analysis) => {
-                (self.train.analysis, self.train.tab) = (Some(analysis), Tab::Similarity)
-            }
+            Command::StrokesScored(report) => self.train.strokes = Some(*report),
+            Command::Analysed(analysis) => self.train.analysis = Some(analysis),
 
             Command::OpenModel(path) => self.open_model(path),
             Command::UseModel { model, name } => self.use_model(model, name),

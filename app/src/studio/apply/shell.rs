@@ -19,26 +19,6 @@ use crate::studio::{Command, Step, Studio};
 const BROWSING: &str = "Choosing a file";
 
 impl Studio {
-    pub(super) fn can_in_shell(&self, action: Shell) -> bool {
-        let is_free = !self.rig.is_recording();
-        match action {
-            Shell::Export => self.label.is_some() || self.shelf.sessions().next().is_some(),
-            Shell::UndoDelete => !self.shelf.trashed.is_empty(),
-            Shell::FindArmband
-            | Shell::CheckArmband
-            | Shell::UseSimulator
-            | Shell::ChooseSimulator
-            | Shell::StartDemo
-            | Shell::ChooseLibrary => is_free,
-            Shell::Reconnect => is_free && self.preferences.armband.is_some(),
-            Shell::Disconnect => is_free && self.rig.spec().is_some(),
-            Shell::Buzz | Shell::PowerOff => is_free && self.rig.is_armband() && self.rig.is_streaming(),
-            Shell::StopRecording => self.rig.monitor.recording.is_some(),
-            Shell::SaveElsewhere => !self.rig.unsaved.is_empty(),
-            _ => true,
-        }
-    }
-
     pub(super) fn act_in_shell(&mut self, action: Shell) -> Result<()> {
         match action {
             Shell::Record => self.go_to(Step::Record),

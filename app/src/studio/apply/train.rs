@@ -10,26 +10,12 @@ use inkband_core::{Error, Method, Model, Progress, Result, Session, Settings, Sp
 
 use crate::studio::action::{ShellAction, TrainAction as Train};
 use crate::studio::shell::Message;
-use crate::studio::train::Trained;
+use crate::studio::train::{Measurement, TRAINING, Trained};
 use crate::studio::{Command, Step, Studio};
 
-const TRAINING: &str = "Training";
 const COMPARING_SENSORS: &str = "Comparing sensors";
 
 impl Studio {
-    pub(super) fn can_in_train(&self, action: Train) -> bool {
-        let trained = self.train.trained.as_ref();
-        match action {
-            Train::Train => !self.train.chosen(&self.shelf).is_empty() && !self.jobs.is_running(TRAINING),
-            Train::Save => trained.is_some_and(|trained| trained.saved_as.is_none()),
-            Train::Compare | Train::Analyse => trained.is_some(),
-            Train::ScoreStrokes => trained.is_some_and(|trained| trained.model.strokes().is_some()),
-            Train::RecordMore => {
-                trained.is_some_and(|trained| !trained.needy.is_empty()) && !self.rig.is_recording()
-            }
-        }
-    }
-
     pub(super) fn act_in_train(&mut self, action: Train) -> Result<()> {
         let Some(trained) = self.train.trained.as_ref().filter(|_| action != Train::Train) else {
             let (paths, settings, holds_out) =
@@ -40,23 +26,24 @@ impl Studio {
             return Ok(());
         };
         let (study, settings) = (trained.study.clone(), trained.model.settings().clone());
+        let labels = trained.needy.iter().map(|(label, _)| label.clone()).collect();
+        self.train.turn_to(action);
         match action {
             Train::Save | Train::Train => self.save_model()?,
-            Train::Compare => {
-                self.jobs.start("Comparing methods", move |progress| compare(&study, &settings, progress))
-            }
-            Train::ScoreStrokes => self.jobs.start("Scoring strokes", move |progress| {
+            Train::Compare => self
+                .jobs
+                .start(Measurement::METHODS.job, move |progress| compare(&study, &settings, progress)),
+            Train::ScoreStrokes => self.jobs.start(Measurement::STROKES.job, move |progress| {
                 Ok(Command::StrokesScored(Box::new(study.evaluate_strokes(
                     &settings,
                     &PenTarget::default(),
                     progress,
                 )?)))
             }),
-            Train::Analyse => self.jobs.start("Analysing", move |progress| {
+            Train::Analyse => self.jobs.start(Measurement::SIMILARITY.job, move |progress| {
                 inkband_core::evaluate::analyse(study.sessions(), progress).map(Command::Analysed)
             }),
             Train::RecordMore => {
-                let labels = trained.needy.iter().map(|(label, _)| label.clone()).collect();
                 self.record.choose_plan(Plan { name: "More examples".to_owned(), labels, ..Plan::default() });
                 self.go_to(Step::Record);
             }
@@ -69,7 +56,7 @@ impl Studio {
         self.use_model(Arc::clone(&trained.model), "Just trained".to_owned());
         let (study, settings, layout) =
             (trained.study.clone(), trained.model.settings().clone(), &trained.model.corpus().layout);
-        self.jobs.cancel(COMPARING_SENSORS);
+        self.forget_training();
         if settings.method == Method::Fused && layout.has_emg() && layout.has_motion() {
             self.jobs.start(COMPARING_SENSORS, move |progress| {
                 let [muscles, motion] = [(0, Signals::Emg), (1, Signals::Motion)].map(|(turn, signals)| {
@@ -78,8 +65,15 @@ impl Studio {
                 Ok(Command::SensorsCompared([muscles?, motion?].map(|tested| Some(tested.ok()?.accuracy()))))
             });
         }
-        self.train.show_result(trained);
+        self.train.trained = Some(trained);
         if saves { self.save_model() } else { Ok(()) }
+    }
+
+    /// Measurements that are still running would be shown as if they were of the next model.
+    pub(super) fn forget_training(&mut self) {
+        self.train.forget();
+        let measuring = Measurement::ALL.map(|measurement| measurement.job);
+        measuring.into_iter().chain([COMPARING_SENSORS]).for_each(|title| self.jobs.cancel(title));
     }
 
     fn save_model(&mut self) -> Result<()> {
@@ -88,6 +82,7 @@ impl Studio {
             .shelf
             .chosen
             .clone()
+            .filter(|_| self.shelf.outsider.is_none())
             .or(Some(trained.model.subject().to_owned()))
             .filter(|subject| !subject.is_empty());
         let path = self.shelf.library.new_model_path(

@@ -4,6 +4,7 @@ use eframe::egui::Ui;
 use inkband_core::ExportFormat;
 
 use super::PathKind;
+use crate::studio::action::need;
 use crate::studio::shelf::Shelf;
 use crate::studio::{Command, Scene, widgets};
 
@@ -53,7 +54,9 @@ impl ExportForm {
         });
         widgets::section(ui, "Put a new folder in");
         super::path_field(ui, "Export folder", &mut self.folder, PathKind::Folder, scene);
-        if super::buttons(ui, "Export", !self.sessions.is_empty() && !self.folder.trim().is_empty(), scene) {
+        let readiness = need(!self.sessions.is_empty(), "Tick a session first")
+            .and(need(!self.folder.trim().is_empty(), "Give a folder first"));
+        if super::buttons(ui, "Export", readiness, scene) {
             let name = if let [only] = &self.sessions[..] {
                 only.file_name().unwrap_or_default().to_string_lossy()
             } else {

@@ -8,6 +8,7 @@ use super::PathKind;
 use super::import::Guess;
 use super::import::columns::{self, for_the_window};
 use crate::phrases::count;
+use crate::studio::action::need;
 use crate::studio::widgets::{self, form_row};
 use crate::studio::{Command, Scene};
 
@@ -81,8 +82,12 @@ impl LabelsForm {
         let file = (!self.file.trim().is_empty()).then(|| super::typed_path(&self.file));
         self.preview.follow(file, self.chosen_sync());
         let ready = self.preview.show(ui, [Times::Session, Times::Video].contains(&self.times));
-        if super::buttons(ui, "Add labels", ready.is_some(), scene)
-            && let (Some(existing), Some((_, Ok(labels)))) = (ready, &self.preview.read)
+        if super::buttons(
+            ui,
+            "Add labels",
+            need(ready.is_some(), "Give a file with new labels, and answer any question above"),
+            scene,
+        ) && let (Some(existing), Some((_, Ok(labels)))) = (ready, &self.preview.read)
         {
             scene.send(Command::AddLabels(Box::new(LabelChoice { labels: labels.clone(), existing })));
         }

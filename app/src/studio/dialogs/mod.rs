@@ -15,7 +15,7 @@ use std::path::PathBuf;
 
 pub(super) use armbands::ArmbandList;
 pub(super) use check::{CheckView, SharedCheck};
-use eframe::egui::{Context, DragValue, Grid, Id, Key, Modal, ProgressBar, ScrollArea, Ui};
+use eframe::egui::{Context, DragValue, Grid, Id, Key, Modal, Popup, ProgressBar, ScrollArea, Ui};
 pub(super) use export::ExportForm;
 pub(super) use import::ImportForm;
 use inkband_core::Simulation;
@@ -26,7 +26,8 @@ pub(super) use plan::PlanForm;
 pub(super) use subject::SubjectForm;
 pub(super) use transcript::TranscriptForm;
 
-use super::scene::primary_button;
+use super::action::{Readiness, need};
+use super::scene::{add_if_ready, primary_button};
 use super::shell::Message;
 use super::{Command, Scene, Step, widgets};
 
@@ -89,8 +90,9 @@ impl Dialog {
         scene: &mut Scene,
     ) {
         let room = context.content_rect().size();
-        let was_popup_open = context.any_popup_open();
-        Modal::new(Id::unique(std::mem::discriminant(self))).show(context, |ui| {
+        let was_popup_open = Popup::is_any_open(context);
+        let frame = eframe::egui::Frame::popup(&context.global_style()).inner_margin(14);
+        Modal::new(Id::unique(std::mem::discriminant(self))).frame(frame).show(context, |ui| {
             ui.set_width(
                 if matches!(self, Self::Import(_) | Self::Shortcuts(_) | Self::Realign(_) | Self::Check(_)) {
                     900.0_f32.min(room.x - 60.0)
@@ -138,7 +140,7 @@ impl Dialog {
                     widgets::form_row(ui, "Writer", |ui| ui.add(DragValue::new(writer).range(1..=9999)));
                     widgets::form_row(ui, "Day", |ui| ui.add(DragValue::new(day).range(1..=9999)));
                 });
-                if buttons(ui, "Use this writer", true, scene) {
+                if buttons(ui, "Use this writer", Ok(()), scene) {
                     finish(
                         scene,
                         Command::Connect(SourceSpec::Simulator {
@@ -150,7 +152,7 @@ impl Dialog {
             }
             Self::Confirm { question, verb, then } => {
                 ui.label(question.as_str());
-                if let Some(command) = then.take_if(|_| buttons(ui, verb, true, scene)) {
+                if let Some(command) = then.take_if(|_| buttons(ui, verb, Ok(()), scene)) {
                     // Closed first, since the command may open another.
                     scene.send(Command::Several(vec![
                         Command::DismissMessage,
@@ -162,7 +164,7 @@ impl Dialog {
             Self::AskPath { verb, kind, path, then } => {
                 ui.heading(*verb);
                 focus_first(&path_field(ui, "Path", path, *kind, scene));
-                if buttons(ui, "OK", !path.trim().is_empty(), scene) {
+                if buttons(ui, "OK", need(!path.trim().is_empty(), "Give a path first"), scene) {
                     finish(scene, then(typed_path(path)));
                 }
             }
@@ -176,10 +178,11 @@ fn finish(scene: &mut Scene, command: Command) {
 }
 
 /// Returns whether the dialog was confirmed, by its button or by Enter.
-fn buttons(ui: &mut Ui, verb: &str, is_ready: bool, scene: &mut Scene) -> bool {
+fn buttons(ui: &mut Ui, verb: &str, readiness: Readiness, scene: &mut Scene) -> bool {
     ui.add_space(8.0);
     let row = ui.horizontal(|ui| {
-        let is_clicked = ui.add_enabled(is_ready, primary_button(verb)).clicked();
+        let is_clicked =
+            add_if_ready(ui, readiness, primary_button(verb).min_size([72.0, 30.0].into())).clicked();
         if ui.add(eframe::egui::Button::new("Cancel").min_size([0.0, 30.0].into())).clicked() {
             scene.send(Command::CloseDialog);
         }
@@ -187,7 +190,7 @@ fn buttons(ui: &mut Ui, verb: &str, is_ready: bool, scene: &mut Scene) -> bool {
     });
     let is_entered =
         ui.input(|input| input.key_pressed(Key::Enter)) && ui.memory(|memory| memory.focused().is_none());
-    row.inner || (is_ready && is_entered)
+    row.inner || (readiness.is_ok() && is_entered)
 }
 
 /// So that one can start typing as soon as the dialog is up.

@@ -2,6 +2,7 @@ use eframe::egui::{DragValue, Grid, Ui};
 use inkband_core::capture::{Order, Plan};
 
 use crate::phrases::{clock, count, split_labels};
+use crate::studio::action::need;
 use crate::studio::widgets::{self, form_row, text_field};
 use crate::studio::{Command, Scene};
 
@@ -82,7 +83,12 @@ impl PlanForm {
                 ),
             ),
         }
-        if super::buttons(ui, "Save plan", problem.is_none(), scene) {
+        if super::buttons(
+            ui,
+            "Save plan",
+            need(problem.is_none(), "Mend the plan as the line above says"),
+            scene,
+        ) {
             super::finish(scene, Command::SavePlan(plan.clone()));
         }
     }

@@ -36,7 +36,7 @@ pub(super) fn show(ui: &mut Ui, realignment: &Realignment, scene: &mut Scene) {
             );
         }
     });
-    if super::buttons(ui, "Realign", true, scene) {
+    if super::buttons(ui, "Realign", Ok(()), scene) {
         super::finish(scene, Command::Edit(Edit::SetSpans(realignment.spans.clone())));
     }
 }

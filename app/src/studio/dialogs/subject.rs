@@ -1,13 +1,14 @@
 use eframe::egui::{Grid, TextEdit, Ui};
 use inkband_core::session::{Hand, Subject};
 
+use crate::studio::action::need;
+use crate::studio::scene::add_if_ready;
 use crate::studio::widgets::{self, form_row};
 use crate::studio::{Command, Scene};
 
 #[derive(Default)]
 pub(in crate::studio) struct SubjectForm {
     subject: Subject,
-    /// A pseudonym is written into the sessions, so it cannot change afterwards.
     exists: bool,
 }
 
@@ -22,8 +23,9 @@ impl SubjectForm {
         let Subject { pseudonym, hand, notes } = &mut self.subject;
         Grid::new("subject").show(ui, |ui| {
             super::focus_first(&form_row(ui, "Pseudonym", |ui| {
-                ui.add_enabled(
-                    !self.exists,
+                add_if_ready(
+                    ui,
+                    need(!self.exists, "A pseudonym is written into the sessions, and cannot change"),
                     TextEdit::singleline(pseudonym).hint_text("P01").min_size([320.0, 0.0].into()),
                 )
             }));
@@ -45,7 +47,12 @@ impl SubjectForm {
         if is_taken {
             widgets::warning(ui, "there is already a subject with this pseudonym");
         }
-        if super::buttons(ui, "Save subject", !pseudonym.is_empty() && !is_taken, scene) {
+        if super::buttons(
+            ui,
+            "Save subject",
+            need(!pseudonym.is_empty() && !is_taken, "Give a new pseudonym first"),
+            scene,
+        ) {
             super::finish(scene, Command::SaveSubject(Subject { pseudonym, ..self.subject.clone() }));
         }
     }

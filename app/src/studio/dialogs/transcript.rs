@@ -6,6 +6,8 @@ use inkband_core::segment::Transcript;
 
 use super::PathKind;
 use crate::phrases::{clock, count};
+use crate::studio::action::need;
+use crate::studio::scene::add_if_ready;
 use crate::studio::{Command, Scene, widgets};
 
 /// It is kept with the open session, so that aligning again after a correction is two clicks.
@@ -40,8 +42,8 @@ impl TranscriptForm {
         });
         ui.horizontal(|ui| {
             super::path_field(ui, "Text file", &mut self.file, PathKind::Files, scene);
-            let load = ui.add_enabled(!self.file.trim().is_empty(), eframe::egui::Button::new("Load"));
-            if load.on_disabled_hover_text("Give a text file first").clicked() {
+            let readiness = need(!self.file.trim().is_empty(), "Give a text file first");
+            if add_if_ready(ui, readiness, eframe::egui::Button::new("Load")).clicked() {
                 scene.send(Command::LoadTranscript(super::typed_path(&self.file)));
             }
         });
@@ -63,7 +65,7 @@ impl TranscriptForm {
                 format!("{}, and {} stretches between gaps: {plan}.", count(lines, "line"), self.stretches),
             );
         }
-        if super::buttons(ui, "Find the letters", lines > 0, scene) {
+        if super::buttons(ui, "Find the letters", need(lines > 0, "Type or load the text first"), scene) {
             super::finish(scene, Command::Align(Box::new(self.clone())));
         }
     }

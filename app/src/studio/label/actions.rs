@@ -4,24 +4,30 @@ use inkband_core::{Result, Span, Status};
 
 use super::{Field, LabelStep};
 use crate::studio::action::LabelAction::{self, *};
+use crate::studio::action::{Readiness, need};
 
 /// Of the view's width.
 const CURSOR_STEP: f64 = 0.005;
 
 impl LabelStep {
-    pub(in crate::studio) fn can(&self, action: LabelAction) -> bool {
+    pub(in crate::studio) fn readiness(&self, action: LabelAction) -> Readiness {
         match action {
-            Undo => self.editor.undo_name().is_some(),
-            Redo => self.editor.redo_name().is_some(),
-            Previous | Next | AlsoPrevious | AlsoNext | SelectAll | Sequence => !self.list.rows.is_empty(),
-            AcceptAll | DiscardProposals => self.list.has_proposals,
-            FindSimilar | Review => self.list.has_examples,
-            NextConcern => self.list.has_concerns(),
-            Merge => self.selection.len() > 1,
+            Undo => need(self.editor.undo_name().is_some(), "There is no edit to undo"),
+            Redo => need(self.editor.redo_name().is_some(), "There is no undone edit to redo"),
+            Previous | Next | AlsoPrevious | AlsoNext | SelectAll | Sequence => {
+                need(!self.list.rows.is_empty(), "No segment is listed")
+            }
+            AcceptAll | DiscardProposals => need(self.list.has_proposals, "There are no proposals"),
+            FindSimilar | Review => {
+                need(self.list.has_examples, "Mark and label two or three examples first")
+            }
+            NextConcern => need(self.list.has_concerns(), "Review the labels first"),
+            Merge => need(self.selection.len() > 1, "Select two or more segments to merge"),
             Rename | Accept | Exclude | Delete | Split | StartEarlier | StartLater | EndEarlier
             | EndLater | MoveEarlier | MoveLater | SnapToActivity | SnapToPrevious | SnapToNext
-            | ZoomSelection | Realign => !self.selection.is_empty(),
-            _ => true,
+            | ZoomSelection | Realign => need(!self.selection.is_empty(), "Select a segment first"),
+            Envelope | SignalKind => need(self.plots.emg.is_some(), "This session has no EMG"),
+            _ => Ok(()),
         }
     }
 

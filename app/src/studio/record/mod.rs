@@ -114,21 +114,13 @@ fn welcome(ui: &mut Ui, scene: &mut Scene) {
     }
     let advice = "Record handwriting with a Myo armband, mark the letters, train a model, and watch it read. No armband? Everything works with the simulator too.";
     widgets::empty_state(ui, "Inkband", advice, |ui| {
-        ui.spacing_mut().interact_size = [280.0, 32.0].into();
-        ui.spacing_mut().item_spacing.y = 10.0;
-        ui.allocate_ui_with_layout(
-            [280.0, 0.0].into(),
-            eframe::egui::Layout::top_down_justified(eframe::egui::Align::Center),
-            |ui| {
-                scene.primary(ui, ShellAction::StartDemo);
-                if scene.can(ShellAction::Reconnect) {
-                    scene.button(ui, ShellAction::Reconnect);
-                }
-                scene.button(ui, ShellAction::FindArmband);
-                scene.button(ui, ShellAction::UseSimulator);
-                scene.add(ui, ShellAction::Import, Button::new("Import recordings…"));
-            },
-        );
+        scene.primary(ui, ShellAction::StartDemo);
+        if scene.can(ShellAction::Reconnect) {
+            scene.button(ui, ShellAction::Reconnect);
+        }
+        scene.button(ui, ShellAction::FindArmband);
+        scene.button(ui, ShellAction::UseSimulator);
+        scene.add(ui, ShellAction::Import, Button::new("Import recordings…"));
     });
 }
 

@@ -2,6 +2,7 @@ use eframe::egui::{self, Button, RichText, Ui, vec2};
 
 use crate::studio::action::{LiveAction, ShellAction::*};
 use crate::studio::label::{self, LabelStep};
+use crate::studio::widgets::Icon;
 use crate::studio::{Action, Scene, Step};
 
 pub(in crate::studio) fn top_bar(ui: &mut Ui, step: Step, label: Option<&LabelStep>, scene: &mut Scene) {
@@ -14,15 +15,16 @@ pub(in crate::studio) fn top_bar(ui: &mut Ui, step: Step, label: Option<&LabelSt
             ui.spacing_mut().button_padding.x = 6.0;
             menus(ui, step, label, scene);
         });
-        ui.add_space((middle - 2.0 * 118.0 - ui.cursor().left()).max(8.0));
-        for own in Step::ALL {
-            let button = Button::new(RichText::new(own.action().label()).size(17.0))
-                .selected(own == step)
-                .min_size(vec2(110.0, 32.0));
+        ui.add_space((middle - 2.0 * 104.0 - ui.cursor().left()).max(8.0));
+        ui.spacing_mut().button_padding.x = 16.0;
+        for (own, icon) in Step::ALL.into_iter().zip([Icon::Record, Icon::Label, Icon::Model, Icon::Live]) {
+            let name = RichText::new(own.action().label()).size(16.0);
+            let button =
+                Button::selectable(own == step, (icon.atom(), name)).gap(8.0).min_size(vec2(0.0, 30.0));
             scene.add(ui, own.action(), button);
         }
     });
-    ui.add_space(1.0);
+    ui.add_space(2.0);
 }
 
 fn menus(ui: &mut Ui, step: Step, label: Option<&LabelStep>, scene: &mut Scene) {

@@ -4,6 +4,7 @@ mod accuracy;
 mod analysis;
 mod band;
 mod inspect;
+mod measurement;
 mod setup;
 mod strokes;
 
@@ -13,14 +14,18 @@ use std::sync::Arc;
 
 use eframe::egui::{CentralPanel, Panel, Ui};
 use inkband_core::evaluate::{Analysis, StrokeReport};
-use inkband_core::session::Editor;
+use inkband_core::session::{Editor, Summary};
 use inkband_core::{Evaluation, Method, Model, Settings, Study};
 
+pub(super) use measurement::Measurement;
 pub(super) use strokes::HOW_TO_RECORD;
 
 use super::action::{ShellAction, TrainAction};
 use super::shelf::Shelf;
 use super::{Scene, widgets};
+use crate::phrases::count;
+
+pub(super) const TRAINING: &str = "Training";
 
 /// A label that is right less often than this, or has fewer examples, needs more.
 const GOOD_ENOUGH: f64 = 0.8;
@@ -54,11 +59,8 @@ impl Trained {
             let examples = model.corpus().examples.iter().filter(|example| example.label == *label).count();
             let (right, tested) = confusion.get(label).map_or((0, 0), |row| (row[label], row.values().sum()));
             let is_weak = (right as f64) < GOOD_ENOUGH * tested as f64;
-            let reason = if is_weak {
-                format!("{right} of {tested} right")
-            } else {
-                crate::phrases::count(examples, "example")
-            };
+            let reason =
+                if is_weak { format!("{right} of {tested} right") } else { count(examples, "example") };
             (is_weak || examples < ENOUGH_EXAMPLES).then(|| (label.clone(), reason))
         };
         let needy = model.labels().iter().filter_map(need).collect();
@@ -76,7 +78,7 @@ impl Trained {
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) enum Tab {
+enum Tab {
     #[default]
     Accuracy,
     Band,
@@ -101,7 +103,9 @@ pub(super) struct TrainStep {
     pub by_sensor: Option<[Option<f64>; 2]>,
     pub strokes: Option<StrokeReport>,
     pub analysis: Option<Analysis>,
-    pub tab: Tab,
+    tab: Tab,
+    /// The views whose measurement has been started for this model.
+    begun: Vec<Tab>,
     inspector: inspect::Inspector,
     analysed_group: usize,
 }
@@ -119,6 +123,7 @@ impl Default for TrainStep {
             strokes: None,
             analysis: None,
             tab: Tab::Accuracy,
+            begun: Vec::new(),
             inspector: inspect::Inspector::default(),
             analysed_group: 0,
         }
@@ -136,19 +141,20 @@ impl TrainStep {
         };
     }
 
-    pub(super) fn show_result(&mut self, trained: Trained) {
-        self.forget();
-        self.trained = Some(trained);
-    }
-
-    /// Oldest first. Unless ticked by hand, simulated sessions stay out of a real subject's model.
+    /// Oldest first. Unless ticked by hand: the open session if it is from elsewhere, with its subject's others
+    /// from there; or else the chosen subject's, without the simulated ones if there are real ones.
     pub(super) fn chosen(&self, shelf: &Shelf) -> Vec<PathBuf> {
         let usable = shelf.sessions().filter(|summary| summary.examples > 0);
-        let has_real = usable.clone().any(|summary| !summary.metadata.simulated);
-        let is_own = |path: &PathBuf| shelf.subject().is_none_or(|entry| path.starts_with(&entry.folder));
-        let ticked = usable.filter(|s| {
-            self.ticks.get(&s.path).copied().unwrap_or(is_own(&s.path) && !(s.metadata.simulated && has_real))
-        });
+        let is_own = |summary: &Summary| shelf.owner_of(&summary.path).is_some();
+        let has_own = usable.clone().any(is_own);
+        let has_real = usable.clone().any(|summary| is_own(summary) && !summary.metadata.simulated);
+        let outsider = usable.clone().find(|summary| Some(&summary.path) == shelf.outsider.as_ref());
+        let is_usual = |summary: &Summary| match outsider {
+            Some(open) => !is_own(summary) && summary.metadata.subject == open.metadata.subject,
+            None => is_own(summary) == has_own && !(summary.metadata.simulated && has_real),
+        };
+        let ticked =
+            usable.filter(|summary| self.ticks.get(&summary.path).copied().unwrap_or(is_usual(summary)));
         ticked.map(|summary| summary.path.clone()).collect()
     }
 
@@ -162,11 +168,35 @@ impl TrainStep {
         }
         CentralPanel::default().show(ui, |ui| match &self.trained {
             Some(_) => self.show_results(ui, scene),
-            None if has_examples => widgets::empty_state(ui, "Ready to train", "Choose sessions on the right and press Train model. It is tested at once, on letters that it was not trained on.", |_| ()),
-            None => widgets::empty_state(ui, "Nothing to train on yet", "Choose a subject in the library who has labelled letters, or run a calibration.", |ui| {
-                scene.add(ui, ShellAction::Record, super::scene::primary_button("Go to Record"));
-            }),
+            None if has_examples => self.show_untrained(ui, scene),
+            None => widgets::empty_state(
+                ui,
+                "Nothing to train on yet",
+                "Choose a subject in the library who has labelled letters, or run a calibration.",
+                |ui| {
+                    scene.add(ui, ShellAction::Record, super::scene::primary_button("Go to Record"));
+                },
+            ),
         });
+    }
+
+    fn show_untrained(&self, ui: &mut Ui, scene: &mut Scene) {
+        let chosen = self.chosen(scene.shelf);
+        let ticked = scene.shelf.sessions().filter(|summary| chosen.contains(&summary.path));
+        let examples = count(ticked.map(|summary| summary.examples).sum(), "example");
+        let advice = format!(
+            "{examples} in {}. The model is tested at once, on letters that it was not trained on.",
+            count(chosen.len(), "session")
+        );
+        if scene.jobs.is_running(TRAINING) {
+            widgets::empty_state(ui, "Training…", &advice, |_| ());
+        } else if chosen.is_empty() {
+            widgets::empty_state(ui, "No session is ticked", "Tick those to train on, on the right.", |_| ());
+        } else {
+            widgets::empty_state(ui, "Ready to train", &advice, |ui| {
+                drop(scene.primary(ui, TrainAction::Train))
+            });
+        }
     }
 
     fn show_results(&mut self, ui: &mut Ui, scene: &mut Scene) {
@@ -199,18 +229,12 @@ impl TrainStep {
         if trained.outdated.contains(&true) {
             widgets::warning(ui, "labels have changed since this model was trained; train it again");
         }
-        let mut offer = |ui: &mut Ui, title: &str, advice: &str, action: TrainAction| {
-            widgets::empty_state(ui, title, advice, |ui| drop(scene.primary(ui, action)))
-        };
         match (self.tab, &self.strokes, &self.analysis) {
             (Tab::Accuracy, ..) => accuracy::show(ui, trained, self.by_sensor, scene),
             (Tab::Band, ..) => band::show(ui, &trained.model),
-            (Tab::Methods, ..) if self.comparison.is_empty() => offer(
-                ui,
-                "Every method, side by side",
-                "All ten are trained and tested on the same split.",
-                TrainAction::Compare,
-            ),
+            (Tab::Methods, ..) if self.comparison.is_empty() => {
+                Measurement::METHODS.show_pending(ui, &self.begun, scene)
+            }
             (Tab::Methods, ..) => accuracy::show_comparison(ui, trained, &self.comparison),
             (Tab::Templates, ..) => self.inspector.show_template(ui, &trained.model),
             (Tab::Rejection, ..) => self.inspector.show_rejection(ui, &trained.model),
@@ -221,19 +245,9 @@ impl TrainStep {
                     scene.add(ui, ShellAction::Record, super::scene::primary_button("Go to Record"));
                 })
             }
-            (Tab::Strokes, ..) => offer(
-                ui,
-                "Pen strokes from muscles",
-                "The true strokes against those of the Kalman and Wiener filters.",
-                TrainAction::ScoreStrokes,
-            ),
+            (Tab::Strokes, ..) => Measurement::STROKES.show_pending(ui, &self.begun, scene),
             (Tab::Similarity, _, Some(analysis)) => analysis::show(ui, analysis, &mut self.analysed_group),
-            (Tab::Similarity, ..) => offer(
-                ui,
-                "How alike are the repetitions?",
-                "Correlation, singular values, nearest neighbours and principal components, for each kind of sensor.",
-                TrainAction::Analyse,
-            ),
+            (Tab::Similarity, ..) => Measurement::SIMILARITY.show_pending(ui, &self.begun, scene),
         }
     }
 }

@@ -2,15 +2,19 @@
 
 pub(super) mod band;
 pub(super) mod curve;
+mod icon;
 pub(super) mod ink;
 pub(super) mod pad;
 mod ribbon;
+mod row;
 pub(super) mod traces;
 
 use eframe::egui::{
     self, Align2, Color32, FontId, Painter, Pos2, Response, RichText, Role, Sense, TextEdit, Ui, Vec2,
     WidgetInfo,
 };
+pub(super) use icon::Icon;
+pub(super) use row::Row;
 
 const FINEST_GRID_PX: f32 = 8.0;
 
@@ -80,8 +84,27 @@ pub(super) fn choice<T: PartialEq + Clone>(
 }
 
 pub(super) fn section(ui: &mut Ui, title: &str) {
-    ui.add_space(6.0);
-    ui.label(RichText::new(title).strong().size(15.0));
+    ui.add_space(8.0);
+    let title = ui.add(egui::Label::new(RichText::new(title).strong()).wrap());
+    let rule = title.rect.right() + 8.0..=ui.max_rect().right();
+    if rule.start() < rule.end() {
+        ui.painter().hline(rule, title.rect.center().y + 1.0, ui.visuals().widgets.noninteractive.bg_stroke);
+    }
+}
+
+/// A row with `right` at its right end, added from right to left, and `left` in the room that remains.
+pub(super) fn bar<State>(
+    ui: &mut Ui,
+    state: &mut State,
+    left: impl FnOnce(&mut Ui, &mut State),
+    right: impl FnOnce(&mut Ui, &mut State),
+) {
+    ui.horizontal(|ui| {
+        ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+            right(ui, state);
+            ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| left(ui, state));
+        });
+    });
 }
 
 pub(super) fn hint(ui: &mut Ui, text: impl Into<String>) {
@@ -109,7 +132,13 @@ pub(super) fn empty_state(ui: &mut Ui, title: &str, advice: &str, buttons: impl 
         ui.label(RichText::new(title).size(26.0).strong());
         hint(ui, advice);
         ui.add_space(12.0);
-        buttons(ui);
+        ui.spacing_mut().interact_size.y = 30.0;
+        ui.spacing_mut().item_spacing.y = 8.0;
+        ui.allocate_ui_with_layout(
+            [280.0, 0.0].into(),
+            egui::Layout::top_down_justified(egui::Align::Center),
+            buttons,
+        );
     });
 }
 

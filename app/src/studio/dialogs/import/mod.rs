@@ -13,6 +13,7 @@ use preview::{Plot, Previewer};
 
 use super::PathKind;
 use crate::phrases::count;
+use crate::studio::action::need;
 use crate::studio::widgets::{self, choice, text_field};
 use crate::studio::{Command, Scene};
 
@@ -114,12 +115,10 @@ impl ImportForm {
         }
         let is_importable = matches!(latest, Some(Ok(Preview { session: Ok(_), .. })));
         self.previewer.latest = latest;
-        if super::buttons(
-            ui,
-            "Import",
-            is_importable && is_rate_readable && self.previewer.is_current(),
-            scene,
-        ) {
+        let readiness = need(!self.paths().is_empty(), "Give a file or folder first")
+            .and(need(self.previewer.is_current(), "The files are being read"))
+            .and(need(is_importable && is_rate_readable, "It cannot be imported yet; see the note above"));
+        if super::buttons(ui, "Import", readiness, scene) {
             let mut options = Box::new(self.options.clone());
             options.subject = filled(&self.subject);
             scene.send(Command::Several(vec![
