@@ -154,6 +154,27 @@ impl Window {
         self.harness.run_steps(2);
     }
 
+    /// Moves the pen through `path` on time: seconds from now, a place, and whether it touches.
+    pub fn write(&mut self, path: &[(f64, Pos2, bool)]) {
+        let (started, mut is_down) = (std::time::Instant::now(), false);
+        let mut path = path.iter().peekable();
+        while let Some((next_s, ..)) = path.peek() {
+            std::thread::sleep(std::time::Duration::from_secs_f64(*next_s).saturating_sub(started.elapsed()));
+            // As in a real window, all that has happened since the last frame comes at once.
+            while let Some(&(_, pos, pressed)) =
+                path.next_if(|(at_s, ..)| *at_s <= started.elapsed().as_secs_f64())
+            {
+                let events = &mut self.harness.input_mut().events;
+                events.push(Event::PointerMoved(pos));
+                if std::mem::replace(&mut is_down, pressed) != pressed {
+                    let (button, modifiers) = (PointerButton::Primary, Modifiers::NONE);
+                    events.push(Event::PointerButton { pos, button, pressed, modifiers });
+                }
+            }
+            self.harness.step();
+        }
+    }
+
     pub fn session_paths(&self) -> Vec<PathBuf> {
         self.library
             .subjects()

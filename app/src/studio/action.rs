@@ -106,6 +106,8 @@ actions! {
         SaveElsewhere: "Save the recording elsewhere…",
         StartDemo: "Try the simulated demo" = CTRL_SHIFT + D,
         ToggleLibrary: "Show or hide the library" = CTRL + B,
+        SubjectWindow: "Subject's window" = CTRL_SHIFT + W,
+        FullPad: "Full-window pad" = CTRL + P,
         ToggleTheme: "Light or dark" = CTRL_SHIFT + T,
         Shortcuts: "Keyboard shortcuts" = PLAIN + F1,
     }
@@ -190,6 +192,7 @@ actions! {
         LeavePresentation: "Leave full screen" = PLAIN + Escape,
         Record: "Record the demo" = CTRL + R,
         Refit: "Refit the band" = CTRL + F,
+        TeachHand: "Teach it your hand…" = CTRL + T,
         Write: "Write it" = CTRL + Enter,
         WordMode: "Word mode" = CTRL + W,
         LoadWords: "Load a word list…",

@@ -95,6 +95,11 @@ pub(super) enum Command {
         model: Arc<Model>,
         name: String,
     },
+    /// Starts a calibration on the pad, for a new subject.
+    TeachHand {
+        pseudonym: String,
+        plan: Plan,
+    },
     /// The gate has changed.
     RestartRecognition,
     Correct(String),

@@ -20,15 +20,17 @@ mod rig;
 mod scene;
 mod shelf;
 mod shell;
+mod subject_window;
 mod theme;
 mod train;
 mod widgets;
 
+use std::collections::HashMap;
 use std::path::PathBuf;
 
 use action::{Action, Step};
 use command::Command;
-use eframe::egui::{self, Context, Ui};
+use eframe::egui::{Context, Panel, Ui};
 pub(crate) use launch::launch;
 use scene::Scene;
 
@@ -57,6 +59,7 @@ pub struct Studio {
     rig: rig::Rig,
     step: Step,
     is_library_shown: bool,
+    has_subject_window: bool,
     record: record::RecordStep,
     label: Option<label::LabelStep>,
     train: train::TrainStep,
@@ -87,6 +90,7 @@ impl Studio {
             preferences_path: launch.preferences,
             step: Step::Record,
             is_library_shown: true,
+            has_subject_window: false,
             record: record::RecordStep::default(),
             label: None,
             train: train::TrainStep::default(),
@@ -104,50 +108,77 @@ impl Studio {
         studio
     }
 
+    fn obstacles(&self) -> HashMap<Action, &'static str> {
+        Action::all().filter_map(|action| Some((action, self.readiness(action).err()?))).collect()
+    }
+
+    fn split(&mut self) -> (Scene<'_>, Views<'_>) {
+        let obstacles = self.obstacles();
+        let Self { shelf, rig, jobs, step, record, label, train, live, dialog, message, .. } = self;
+        let has_subject_window = self.has_subject_window;
+        let scene = Scene { shelf, rig, jobs, has_subject_window, obstacles, commands: Vec::new() };
+        (scene, Views { step: *step, record, label, train, live, dialog, message: message.as_ref() })
+    }
+
+    /// The demo or the pad has the window to itself.
+    fn is_bare(&self) -> bool {
+        let is_pad_full = match self.step {
+            Step::Record => self.record.is_pad_full(&self.rig),
+            Step::Live => self.live.is_pad_full && self.live.is_running(&self.rig),
+            _ => false,
+        };
+        (is_pad_full && !self.has_subject_window) || (self.live.is_presenting && self.step == Step::Live)
+    }
+
     fn draw(&mut self, ui: &mut Ui) -> Vec<Command> {
-        let obstacles =
-            Action::all().filter_map(|action| Some((action, self.readiness(action).err()?))).collect();
-        let mut scene =
-            Scene { shelf: &self.shelf, rig: &self.rig, jobs: &self.jobs, obstacles, commands: Vec::new() };
-        let is_presenting = self.live.is_presenting && self.step == Step::Live;
-        if !is_presenting {
-            egui::Panel::top("top bar")
-                .frame(theme::surround(ui))
-                .show(ui, |ui| shell::top_bar(ui, self.step, self.label.as_ref(), &mut scene));
-            egui::Panel::bottom("status bar")
-                .frame(theme::surround(ui))
-                .show(ui, |ui| shell::status_bar(ui, &self.jobs, &mut scene));
-        }
-        shell::banners(ui, self.message.as_ref(), &mut scene);
+        let is_bare = self.is_bare();
         // A subject who is following prompts should see nothing else.
-        if self.is_library_shown
-            && !is_presenting
-            && !(self.step == Step::Record && self.rig.prompt().is_some())
-        {
-            let open = self.label.as_ref().map(|label| label.editor.folder());
-            egui::Panel::left("library")
-                .frame(theme::surround(ui))
-                .default_size(236.0)
-                .size_range(170.0..=360.0)
-                .show(ui, |ui| shell::library(ui, open, &mut scene));
+        let is_prompting = self.step == Step::Record && self.rig.prompt().is_some();
+        let has_library = self.is_library_shown && !is_bare && !is_prompting;
+        let (mut scene, Views { step, record, label, train, live, dialog, message }) = self.split();
+        let (jobs, surround) = (scene.jobs, theme::surround(ui));
+        if !is_bare {
+            Panel::top("top bar")
+                .frame(surround)
+                .show(ui, |ui| shell::top_bar(ui, step, label.as_ref(), &mut scene));
+            Panel::bottom("status bar")
+                .frame(surround)
+                .show(ui, |ui| shell::status_bar(ui, jobs, &mut scene));
         }
-        match (self.step, &mut self.label) {
-            (Step::Record, _) => self.record.show(ui, &mut scene),
+        shell::banners(ui, message, &mut scene);
+        if has_library {
+            let open = label.as_ref().map(|label| label.editor.folder());
+            let panel = Panel::left("library").frame(surround).default_size(236.0).size_range(170.0..=360.0);
+            panel.show(ui, |ui| shell::library(ui, open, &mut scene));
+        }
+        match (step, label) {
+            (Step::Record, _) => record.show(ui, &mut scene),
             (Step::Label, Some(label)) => label.show(ui, &mut scene),
             (Step::Label, None) => label::show_empty(ui, &mut scene),
-            (Step::Train, _) => self.train.show(ui, &mut scene),
-            (Step::Live, _) => self.live.show(ui, &mut scene),
+            (Step::Train, _) => train.show(ui, &mut scene),
+            (Step::Live, _) => live.show(ui, &mut scene),
         }
-        if let Some(dialog) = &mut self.dialog {
+        if let Some(dialog) = dialog {
             dialog.show(
                 ui.ctx(),
-                self.message.as_ref(),
-                self.jobs.active().last().map(|job| job.progress.fraction()),
+                message,
+                jobs.active().last().map(|job| job.progress.fraction()),
                 &mut scene,
             );
         }
         scene.commands
     }
+}
+
+/// What drawing may change, beside the `Scene` that it only reads.
+struct Views<'a> {
+    step: Step,
+    record: &'a mut record::RecordStep,
+    label: &'a mut Option<label::LabelStep>,
+    train: &'a mut train::TrainStep,
+    live: &'a mut live::LiveStep,
+    dialog: &'a mut Option<dialogs::Dialog>,
+    message: Option<&'a shell::Message>,
 }
 
 impl eframe::App for Studio {
@@ -174,6 +205,10 @@ impl eframe::App for Studio {
         self.apply_all(typed);
         let drawn = self.draw(ui);
         self.apply_all(drawn);
+        if self.has_subject_window {
+            let drawn = self.show_subject_window(ui.ctx());
+            self.apply_all(drawn);
+        }
         let (size, is_fullscreen) = ui.input(|input| {
             (input.viewport().inner_rect.map(|rect| rect.size()), input.viewport().fullscreen)
         });

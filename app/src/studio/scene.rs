@@ -14,6 +14,8 @@ pub(super) struct Scene<'a> {
     pub shelf: &'a Shelf,
     pub rig: &'a Rig,
     pub jobs: &'a Jobs,
+    /// The prompts and the demo are in a window of their own, and this one is the operator's.
+    pub has_subject_window: bool,
     /// Why each action that is disabled is so.
     pub obstacles: HashMap<Action, &'static str>,
     pub commands: Vec<Command>,

@@ -66,6 +66,10 @@ impl Shelf {
         self.subjects.iter().find(|entry| Some(&entry.subject.pseudonym) == self.chosen.as_ref())
     }
 
+    pub(super) fn has_subject(&self, pseudonym: &str) -> bool {
+        self.subjects.iter().any(|entry| entry.subject.pseudonym == pseudonym)
+    }
+
     pub(super) fn owner_of(&self, path: &Path) -> Option<&SubjectEntry> {
         self.subjects.iter().find(|entry| path.starts_with(&entry.folder))
     }

@@ -27,5 +27,6 @@ mod salvage;
 mod stored_formats;
 mod studio;
 mod studio_editor;
+mod studio_pad;
 mod transcripts;
 mod true_scores;

@@ -12,14 +12,14 @@ use inkband_core::text::encoding_warning;
 use inkband_core::{Error, Model, Result, Session, Settings, Simulation};
 
 use crate::studio::action::LiveAction as Live;
-use crate::studio::dialogs::{Dialog, PathKind};
+use crate::studio::dialogs::{Dialog, HandForm, PathKind};
 use crate::studio::record::Sequel;
 use crate::studio::shell::Message;
 use crate::studio::{Command, Step, Studio};
 
 const LEARNING: &str = "Learning the correction";
 
-fn model_ready(model: Model, name: String) -> Command {
+pub(super) fn model_ready(model: Model, name: String) -> Command {
     model.prepare_for_live();
     Command::UseModel { model: Arc::new(model), name }
 }
@@ -46,7 +46,11 @@ impl Studio {
                 ))
             }
             Live::Present => self.set_presenting(!self.live.is_presenting),
-            Live::LeavePresentation => self.set_presenting(false),
+            Live::LeavePresentation => {
+                self.live.is_pad_full &= self.live.is_presenting;
+                self.set_presenting(false);
+            }
+            Live::TeachHand => self.dialog = Some(Dialog::Hand(HandForm::new(&self.shelf))),
             Live::Record if self.rig.is_recording() => self.rig.send(Request::StopRecording),
             Live::Record => self.start_recording("demo", Programme::Demonstration, Marking::HandsFree)?,
             Live::Refit => {

@@ -1,6 +1,7 @@
 //! The one place where commands are carried out. Each file here has one area's share.
 
 mod armband;
+mod hand;
 mod label;
 mod library;
 mod live;
@@ -12,10 +13,11 @@ mod transcript;
 
 pub(super) use armband::CHECKING;
 use inkband_core::Result;
-use inkband_core::capture::Request;
+use inkband_core::capture::{Notice, Request};
 
 use super::action::LiveAction;
 use super::dialogs::Dialog;
+use super::record::Sequel;
 use super::shell::Message;
 use super::{Action, Command, Step, Studio};
 
@@ -90,6 +92,11 @@ impl Studio {
             Command::BuzzArmband(address) => self.buzz(address),
             Command::CheckArmband(address, mode) => self.check_armband(address, mode),
             Command::Capture(request) => self.rig.send(request),
+            Command::Notice(Notice::Saved { path, is_complete: true, .. })
+                if self.record.sequel == Sequel::ReadHand =>
+            {
+                self.learn_hand(path)
+            }
             Command::Notice(notice) => self.take_notice(notice)?,
             Command::SaveElsewhere(folder) => self.save_elsewhere(&folder)?,
 
@@ -115,6 +122,7 @@ impl Studio {
             Command::OpenModel(path) => self.open_model(path),
             Command::UseModel { model, name } => self.use_model(model, name),
             Command::Corrected { model, name } => self.take_corrected(model, name),
+            Command::TeachHand { pseudonym, plan } => self.teach_hand(pseudonym, plan)?,
             Command::RestartRecognition => self.restart_recognition(),
             Command::Correct(label) => self.correct(&label),
             Command::ChooseReading(index) => self.live.page.choose_reading(index),

@@ -3,7 +3,7 @@
 use crate::studio::action::{
     LiveAction as Live, Readiness, RecordAction as Record, ShellAction as Shell, TrainAction as Train, need,
 };
-use crate::studio::{Action, Studio};
+use crate::studio::{Action, Step, Studio};
 
 const NOT_RECORDING: &str = "Nothing is being recorded";
 
@@ -49,6 +49,11 @@ impl Studio {
                 .and(need(self.rig.is_armband() && self.rig.is_streaming(), "Connect an armband first")),
             Shell::StopRecording => need(self.rig.monitor.recording.is_some(), NOT_RECORDING),
             Shell::SaveElsewhere => need(!self.rig.unsaved.is_empty(), "Every recording is saved"),
+            Shell::FullPad if self.step == Step::Live => self.ready_in_live(Live::Record),
+            Shell::FullPad => need(
+                self.step == Step::Record && self.record.is_on_the_pad(&self.rig),
+                "The pad is for Live, and for a recording that is marked with it",
+            ),
             _ => Ok(()),
         }
     }
@@ -91,9 +96,12 @@ impl Studio {
                 need(self.live.page.words().next().is_some(), "Nothing has been written yet")
             }
             Live::Present => has_model,
-            Live::LeavePresentation => need(self.live.is_presenting, "The demo is not being presented"),
+            Live::LeavePresentation => {
+                need(self.live.is_presenting || self.live.is_pad_full, "The demo is not being presented")
+            }
             Live::Record => is_running,
             Live::Refit => is_running.and(self.need_no_recording()),
+            Live::TeachHand => self.need_signal().and(self.need_no_recording()),
             Live::Write => is_running.and(need(self.rig.simulation().is_some(), "Use the simulator first")),
             Live::WordMode | Live::LoadWords | Live::OpenModel => Ok(()),
         }

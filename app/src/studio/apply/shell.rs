@@ -86,6 +86,9 @@ impl Studio {
             }
             Shell::StartDemo => self.start_demo(),
             Shell::ToggleLibrary => self.is_library_shown ^= true,
+            Shell::SubjectWindow => self.has_subject_window ^= true,
+            Shell::FullPad if self.step == Step::Live => self.live.is_pad_full ^= true,
+            Shell::FullPad => self.record.prefers_full_pad ^= true,
             Shell::ToggleTheme => {
                 let dark = self.context.theme() == Theme::Light;
                 self.context.set_theme(Theme::from_dark_mode(dark));

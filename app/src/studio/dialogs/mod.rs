@@ -3,6 +3,7 @@
 mod armbands;
 mod check;
 mod export;
+mod hand;
 mod import;
 mod labels;
 mod plan;
@@ -17,6 +18,7 @@ pub(super) use armbands::ArmbandList;
 pub(super) use check::{CheckView, SharedCheck};
 use eframe::egui::{Context, DragValue, Grid, Id, Key, Modal, Popup, ProgressBar, ScrollArea, Ui};
 pub(super) use export::ExportForm;
+pub(super) use hand::HandForm;
 pub(super) use import::ImportForm;
 use inkband_core::Simulation;
 use inkband_core::segment::Realignment;
@@ -41,6 +43,7 @@ pub(super) enum PathKind {
 pub(super) enum Dialog {
     Subject(SubjectForm),
     Plan(PlanForm),
+    Hand(HandForm),
     Armbands(ArmbandList),
     Check(CheckView),
     Simulator { writer: u64, day: u64 },
@@ -122,6 +125,7 @@ impl Dialog {
         match self {
             Self::Subject(form) => form.show(ui, scene),
             Self::Plan(form) => form.show(ui, scene),
+            Self::Hand(form) => form.show(ui, scene),
             Self::Armbands(list) => list.show(ui, scene),
             Self::Check(view) => view.show(ui, progress, scene),
             Self::Import(form) => form.show(ui, scene),

@@ -42,8 +42,7 @@ impl SubjectForm {
             });
         });
         let pseudonym = pseudonym.trim().to_owned();
-        let is_taken =
-            !self.exists && scene.shelf.subjects.iter().any(|entry| entry.subject.pseudonym == pseudonym);
+        let is_taken = !self.exists && scene.shelf.has_subject(&pseudonym);
         if is_taken {
             widgets::warning(ui, "there is already a subject with this pseudonym");
         }

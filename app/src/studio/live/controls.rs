@@ -1,12 +1,12 @@
 //! The Live step's side panel.
 
-use eframe::egui::{Align, Button, Key, Label, Layout, ScrollArea, Ui};
+use eframe::egui::{Align, Button, Frame, Key, Label, Layout, Margin, Panel, ScrollArea, Ui};
 use inkband_core::Model;
 use inkband_core::live::Gate;
 
 use super::LiveStep;
 use crate::phrases::{self, count};
-use crate::studio::action::LiveAction as Live;
+use crate::studio::action::{LiveAction as Live, ShellAction};
 use crate::studio::{Command, Scene, widgets};
 
 const GATES: [(Gate, &str); 4] = [
@@ -19,45 +19,55 @@ const GATES: [(Gate, &str); 4] = [
 impl LiveStep {
     pub(super) fn show_controls(&mut self, ui: &mut Ui, scene: &mut Scene) {
         let Some(model) = self.model.clone() else { return };
+        Panel::bottom("live buttons").frame(Frame::new().inner_margin(Margin::symmetric(0, 6))).show(
+            ui,
+            |ui| {
+                ui.spacing_mut().item_spacing.y = 4.0;
+                ui.with_layout(Layout::top_down_justified(Align::Center), |ui| {
+                    let recording =
+                        if scene.rig.is_recording() { "Stop recording the demo" } else { "Record the demo" };
+                    scene.add(ui, Live::Record, Button::new(recording));
+                    scene.add(
+                        ui,
+                        ShellAction::SubjectWindow,
+                        Button::new("Subject's window").selected(scene.has_subject_window),
+                    );
+                    scene.primary(ui, Live::Present);
+                });
+            },
+        );
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             ui.spacing_mut().combo_width = ui.available_width() - 4.0;
-            ui.spacing_mut().item_spacing.y = 4.0;
+            ui.spacing_mut().item_spacing = [4.0, 3.0].into();
+            ui.spacing_mut().interact_size.y = 20.0;
             widgets::section(ui, &self.model_name);
             let simulated = if model.is_simulated() { "Simulated; " } else { "" };
-            widgets::hint(
-                ui,
-                format!(
-                    "{simulated}{}, {}",
-                    model.settings().method.name(),
-                    count(model.labels().len(), "label")
-                ),
-            );
+            let labels = count(model.labels().len(), "label");
+            widgets::hint(ui, format!("{simulated}{}, {labels}", model.settings().method.name()));
             self.band_controls(ui, &model, scene);
-
-            widgets::section(ui, "Letters are marked by");
-            if widgets::choice(ui, "Letters are marked by", &mut self.gate, GATES).changed() {
-                scene.send(Command::RestartRecognition);
-            }
-            ui.checkbox(&mut self.shows_pad, "Show the writing pad");
-            ui.checkbox(&mut self.shows_truth, "Overlay the true path");
-            if scene.rig.simulation().is_some() {
-                self.virtual_writer(ui, scene);
-            }
+            self.writing_controls(ui, scene);
             self.text_controls(ui, scene);
-            ui.add_space(8.0);
-            ui.with_layout(Layout::top_down_justified(Align::Center), |ui| {
-                scene.add(
-                    ui,
-                    Live::Record,
-                    Button::new(if scene.rig.is_recording() {
-                        "Stop recording the demo"
-                    } else {
-                        "Record the demo"
-                    }),
-                );
-                scene.primary(ui, Live::Present);
-            });
         });
+    }
+
+    fn writing_controls(&mut self, ui: &mut Ui, scene: &mut Scene) {
+        widgets::section(ui, "Writing");
+        if widgets::choice(ui, "Letters are marked by", &mut self.gate, GATES).changed() {
+            scene.send(Command::RestartRecognition);
+        }
+        if scene.rig.simulation().is_some() {
+            self.virtual_writer(ui, scene);
+        }
+        ui.horizontal(|ui| {
+            ui.checkbox(&mut self.shows_pad, "Writing pad").accessible_name("Show the writing pad");
+            scene.add(
+                ui,
+                ShellAction::FullPad,
+                Button::new("Full window").selected(self.is_pad_full).small(),
+            );
+        });
+        ui.checkbox(&mut self.shows_truth, "Overlay the true path");
+        ui.with_layout(Layout::top_down_justified(Align::Center), |ui| scene.button(ui, Live::TeachHand));
     }
 
     fn band_controls(&mut self, ui: &mut Ui, model: &Model, scene: &mut Scene) {
@@ -92,13 +102,12 @@ impl LiveStep {
     }
 
     fn virtual_writer(&mut self, ui: &mut Ui, scene: &mut Scene) {
-        widgets::section(ui, "Virtual writer");
         ui.horizontal(|ui| {
             let field = widgets::text_field(
                 ui,
                 "Sentence for the virtual writer",
                 &mut self.sentence,
-                "Type a sentence",
+                "For the virtual writer",
                 ui.available_width() - 78.0,
             );
             if field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {

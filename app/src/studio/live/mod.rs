@@ -3,6 +3,7 @@
 mod controls;
 mod handwriting;
 mod stage;
+mod writing;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -55,6 +56,7 @@ pub(super) struct LiveStep {
     shows_truth: bool,
     shows_pad: bool,
     pub is_presenting: bool,
+    pub is_pad_full: bool,
     /// Some of the page came from the simulator.
     is_simulated: bool,
     pub sentence: String,
@@ -81,6 +83,7 @@ impl Default for LiveStep {
             shows_truth: false,
             shows_pad: false,
             is_presenting: false,
+            is_pad_full: false,
             is_simulated: false,
             sentence: String::new(),
             pad: Pad::default(),
@@ -111,8 +114,35 @@ impl LiveStep {
     }
 
     pub(super) fn prepare_demo(&mut self) {
-        self.gate = Gate::Pen;
+        (self.gate, self.is_pad_full) = (Gate::Pen, false);
         self.page.clear();
+    }
+
+    pub(super) fn prepare_for_visitor(&mut self) {
+        self.prepare_demo();
+        (self.is_pad_full, self.shows_pad) = (true, true);
+    }
+
+    /// There is a model, and a source that it can read.
+    pub(super) fn is_running(&self, rig: &Rig) -> bool {
+        self.model.is_some() && self.problem.is_none() && rig.spec().is_some()
+    }
+
+    /// What the subject's own window shows.
+    pub(super) fn show_to_subject(&mut self, ui: &mut Ui, scene: &mut Scene) {
+        if self.is_pad_full { self.show_sheet(ui, scene) } else { self.show_stage(ui, scene) }
+    }
+
+    /// As much as fits on a line.
+    fn end_of_text(&self) -> String {
+        let text = self.page.text();
+        text.chars().skip(text.chars().count().saturating_sub(80)).collect()
+    }
+
+    fn show_to_operator(&self, ui: &mut Ui, scene: &Scene) {
+        ui.heading(self.verdict());
+        widgets::hint(ui, format!("Text: {}", self.end_of_text()));
+        widgets::monitor::show(ui, scene);
     }
 
     pub(super) fn use_words(&mut self, list: WordList) {
@@ -170,12 +200,16 @@ impl LiveStep {
         if let Some(heard_s) = heard_s.filter(|_| scene.rig.monitor.underway.is_none()) {
             self.page.notice_pause(heard_s, self.word_pause_s());
         }
+        if self.is_pad_full && self.is_running(scene.rig) && !scene.has_subject_window {
+            return self.show_full_pad(ui, scene);
+        }
         if self.model.is_some() && !self.is_presenting {
             Panel::right("live controls")
                 .exact_size(236.0)
                 .resizable(false)
                 .show(ui, |ui| self.show_controls(ui, scene));
         }
+        self.offer_teaching(ui, scene);
         CentralPanel::default().show(ui, |ui| match (&self.model, &self.problem) {
             (None, _) => no_model(ui, scene),
             (_, Some(problem)) => widgets::empty_state(
@@ -187,6 +221,7 @@ impl LiveStep {
                 },
             ),
             _ if scene.rig.spec().is_none() => no_source(ui, scene),
+            _ if scene.has_subject_window => self.show_to_operator(ui, scene),
             _ => self.show_stage(ui, scene),
         });
     }

@@ -5,10 +5,8 @@ mod prompt;
 mod setup;
 mod signal_check;
 
-use eframe::egui::{Button, CentralPanel, Panel, Sense, Ui};
-use inkband_core::Span;
+use eframe::egui::{Button, CentralPanel, Panel, Ui};
 use inkband_core::capture::{LinkState, Marking, Plan};
-use inkband_core::signal::{Pyramid, Trace};
 
 pub(super) use placing::Placing;
 
@@ -16,17 +14,17 @@ use super::action::ShellAction;
 use super::rig::Rig;
 use super::shelf::Shelf;
 use super::widgets::pad::Pad;
-use super::widgets::traces::{self, TimeAxis};
 use super::{Scene, widgets};
 
 const RECOMMENDED_PLAN: &str = "Sentences";
-const SHOWN_S: f64 = 8.0;
 
 /// What follows a calibration that runs to its end.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Sequel {
     Train,
     Refit,
+    /// A visitor has written on the pad, and is to be read there.
+    ReadHand,
 }
 
 pub(super) struct RecordStep {
@@ -45,6 +43,8 @@ pub(super) struct RecordStep {
     pub copied_so_far: Vec<std::path::PathBuf>,
     pub check: signal_check::Check,
     pub placing: Option<Placing>,
+    /// Whoever writes on the pad gets the whole window for it.
+    pub prefers_full_pad: bool,
     pad: Pad,
 }
 
@@ -63,6 +63,7 @@ impl Default for RecordStep {
             copied_so_far: Vec::new(),
             check: signal_check::Check::default(),
             placing: None,
+            prefers_full_pad: true,
             pad: Pad::default(),
         }
     }
@@ -84,6 +85,22 @@ impl RecordStep {
         self.marking.unwrap_or(if rig.simulation().is_some() { Marking::Pen } else { Marking::HoldKey })
     }
 
+    pub(super) fn hand_over_the_pad(&mut self) {
+        (self.marking, self.uses_virtual_writer, self.prefers_full_pad) = (Some(Marking::Pen), false, true);
+    }
+
+    /// Whether a recording is running, and a person is writing it on the pad.
+    pub(super) fn is_on_the_pad(&self, rig: &Rig) -> bool {
+        let is_simulator = rig.simulation().is_some();
+        let is_by_hand =
+            if is_simulator { !self.uses_virtual_writer } else { self.running_marking == Marking::Pen };
+        rig.monitor.recording.is_some() && is_by_hand
+    }
+
+    pub(super) fn is_pad_full(&self, rig: &Rig) -> bool {
+        self.prefers_full_pad && self.is_on_the_pad(rig)
+    }
+
     pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut Scene) {
         let monitor = &scene.rig.monitor;
         if monitor.source.is_none() {
@@ -91,18 +108,25 @@ impl RecordStep {
             return;
         }
         if let Some(recording) = &monitor.recording {
-            let height = ui.available_height() * if recording.prompt.is_some() { 0.56 } else { 0.3 };
-            Panel::top("prompt")
-                .exact_size(height)
-                .resizable(false)
-                .show(ui, |ui| self.show_prompt(ui, recording, scene));
+            let is_for_subject = !scene.has_subject_window;
+            if is_for_subject && self.is_pad_full(scene.rig) {
+                Panel::top("pad controls").show(ui, |ui| self.show_controls(ui, recording, scene));
+                CentralPanel::default().show(ui, |ui| self.show_prompt(ui, recording, true, scene));
+                return;
+            }
+            let share = if recording.prompt.is_some() && is_for_subject { 0.56 } else { 0.33 };
+            let height = ui.available_height() * share;
+            Panel::top("prompt").exact_size(height).resizable(false).show(ui, |ui| {
+                self.show_controls(ui, recording, scene);
+                self.show_prompt(ui, recording, false, scene);
+            });
         } else {
             Panel::right("setup")
                 .exact_size(300.0)
                 .resizable(false)
                 .show(ui, |ui| self.show_setup(ui, scene));
         }
-        CentralPanel::default().show(ui, |ui| signal(ui, scene));
+        CentralPanel::default().show(ui, |ui| widgets::monitor::show(ui, scene));
     }
 }
 
@@ -122,30 +146,4 @@ fn welcome(ui: &mut Ui, scene: &mut Scene) {
         scene.button(ui, ShellAction::UseSimulator);
         scene.add(ui, ShellAction::Import, Button::new("Import recordings…"));
     });
-}
-
-fn signal(ui: &mut Ui, scene: &Scene) {
-    let monitor = &scene.rig.monitor;
-    let (response, painter) = widgets::canvas(ui, ui.available_size(), Sense::hover(), "Live signal");
-    let newest_s = monitor.signal().map_or(0.0, |signal| signal.span().end_s);
-    let now_s = if matches!(monitor.link, LinkState::Reconnecting(_)) { scene.rig.now_s() } else { newest_s };
-    let axis = TimeAxis::inside(response.rect, Span::new(now_s - SHOWN_S, now_s));
-    let flat = Pyramid::flat();
-    let traces: Vec<Trace> = monitor
-        .recent
-        .iter()
-        .map(|stream| Trace { stream, frames: stream.frames(), pyramid: &flat })
-        .collect();
-    let emg =
-        monitor.recent.iter().position(|stream| monitor.emg().is_some_and(|emg| emg.name() == stream.name()));
-    axis.draw_ticks(ui, &painter, now_s);
-    axis.draw_segments(ui, &painter, monitor.recent_marks.iter().map(|mark| (mark, mark.span)));
-    axis.shade(
-        &painter,
-        monitor
-            .marking_since_s
-            .map(|start_s| (Span::new(start_s, now_s), super::theme::ACCENT.gamma_multiply(0.35)))
-            .into_iter(),
-    );
-    axis.draw_lanes(ui, &painter, &traces, &traces::lanes(&traces, emg));
 }

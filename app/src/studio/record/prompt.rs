@@ -1,11 +1,12 @@
 //! What the subject sees while recording, large enough to read from a metre away.
 
-use eframe::egui::{Align, Align2, Button, Layout, Rect, Sense, Ui, Vec2, pos2, vec2};
+use eframe::egui::text::LayoutJob;
+use eframe::egui::{Align, Align2, Button, FontId, Painter, Rect, RichText, Sense, Ui, pos2, vec2};
 use inkband_core::capture::{Marking, Phase, PromptStatus, RecordingStatus};
 
 use super::RecordStep;
 use crate::phrases::{clock, count};
-use crate::studio::action::RecordAction;
+use crate::studio::action::{RecordAction, ShellAction};
 use crate::studio::widgets::{self, paint_text};
 use crate::studio::{Scene, theme};
 
@@ -19,29 +20,66 @@ struct Wording {
 }
 
 impl RecordStep {
-    pub(super) fn show_prompt(&mut self, ui: &mut Ui, recording: &RecordingStatus, scene: &mut Scene) {
+    pub(super) fn show_controls(&self, ui: &mut Ui, recording: &RecordingStatus, scene: &mut Scene) {
+        let buttons = |ui: &mut Ui, scene: &mut Scene| {
+            let mut button = |action: RecordAction, label: &str, key: &str| {
+                drop(scene.add(ui, action, Button::new(label).shortcut_text(key)).accessible_name(label))
+            };
+            button(RecordAction::Stop, "Stop", "Esc");
+            if let Some(prompt) = &recording.prompt {
+                button(
+                    RecordAction::Pause,
+                    if prompt.phase == Phase::Paused { "Go on" } else { "Pause" },
+                    "P",
+                );
+                button(RecordAction::Skip, "Skip", "S");
+            }
+            button(RecordAction::RedoLast, "Redo last", "R");
+            ui.separator();
+            if self.is_on_the_pad(scene.rig) {
+                scene.toggle(ui, ShellAction::FullPad, self.prefers_full_pad);
+            }
+            scene.toggle(ui, ShellAction::SubjectWindow, scene.has_subject_window);
+        };
+        let progress = |prompt: &PromptStatus| {
+            format!("{} of {} done, about {} left", prompt.done, prompt.total, clock(prompt.remaining_s))
+        };
+        let progress = recording.prompt.as_ref().map_or(count(recording.marks, "mark"), progress);
         ui.add_space(4.0);
-        ui.horizontal(|ui| controls(ui, recording, scene));
-        let is_virtual = scene.rig.simulation().is_some() && self.uses_virtual_writer;
-        let has_pad = self.running_marking == Marking::Pen || scene.rig.simulation().is_some();
-        let size = ui.available_size() - vec2(0.0, 4.0);
-        let pad_width = if has_pad { size.x * 0.4 } else { 0.0 };
+        widgets::bar(ui, scene, buttons, |ui, scene| {
+            ui.label(RichText::new(progress).size(18.0));
+            if scene.rig.is_simulated() && self.is_pad_full(scene.rig) {
+                widgets::simulated_badge(ui);
+            }
+        });
+        ui.add_space(2.0);
+    }
+
+    /// Fills `ui`: the prompt above the pad if `is_pad_full`, and otherwise beside it.
+    pub(in crate::studio) fn show_prompt(
+        &mut self,
+        ui: &mut Ui,
+        recording: &RecordingStatus,
+        is_pad_full: bool,
+        scene: &mut Scene,
+    ) {
+        let is_by_hand = self.is_on_the_pad(scene.rig);
+        let is_virtual = scene.rig.simulation().is_some() && !is_by_hand;
+        let wording = self.wording(recording, is_virtual);
+        let name = format!("Prompt: {}. {}", wording.large, wording.instruction);
+        if is_pad_full {
+            let (heading, painter) = self.pad.show_full(ui, scene);
+            widgets::name_area(ui, heading, &name);
+            return wording.draw(ui, &painter, heading, scene);
+        }
+        let (size, gap) = (ui.available_size() - vec2(0.0, 4.0), ui.spacing().item_spacing.x);
+        let pad_width = (is_by_hand || is_virtual).then_some(size.x * 0.4);
         ui.horizontal(|ui| {
-            let wording = self.wording(recording, is_virtual);
-            let countdown = recording
-                .prompt
-                .as_ref()
-                .and_then(|prompt| prompt.countdown_s)
-                .map(|(left_s, length_s)| (left_s / length_s.max(1e-3)) as f32);
-            draw(
-                ui,
-                vec2(size.x - pad_width - if has_pad { 8.0 } else { 0.0 }, size.y),
-                &wording,
-                countdown,
-                scene.rig.monitor.marking_since_s.is_some(),
-            );
-            if has_pad {
-                self.pad.show(ui, vec2(pad_width, size.y), !is_virtual, scene);
+            let width = size.x - pad_width.map_or(0.0, |width| width + gap);
+            let (response, painter) = widgets::canvas(ui, vec2(width, size.y), Sense::hover(), &name);
+            wording.draw(ui, &painter, response.rect, scene);
+            if let Some(width) = pad_width {
+                self.pad.show(ui, vec2(width, size.y), is_by_hand, scene);
             }
         });
     }
@@ -113,81 +151,46 @@ impl RecordStep {
     }
 }
 
-fn controls(ui: &mut Ui, recording: &RecordingStatus, scene: &mut Scene) {
-    let mut button = |action: RecordAction, label: &str, key: &str| {
-        drop(scene.add(ui, action, Button::new(label).shortcut_text(key)).accessible_name(label))
-    };
-    button(RecordAction::Stop, "Stop", "Esc");
-    if let Some(prompt) = &recording.prompt {
-        button(RecordAction::Pause, if prompt.phase == Phase::Paused { "Go on" } else { "Pause" }, "P");
-        button(RecordAction::Skip, "Skip", "S");
-    }
-    button(RecordAction::RedoLast, "Redo last", "R");
-    ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-        let progress = |prompt: &PromptStatus| {
-            format!("{} of {} done, about {} left", prompt.done, prompt.total, clock(prompt.remaining_s))
+impl Wording {
+    fn draw(&self, ui: &Ui, painter: &Painter, rect: Rect, scene: &Scene) {
+        let (text, weak) = (ui.visuals().strong_text_color(), ui.visuals().weak_text_color());
+        if scene.rig.monitor.marking_since_s.is_some() {
+            painter.rect_filled(rect, 4.0, theme::ACCENT.gamma_multiply(0.2));
+        }
+        let small = (rect.height() * 0.09).min(rect.width() / 22.0).clamp(18.0, 40.0).round();
+        let (inner, due) = (rect.shrink2(vec2(14.0, 10.0)), if self.is_due { theme::good(ui) } else { text });
+        paint_text(painter, inner.center_top(), Align2::CENTER_TOP, &self.instruction, small, due);
+        paint_text(painter, inner.left_bottom(), Align2::LEFT_BOTTOM, &self.repetition, small, weak);
+        paint_text(painter, inner.right_bottom(), Align2::RIGHT_BOTTOM, &self.next, small, weak);
+
+        let (room, colour) = (inner.shrink2(vec2(0.0, 1.2 * small)), if self.is_due { text } else { weak });
+        let font = FontId::proportional(fitting_size(&self.large, room));
+        let job = LayoutJob {
+            halign: Align::Center,
+            ..LayoutJob::simple(self.large.clone(), font, colour, room.width())
         };
-        ui.label(
-            eframe::egui::RichText::new(
-                recording.prompt.as_ref().map_or(count(recording.marks, "mark"), progress),
-            )
-            .size(20.0),
-        );
-    });
+        let galley = painter.layout_job(job);
+        painter.galley(room.center() - vec2(0.0, galley.size().y / 2.0), galley, colour);
+
+        if let Some((left_s, length_s)) = scene.rig.prompt().and_then(|prompt| prompt.countdown_s) {
+            let right = rect.left() + rect.width() * (left_s / length_s.max(1e-3)) as f32;
+            let bar = Rect::from_min_max(pos2(rect.left(), rect.bottom() - 6.0), pos2(right, rect.bottom()));
+            painter.rect_filled(bar, 2.0, if self.is_due { theme::good(ui) } else { weak });
+        }
+    }
 }
 
-fn draw(ui: &mut Ui, size: Vec2, wording: &Wording, countdown: Option<f32>, is_marking: bool) {
-    let (response, painter) = widgets::canvas(
-        ui,
-        size,
-        Sense::hover(),
-        &format!("Prompt: {}. {}", wording.large, wording.instruction),
-    );
-    let (rect, text, weak) =
-        (response.rect, ui.visuals().strong_text_color(), ui.visuals().weak_text_color());
-    if is_marking {
-        painter.rect_filled(rect, 4.0, theme::ACCENT.gamma_multiply(0.2));
-    }
-    let small = (rect.height() * 0.1).clamp(18.0, 40.0).round();
-    paint_text(
-        &painter,
-        rect.center_top() + vec2(0.0, 6.0),
-        Align2::CENTER_TOP,
-        &wording.instruction,
-        small,
-        if wording.is_due { theme::good(ui) } else { text },
-    );
-    // Whole steps, so that resizing the window does not fill the font atlas.
-    let large = (rect.height() * 0.58).min(1.5 * rect.width() / wording.large.chars().count().max(1) as f32);
-    paint_text(
-        &painter,
-        rect.center(),
-        Align2::CENTER_CENTER,
-        &wording.large,
-        ((large / 8.0).floor() * 8.0).max(8.0),
-        if wording.is_due { text } else { weak.gamma_multiply(0.7) },
-    );
-    paint_text(
-        &painter,
-        rect.left_bottom() + vec2(14.0, -14.0),
-        Align2::LEFT_BOTTOM,
-        &wording.repetition,
-        small,
-        text,
-    );
-    paint_text(
-        &painter,
-        rect.right_bottom() + vec2(-14.0, -14.0),
-        Align2::RIGHT_BOTTOM,
-        &wording.next,
-        small,
-        weak,
-    );
-    if let Some(share) = countdown {
-        let bar = Rect::from_min_max(
-            pos2(rect.left(), rect.bottom() - 7.0),
-            pos2(rect.left() + rect.width() * share, rect.bottom()),
-        );
-        painter.rect_filled(bar, 2.0, if wording.is_due { theme::good(ui) } else { weak });
-    }
+/// The largest letters in which `text` fits `room` on up to three lines, in whole steps, so that resizing the
+/// window does not fill the font atlas.
+fn fitting_size(text: &str, room: Rect) -> f32 {
+    const LETTER_WIDTH: f32 = 0.56;
+    const LINE_HEIGHT: f32 = 1.2;
+    let letters = text.chars().count() as f32;
+    let longest_word = text.split(' ').map(|word| word.chars().count()).max().unwrap_or(1) as f32;
+    let on_lines = |lines: f32| {
+        // A line may end a word early.
+        let per_line = (letters / lines + (lines - 1.0).min(1.0) * longest_word / 2.0).max(longest_word);
+        (room.height() / (LINE_HEIGHT * lines)).min(room.width() / (LETTER_WIDTH * per_line))
+    };
+    ([1.0, 2.0, 3.0].map(on_lines).into_iter().fold(8.0, f32::max).min(400.0) / 8.0).floor() * 8.0
 }

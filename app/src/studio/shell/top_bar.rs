@@ -3,7 +3,7 @@ use eframe::egui::{self, Button, RichText, Ui, vec2};
 use crate::studio::action::{LiveAction, ShellAction::*};
 use crate::studio::label::{self, LabelStep};
 use crate::studio::widgets::Icon;
-use crate::studio::{Action, Scene, Step};
+use crate::studio::{Scene, Step};
 
 pub(in crate::studio) fn top_bar(ui: &mut Ui, step: Step, label: Option<&LabelStep>, scene: &mut Scene) {
     ui.add_space(3.0);
@@ -45,6 +45,6 @@ fn menus(ui: &mut Ui, step: Step, label: Option<&LabelStep>, scene: &mut Scene) 
         scene.menu_items(ui, &[StopRecording, Disconnect]);
     });
     ui.menu_button("View", |ui| {
-        scene.menu_items(ui, &[Action::from(ToggleLibrary), ToggleTheme.into(), Shortcuts.into()])
+        scene.menu_items(ui, &[ToggleLibrary, FullPad, SubjectWindow, ToggleTheme, Shortcuts])
     });
 }

@@ -4,6 +4,7 @@ pub(super) mod band;
 pub(super) mod curve;
 mod icon;
 pub(super) mod ink;
+pub(super) mod monitor;
 pub(super) mod pad;
 mod ribbon;
 mod row;
@@ -26,6 +27,12 @@ pub(super) fn canvas(ui: &mut Ui, size: Vec2, sense: Sense, name: &str) -> (Resp
     response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, name));
     painter.rect_filled(response.rect, 4.0, ui.visuals().extreme_bg_color);
     (response, painter)
+}
+
+/// Tells a screen reader what is painted in a part of a canvas.
+pub(super) fn name_area(ui: &Ui, area: egui::Rect, name: &str) {
+    ui.interact(area, egui::Id::unique((ui.unique_id(), "named area")), Sense::hover())
+        .widget_info(|| WidgetInfo::labeled(Role::Canvas, true, name));
 }
 
 pub(super) fn paint_text(

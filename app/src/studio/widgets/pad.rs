@@ -1,7 +1,8 @@
 //! The on-screen writing pad.
 
 use eframe::egui::{
-    Align2, Event, PointerButton, Pos2, Rect, Sense, Stroke, TouchId, TouchPhase, Ui, Vec2, pos2,
+    Align2, CursorIcon, Event, Painter, PointerButton, Pos2, Rect, Response, Sense, Shape, Stroke, TouchId,
+    TouchPhase, Ui, Vec2, pos2,
 };
 use inkband_core::Span;
 use inkband_core::capture::Request;
@@ -11,10 +12,13 @@ use inkband_core::session::PEN;
 use super::{canvas, curve, ink, paint_text};
 use crate::studio::{Command, Scene, theme};
 
-/// The pad is this many small letters high, with the baseline this far down.
-const HEIGHT_UNITS: f32 = 3.6;
+/// A line of writing is this many small letters high, with the baseline this far down.
+const LINE_UNITS: f32 = 3.6;
 const BASELINE_UNITS: f32 = 2.4;
-/// A frame's events carry no times. They are spread over the time since the last frame, up to this.
+/// The full-window pad keeps this share of its height for the prompt, and rules the rest.
+const HEADING_SHARE: f32 = 0.27;
+const FULL_LINES: u8 = 3;
+/// A frame's events carry no times. They are spread over the time since the last one, up to this.
 const LONGEST_FRAME_S: f64 = 0.05;
 
 #[derive(Default)]
@@ -23,8 +27,9 @@ pub(in crate::studio) struct Pad {
     /// The touch that is writing. Any other is a resting palm.
     touch: Option<TouchId>,
     pressure: Option<f32>,
-    last_frame_s: f64,
     last_event_s: Option<f64>,
+    /// Someone has written on it, and not only passed over it.
+    pub is_used: bool,
 }
 
 struct PenEvent {
@@ -33,64 +38,117 @@ struct PenEvent {
     pressure: Option<f32>,
 }
 
+/// Guide lines, and the map between the screen and the pen's heights of a small letter, y upwards.
+#[derive(Clone, Copy)]
+struct Ruling {
+    area: Rect,
+    lines: u8,
+}
+
+impl Ruling {
+    fn unit_px(self) -> f32 {
+        self.area.height() / (LINE_UNITS * f32::from(self.lines))
+    }
+
+    fn to_screen(self, [x, y]: [f32; 2]) -> Pos2 {
+        self.area.min + self.unit_px() * Vec2::new(x, BASELINE_UNITS - y)
+    }
+
+    fn to_pen(self, at: Pos2) -> [f32; 2] {
+        let units = (at - self.area.min) / self.unit_px();
+        [units.x, BASELINE_UNITS - units.y]
+    }
+
+    fn draw(self, ui: &Ui, painter: &Painter) {
+        let (colour, across) = (ui.visuals().text_color(), self.area.x_range());
+        for line in 0..self.lines {
+            let y = |height: f32| self.to_screen([0.0, height - LINE_UNITS * f32::from(line)]).y;
+            painter.hline(across, y(0.0), Stroke::new(1.5, colour.gamma_multiply(0.4)));
+            painter.hline(across, y(1.7), Stroke::new(1.0, theme::faint(ui)));
+            let waist = [pos2(across.min, y(1.0)), pos2(across.max, y(1.0))];
+            painter.extend(Shape::dashed_line(
+                &waist,
+                Stroke::new(1.0, colour.gamma_multiply(0.25)),
+                8.0,
+                8.0,
+            ));
+        }
+    }
+}
+
 impl Pad {
     /// Without `takes_input` it only shows the virtual writer's pen.
     pub(in crate::studio) fn show(&mut self, ui: &mut Ui, size: Vec2, takes_input: bool, scene: &mut Scene) {
         let (response, painter) = canvas(ui, size, Sense::drag(), "Writing pad");
-        let (rect, now_s) = (response.rect, scene.rig.now_s());
-        let unit = rect.height() / HEIGHT_UNITS;
-        let origin = pos2(rect.left(), rect.top() + BASELINE_UNITS * unit);
-        let events = if takes_input && (response.contains_pointer() || self.is_down) {
-            ui.input(|input| self.read(&input.events, rect))
-        } else {
-            Vec::new()
-        };
-        let since_s = std::mem::replace(&mut self.last_frame_s, now_s)
-            .clamp(now_s - LONGEST_FRAME_S * scene.rig.speed(), now_s);
-        for (number, event) in (1..).zip(&events) {
+        let ruling = Ruling { area: response.rect, lines: 1 };
+        if takes_input {
+            self.listen(ui, &response, ruling, scene);
+        }
+        self.draw(ui, &painter, ruling, scene);
+        let caption = if takes_input { "Write here" } else { "The virtual writer's pen (Simulated)" };
+        let corner = response.rect.left_bottom() + Vec2::new(8.0, -6.0);
+        paint_text(&painter, corner, Align2::LEFT_BOTTOM, caption, 12.0, ui.visuals().weak_text_color());
+    }
+
+    /// Fills `ui`. Gives the place above the guide lines that is left for a prompt, and a painter for it.
+    pub(in crate::studio) fn show_full(&mut self, ui: &mut Ui, scene: &mut Scene) -> (Rect, Painter) {
+        let (response, painter) = canvas(ui, ui.available_size(), Sense::drag(), "Writing pad");
+        let (heading, area) = response.rect.split_top_bottom_at_fraction(HEADING_SHARE);
+        let ruling = Ruling { area, lines: FULL_LINES };
+        self.listen(ui, &response, ruling, scene);
+        self.draw(ui, &painter, ruling, scene);
+        (heading, painter)
+    }
+
+    fn listen(&mut self, ui: &Ui, response: &Response, ruling: Ruling, scene: &mut Scene) {
+        if !response.contains_pointer() && !self.is_down {
+            return;
+        }
+        let (events, now_s) = (ui.input(|input| self.read(&input.events, response.rect)), scene.rig.now_s());
+        let since_s =
+            self.last_event_s.unwrap_or(now_s).clamp(now_s - LONGEST_FRAME_S * scene.rig.speed(), now_s);
+        for (number, &PenEvent { at, contact, pressure }) in (1..).zip(&events) {
             let at_s = since_s + (now_s - since_s) * f64::from(number) / events.len() as f64;
-            let position = [(event.at.x - origin.x) / unit, (origin.y - event.at.y) / unit];
             scene.send(Command::Capture(Request::Pen {
                 at_s,
-                position,
-                contact: event.contact,
-                pressure: event.pressure,
+                position: ruling.to_pen(at),
+                contact,
+                pressure,
             }));
-            self.last_event_s = Some(at_s);
+            (self.last_event_s, self.is_used) = (Some(at_s), self.is_used || contact);
         }
+        // With a tablet that has no screen, this is all that shows where the pen will land.
+        if let Some(at) = ui.input(|input| input.pointer.latest_pos()) {
+            ui.ctx().set_cursor_icon(CursorIcon::Crosshair);
+            let (painter, colour) = (ui.painter_at(response.rect), theme::series_colour(1));
+            painter.circle_stroke(at, if self.is_down { 6.0 } else { 11.0 }, Stroke::new(2.0, colour));
+            painter.circle_filled(at, 2.5, colour);
+        }
+    }
 
-        for (height, weight) in [(0.0, 1.5), (1.0, 0.7), (1.7, 0.7)] {
-            painter.hline(rect.x_range(), origin.y - height * unit, Stroke::new(weight, theme::faint(ui)));
+    /// The latest letter, and more faintly those before it that nothing has been written over.
+    fn draw(&self, ui: &Ui, painter: &Painter, ruling: Ruling, scene: &Scene) {
+        ruling.draw(ui, painter);
+        let mut covered: Vec<Rect> = Vec::new();
+        for (start_s, strokes) in recent_letters(scene) {
+            let bounds = ink::bounds(strokes.iter().flatten());
+            let is_own = self.last_event_s.is_some_and(|event_s| event_s >= start_s);
+            let shift = if is_own { Vec2::ZERO } else { shift_into_view(&strokes, ruling) };
+            let colour = theme::ink(ui).gamma_multiply(if covered.is_empty() { 1.0 } else { 0.45 });
+            if !covered
+                .iter()
+                .any(|later| later.expand(0.1).contains(bounds.center()) || bounds.contains(later.center()))
+            {
+                for stroke in &strokes {
+                    let points = stroke.iter().map(|[x, y]| ruling.to_screen([x + shift.x, y + shift.y]));
+                    ink::draw(painter, curve::smooth(points), 3.0, colour);
+                }
+            }
+            covered.push(bounds);
+            if !is_own || ruling.lines == 1 {
+                break;
+            }
         }
-        let (strokes, start_s) = latest_letter(scene);
-        // The virtual writer moves along a line far longer than the pad.
-        let is_own = self.last_event_s.is_some_and(|event_s| event_s >= start_s);
-        let shift = strokes
-            .first()
-            .and_then(|stroke| stroke.first())
-            .filter(|_| !is_own)
-            .map_or([0.0; 2], |start| [0.45 * rect.width() / unit - start[0], 1.2 - start[1]]);
-        for stroke in &strokes {
-            ink::draw(
-                &painter,
-                curve::smooth(
-                    stroke.iter().map(|[x, y]| {
-                        pos2(origin.x + (x + shift[0]) * unit, origin.y - (y + shift[1]) * unit)
-                    }),
-                ),
-                3.0,
-                theme::ink(ui),
-            );
-        }
-        let caption = if takes_input { "Write here" } else { "The virtual writer's pen (Simulated)" };
-        paint_text(
-            &painter,
-            rect.left_bottom() + Vec2::new(8.0, -6.0),
-            Align2::LEFT_BOTTOM,
-            caption,
-            12.0,
-            ui.visuals().weak_text_color(),
-        );
     }
 
     /// Every event of the frame, not just the last position, so that fast curves stay curves.
@@ -124,20 +182,22 @@ impl Pad {
     }
 }
 
-/// The strokes since the pen last came down after a pause, and when that was.
-fn latest_letter(scene: &Scene) -> (Vec<Vec<[f32; 2]>>, f64) {
-    let Some(pen) = scene.rig.monitor.recent.iter().find(|stream| stream.name() == PEN) else {
-        return Default::default();
-    };
-    let down_s: Vec<f64> = pen
-        .times_s()
-        .iter()
-        .zip(pen.frames().column(2))
-        .filter(|(_, contact)| *contact > 0.5)
-        .map(|(time_s, _)| *time_s)
-        .collect();
-    let Some(letter) = down_s.chunk_by(|a_s, b_s| b_s - a_s < PEN_GRACE_S).next_back() else {
-        return Default::default();
-    };
-    (ink::strokes(&pen.excerpt(Span::new(letter[0], f64::MAX))), letter[0])
+/// The virtual writer moves along a line far longer than the pad.
+fn shift_into_view(strokes: &[Vec<[f32; 2]>], ruling: Ruling) -> Vec2 {
+    let (bounds, width) = (ink::bounds(strokes.iter().flatten()), ruling.area.width() / ruling.unit_px());
+    let start = strokes.iter().flatten().next().copied().unwrap_or_default();
+    Vec2::new((0.4 * width - start[0]).min(0.9 * width - bounds.max.x), 1.2 - start[1])
+}
+
+/// Newest first: when the pen came down after each pause, and its strokes until the next.
+fn recent_letters<'a>(scene: &Scene<'a>) -> impl Iterator<Item = (f64, Vec<Vec<[f32; 2]>>)> + use<'a> {
+    scene.rig.monitor.recent.iter().filter(|stream| stream.name() == PEN).flat_map(|pen| {
+        let contacts = pen.times_s().iter().zip(pen.frames().column(2));
+        let down_s =
+            Vec::from_iter(contacts.filter(|(_, contact)| *contact > 0.5).map(|(time_s, _)| *time_s));
+        let letters = down_s.chunk_by(|a_s, b_s| b_s - a_s < PEN_GRACE_S).rev();
+        let spans =
+            Vec::from_iter(letters.map(|letter| Span::new(letter[0], letter[letter.len() - 1] + 1e-3)));
+        spans.into_iter().map(|span| (span.start_s, ink::strokes(&pen.excerpt(span))))
+    })
 }

@@ -1,0 +1,37 @@
+//! The last seconds of the source's signals, scrolling.
+
+use eframe::egui::{Sense, Ui};
+use inkband_core::Span;
+use inkband_core::capture::LinkState;
+use inkband_core::signal::{Pyramid, Trace};
+
+use super::traces::{self, TimeAxis};
+use crate::studio::{Scene, theme};
+
+const SHOWN_S: f64 = 8.0;
+
+pub(in crate::studio) fn show(ui: &mut Ui, scene: &Scene) {
+    let monitor = &scene.rig.monitor;
+    let (response, painter) = super::canvas(ui, ui.available_size(), Sense::hover(), "Live signal");
+    let newest_s = monitor.signal().map_or(0.0, |signal| signal.span().end_s);
+    let now_s = if matches!(monitor.link, LinkState::Reconnecting(_)) { scene.rig.now_s() } else { newest_s };
+    let axis = TimeAxis::inside(response.rect, Span::new(now_s - SHOWN_S, now_s));
+    let flat = Pyramid::flat();
+    let traces: Vec<Trace> = monitor
+        .recent
+        .iter()
+        .map(|stream| Trace { stream, frames: stream.frames(), pyramid: &flat })
+        .collect();
+    let emg =
+        monitor.recent.iter().position(|stream| monitor.emg().is_some_and(|emg| emg.name() == stream.name()));
+    axis.draw_ticks(ui, &painter, now_s);
+    axis.draw_segments(ui, &painter, monitor.recent_marks.iter().map(|mark| (mark, mark.span)));
+    axis.shade(
+        &painter,
+        monitor
+            .marking_since_s
+            .map(|start_s| (Span::new(start_s, now_s), theme::ACCENT.gamma_multiply(0.35)))
+            .into_iter(),
+    );
+    axis.draw_lanes(ui, &painter, &traces, &traces::lanes(&traces, emg));
+}
