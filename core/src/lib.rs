@@ -61,6 +61,8 @@ pub mod storage;
 #[doc(hidden)]
 pub mod strokes;
 #[doc(hidden)]
+pub mod survey;
+#[doc(hidden)]
 pub mod text;
 
 pub use error::{Error, Result};

@@ -4,6 +4,7 @@
 //! live recogniser runs the same code. A [`Marker`] turns keys and pen contact into marks.
 
 mod burst;
+mod gallery;
 mod jolt;
 mod marker;
 mod realign;
@@ -17,6 +18,7 @@ mod vote;
 
 pub use burst::nearest_edge;
 pub(crate) use burst::{activity, main_burst};
+pub use gallery::{Sketch, sketch_takes};
 pub use jolt::find_jolt;
 pub use marker::PEN_GRACE_S;
 pub(crate) use marker::{Mark, Marker};

@@ -2,8 +2,11 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
 use super::lock::Lock;
-use super::{Edit, Segment, Session, Span, folder, segment};
+use super::{Edit, Segment, Session, Span, folder, opening, segment};
 use crate::Result;
 
 /// A session open for writing. Every change is on the disk before it shows, and can be undone.
@@ -28,7 +31,7 @@ impl Editor {
     pub fn open(folder: &Path) -> Result<Self> {
         folder::read_session_file(folder)?;
         let lock = Lock::take(folder)?;
-        let session = folder::open_locked(folder, &lock)?;
+        let session = opening::open_locked(folder, &lock)?;
         Ok(Self { folder: folder.to_owned(), session, done: Vec::new(), undone: Vec::new(), _lock: lock })
     }
 
@@ -80,6 +83,15 @@ impl Editor {
 
     pub fn redo_name(&self) -> Option<&str> {
         self.undone.last().map(|step| step.name.as_str())
+    }
+
+    /// How the session was last shown. That is not worth an error, so a damaged file gives `None`.
+    pub fn view<T: DeserializeOwned>(&self) -> Option<T> {
+        folder::VIEW.read(&self.folder.join(folder::VIEW_FILE)).ok()
+    }
+
+    pub fn save_view(&self, view: &impl Serialize) -> Result<()> {
+        folder::VIEW.write(&self.folder.join(folder::VIEW_FILE), view)
     }
 
     /// Overrides whether the muscle signal counts as an envelope.

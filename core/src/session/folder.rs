@@ -1,14 +1,13 @@
 //! The files of a session folder.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::lock::Lock;
 use super::parquet::{self, Column, TableFormat, Values};
-use super::{Gap, Metadata, Segment, Session, Stream, StreamInfo, gap, journal, segment};
+use super::{Gap, Metadata, Segment, Session, Stream, StreamInfo, gap, segment};
 use crate::error::IoContext;
 use crate::storage::{self, Format};
 use crate::{Error, Frames, Result, limits};
@@ -16,12 +15,12 @@ use crate::{Error, Frames, Result, limits};
 pub(super) const SESSION_FILE: &str = "session.json";
 const SEGMENTS_FILE: &str = "segments.json";
 const GAPS_FILE: &str = "gaps.json";
-
-const NO_SEGMENTS: &str = "the segments are left out: ";
+pub(super) const VIEW_FILE: &str = "view.json";
 
 const SESSION: Format = Format { name: "inkband-session", version: 1 };
 const SEGMENTS: Format = Format { name: "inkband-segments", version: 1 };
 const GAPS: Format = Format { name: "inkband-gaps", version: 1 };
+pub(super) const VIEW: Format = Format { name: "inkband-view", version: 1 };
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct SessionFile {
@@ -52,77 +51,6 @@ struct GapsFile<G> {
     gaps: G,
 }
 
-/// What a list of sessions shows. Reading it touches no samples.
-#[derive(Clone, Debug)]
-pub struct Summary {
-    pub path: PathBuf,
-    pub name: String,
-    pub metadata: Metadata,
-    pub duration_s: f64,
-    pub examples: usize,
-    pub finished: bool,
-}
-
-impl Summary {
-    pub fn read(path: &Path) -> Result<Self> {
-        let SessionFile { finished, duration_s, mut metadata, .. } = read_session_file(path)?;
-        let segments = if finished {
-            salvage(read_segments(path), &mut metadata, NO_SEGMENTS)?.unwrap_or_default()
-        } else {
-            journal::read_marks(path, &mut metadata)?
-        };
-        let examples = segments.iter().filter(|segment| segment.is_example()).count();
-        Ok(Self {
-            path: path.to_owned(),
-            name: storage::file_name(path),
-            metadata,
-            duration_s,
-            examples,
-            finished,
-        })
-    }
-}
-
-pub(super) fn open(folder: &Path) -> Result<Session> {
-    let file = read_session_file(folder)?;
-    if file.finished {
-        return read_finished(folder, file);
-    }
-    match Lock::take(folder) {
-        Ok(lock) => open_locked(folder, &lock),
-        // Still being recorded, or on a read-only disk: show what is there and change nothing.
-        Err(reason) => match journal::replay(folder, file) {
-            Ok(mut replayed) => {
-                replayed.session.metadata.report_damage(format!("this recording is unfinished: {reason}"));
-                Ok(replayed.session)
-            }
-            // Its recorder may have finished it meanwhile.
-            Err(error) => match read_session_file(folder)? {
-                file if file.finished => read_finished(folder, file),
-                _ => Err(error),
-            },
-        },
-    }
-}
-
-pub(super) fn open_locked(folder: &Path, _lock: &Lock) -> Result<Session> {
-    storage::clear_abandoned_drafts(folder);
-    let file = read_session_file(folder)?;
-    if file.finished {
-        return read_finished(folder, file);
-    }
-    let mut replayed = journal::replay(folder, file)?;
-    let duration_s = replayed.session.duration_s();
-    let cut =
-        format!("this recording was cut short after {duration_s:.1} s, and was recovered from its journal");
-    log::warn!("{}: {cut}", folder.display());
-    replayed.session.metadata.warnings.push(cut);
-    if let Err(error) = replayed.make_final(folder) {
-        replayed.session.metadata.report_damage(format!("still only in its journal: {error}"));
-    }
-    Ok(replayed.session)
-}
-
 pub(super) fn read_session_file(folder: &Path) -> Result<SessionFile> {
     fs::metadata(folder).during("open", folder)?;
     if !super::is_session(folder) {
@@ -150,7 +78,7 @@ pub(super) fn read_session_file(folder: &Path) -> Result<SessionFile> {
 }
 
 /// One damaged file costs only what it held.
-fn read_finished(folder: &Path, file: SessionFile) -> Result<Session> {
+pub(super) fn read_finished(folder: &Path, file: SessionFile) -> Result<Session> {
     let mut metadata = file.metadata;
     let read = Vec::from_iter(file.streams.into_iter().map(|entry| read_stream(folder, entry)));
     let has_any = read.iter().any(Result::is_ok);
@@ -163,14 +91,18 @@ fn read_finished(folder: &Path, file: SessionFile) -> Result<Session> {
         });
     }
     let gaps = salvage(read_gaps(folder), &mut metadata, "the gaps were found anew, without their causes: ")?;
-    let segments = salvage(read_segments(folder), &mut metadata, NO_SEGMENTS)?;
+    let segments = salvage_segments(folder, &mut metadata)?;
     Ok(Session {
         name: storage::file_name(folder),
         metadata,
         gaps: Arc::new(gaps.unwrap_or_else(|| gap::find(&streams, Vec::new()))),
         streams: Arc::new(streams),
-        segments: segments.unwrap_or_default(),
+        segments,
     })
+}
+
+pub(super) fn salvage_segments(folder: &Path, metadata: &mut Metadata) -> Result<Vec<Segment>> {
+    Ok(salvage(read_segments(folder), metadata, "the segments are left out: ")?.unwrap_or_default())
 }
 
 /// `None`, and a warning, for a file that is missing or damaged. Other failures may pass, so they are errors.

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::Summary;
 use super::lock::Lock;
+use super::{Summary, folder};
 use crate::error::IoContext;
 use crate::storage::{self, Format, unused_path};
 use crate::{Error, Result};
@@ -44,11 +44,13 @@ pub struct SubjectEntry {
     pub problems: Vec<String>,
 }
 
-/// Something that was deleted and can be put back.
-#[derive(Clone, Debug)]
-pub struct Trashed {
-    original: PathBuf,
-    now_at: PathBuf,
+/// What can be changed about a session without opening it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Filing {
+    pub name: String,
+    pub notes: String,
+    /// The pseudonym of the subject whose session it is.
+    pub subject: String,
 }
 
 #[derive(Clone, Debug)]
@@ -70,13 +72,19 @@ impl Library {
         self.root.join("plans")
     }
 
+    pub(super) fn subject_folders(&self) -> impl Iterator<Item = PathBuf> + use<> {
+        children(&self.root.join("subjects")).into_iter().filter(|path| path.is_dir())
+    }
+
+    /// A folder that a person or a script made may have any name.
     fn subject_folder(&self, pseudonym: &str) -> PathBuf {
-        self.root.join("subjects").join(storage::safe_file_name(pseudonym))
+        self.subject_folders()
+            .find(|folder| pseudonym_of(folder) == pseudonym)
+            .unwrap_or_else(|| self.root.join("subjects").join(storage::safe_file_name(pseudonym)))
     }
 
     pub fn subjects(&self) -> Vec<SubjectEntry> {
-        let folders = children(&self.root.join("subjects")).into_iter().filter(|path| path.is_dir());
-        let mut entries: Vec<_> = folders.map(read_subject).collect();
+        let mut entries: Vec<_> = self.subject_folders().map(read_subject).collect();
         entries.sort_by_key(|entry| entry.subject.pseudonym.to_lowercase());
         entries
     }
@@ -100,38 +108,80 @@ impl Library {
         self.new_path(pseudonym, "models", title, ".json")
     }
 
-    fn new_path(&self, pseudonym: &str, kind: &str, title: &str, extension: &str) -> Result<PathBuf> {
+    /// The subject's `sessions` or `models`, made along with the subject if need be.
+    fn folder_for(&self, pseudonym: &str, kind: &str) -> Result<PathBuf> {
         if !self.subject_folder(pseudonym).join(SUBJECT_FILE).exists() {
             self.save_subject(&Subject { pseudonym: pseudonym.to_owned(), ..Subject::default() })?;
         }
         let folder = self.subject_folder(pseudonym).join(kind);
         fs::create_dir_all(&folder).during("create", &folder)?;
+        Ok(folder)
+    }
+
+    fn new_path(&self, pseudonym: &str, kind: &str, title: &str, extension: &str) -> Result<PathBuf> {
+        let folder = self.folder_for(pseudonym, kind)?;
         let words = title.split(|c: char| !c.is_alphanumeric() && c != '-').filter(|word| !word.is_empty());
         let title: String = words.collect::<Vec<_>>().join(" ").chars().take(40).collect();
         let stem = format!("{} {title}", jiff::ZonedDateTime::now().date());
         Ok(unused_path(&folder, stem.trim_end(), extension))
     }
 
-    /// Moves a subject's or a session's folder to the library's `trash`.
-    pub fn trash(&self, path: &Path) -> Result<Trashed> {
-        let sessions = children(&path.join("sessions")).into_iter().chain([path.to_owned()]);
-        for session in sessions.filter(|session| super::is_session(session)) {
-            Lock::take(&session)?;
+    /// Renames a session, gives it notes and moves it to a subject: all of that or none. Returns its new path.
+    pub fn refile(&self, path: &Path, filing: &Filing) -> Result<PathBuf> {
+        let name = filing.name.trim();
+        if name != storage::file_name(path) {
+            check_name(name)?;
         }
-        let trash = self.root.join("trash");
-        fs::create_dir_all(&trash).during("create", &trash)?;
-        let now_at = unused_path(&trash, &storage::file_name(path), "");
-        fs::rename(path, &now_at).during("delete", path)?;
-        Ok(Trashed { original: path.to_owned(), now_at })
+        let mut file = folder::read_session_file(path)?;
+        // Let go at once, since Windows cannot rename a folder with an open file in it.
+        Lock::take(path)?;
+        let target = self.folder_for(&filing.subject, "sessions")?.join(name);
+        let is_taken = |other: &PathBuf| {
+            other != path && storage::file_name(other).to_lowercase() == name.to_lowercase()
+        };
+        if children(storage::parent_of(&target)).iter().any(is_taken) {
+            let subject = &filing.subject;
+            return Err(Error::invalid(format!(
+                "{subject} already has a session {name:?}; choose another name"
+            )));
+        }
+        if target.parent() != path.parent() {
+            file.metadata.subject.clone_from(&filing.subject);
+        }
+        filing.notes.trim().clone_into(&mut file.metadata.notes);
+        fs::rename(path, &target).during("move", path)?;
+        folder::write_session_file(&target, &file).inspect_err(|_| drop(fs::rename(&target, path)))?;
+        Ok(target)
     }
 }
 
-impl Trashed {
-    pub fn restore(&self) -> Result<()> {
-        storage::ensure_vacant(&self.original)?;
-        fs::create_dir_all(storage::parent_of(&self.original)).during("restore", &self.original)?;
-        fs::rename(&self.now_at, &self.original).during("restore", &self.original)
-    }
+/// A session's name is its folder's, and a library may be carried to any system.
+fn check_name(name: &str) -> Result<()> {
+    const FORBIDDEN: &str = r#"/\:*?"<>|"#;
+    let problem = if name.is_empty() || name.len() > 120 {
+        "must have from 1 to 120 letters".to_owned()
+    } else if name.contains(|c: char| c.is_control() || FORBIDDEN.contains(c)) {
+        format!("cannot hold any of {FORBIDDEN}")
+    } else if name.starts_with('.') || name.ends_with('.') {
+        "cannot start or end with a full stop".to_owned()
+    } else if storage::is_device_name(name.split('.').next().unwrap_or(name)) {
+        format!("cannot be {name}, which Windows keeps for a device")
+    } else {
+        return Ok(());
+    };
+    Err(Error::invalid(format!("a session's name is also its folder's, and {problem}")))
+}
+
+/// `None` if the folder has no `subject.json`.
+pub(super) fn read_subject_file(folder: &Path) -> Option<Result<Subject>> {
+    let path = folder.join(SUBJECT_FILE);
+    path.exists().then(|| SUBJECT.read(&path))
+}
+
+/// The folder's own name, if nothing in it gives one.
+pub(super) fn pseudonym_of(folder: &Path) -> String {
+    let subject = read_subject_file(folder).and_then(Result::ok);
+    subject.map_or_else(|| storage::file_name(folder), |subject| subject.pseudonym)
 }
 
 /// What is visible in a folder, by name; nothing if the folder is missing.
@@ -144,10 +194,9 @@ pub(crate) fn children(folder: &Path) -> Vec<PathBuf> {
 
 fn read_subject(folder: PathBuf) -> SubjectEntry {
     let mut problems = Vec::new();
-    let subject = SUBJECT.read(&folder.join(SUBJECT_FILE)).unwrap_or_else(|error| {
-        problems.push(error.to_string());
-        Subject { pseudonym: storage::file_name(&folder), ..Subject::default() }
-    });
+    let subject = read_subject_file(&folder)
+        .and_then(|read| read.map_err(|error| problems.push(error.to_string())).ok())
+        .unwrap_or_else(|| Subject { pseudonym: storage::file_name(&folder), ..Subject::default() });
     let summaries: Vec<_> =
         children(&folder.join("sessions")).par_iter().map(|path| Summary::read(path)).collect();
     let readable = summaries

@@ -21,6 +21,9 @@ pub struct Metadata {
     pub baseline: Option<Span>,
     #[doc(hidden)]
     pub calibration: Option<CalibrationRecord>,
+    /// What the researcher has written about it.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub notes: String,
     /// What went wrong while importing, recovering or opening it.
     pub warnings: Vec<String>,
     /// Those of the warnings that arose in opening it: what is in hand is not all that it should be.

@@ -13,10 +13,13 @@ mod journal;
 mod library;
 mod lock;
 mod metadata;
+mod opening;
 pub(crate) mod parquet;
 mod segment;
 mod span;
 mod stream;
+mod summary;
+mod trash;
 mod unsaved;
 
 use std::collections::BTreeMap;
@@ -25,12 +28,11 @@ use std::sync::Arc;
 
 pub use edit::Edit;
 pub use editor::Editor;
-pub use folder::Summary;
 pub(crate) use gap::Outage;
 pub use gap::{Gap, GapCause};
 pub(crate) use journal::{Ending, Entry, Journal};
 pub(crate) use library::children;
-pub use library::{Hand, Library, Subject, SubjectEntry, Trashed};
+pub use library::{Filing, Hand, Library, Subject, SubjectEntry};
 pub(crate) use metadata::timestamp_now;
 pub use metadata::{CalibrationRecord, DeviceInfo, Metadata};
 pub(crate) use segment::read_label;
@@ -38,6 +40,8 @@ pub use segment::{Origin, Segment, Status, canonical_label};
 pub use span::Span;
 pub use stream::{Arrival, Channel, EMG, IMU, PEN, Sample, Stream, StreamInfo};
 pub(crate) use stream::{BREAK_S, Interleaving, ROUNDING_S};
+pub use summary::Summary;
+pub use trash::Trashed;
 pub use unsaved::Unsaved;
 
 use crate::{Error, Result};
@@ -56,7 +60,7 @@ impl Session {
     /// Reads the session folder at `path`. A recording that was cut short is recovered first. A
     /// damaged or missing file costs only what it held, and [`Metadata::warnings`] says so.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        folder::open(path.as_ref())
+        opening::open(path.as_ref())
     }
 
     /// Writes a new session folder at `path`: all of it or nothing, and never over anything.

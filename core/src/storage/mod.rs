@@ -180,13 +180,18 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     fs::read(path).during("read", path)
 }
 
+/// Windows lets no file have such a name.
+pub(crate) fn is_device_name(name: &str) -> bool {
+    let stem = name.trim_end_matches(|c: char| c.is_ascii_digit()).to_lowercase();
+    ["con", "prn", "aux", "nul", "com", "lpt"].contains(&stem.as_str())
+}
+
 /// A file name for any text that is safe on every system, and distinct even where case is ignored.
 pub(crate) fn safe_file_name(text: &str) -> String {
     let keep = |c: char| if c.is_alphanumeric() || c == '_' { c } else { '-' };
     let readable: String = text.to_lowercase().chars().map(keep).take(40).collect();
     let readable = readable.trim_matches('-');
-    let stem = readable.trim_end_matches(|c: char| c.is_ascii_digit());
-    let is_reserved = readable.is_empty() || ["con", "prn", "aux", "nul", "com", "lpt"].contains(&stem);
+    let is_reserved = readable.is_empty() || is_device_name(readable);
     if readable == text && text.is_ascii() && !is_reserved {
         text.to_owned()
     } else {
