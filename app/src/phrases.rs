@@ -5,6 +5,7 @@ use inkband_core::capture::lines::Copied;
 use inkband_core::evaluate::{Analysis, GroupAnalysis};
 use inkband_core::signal::Placement;
 use inkband_core::source::myo::Report;
+use inkband_core::survey::{Overall, Sitting};
 
 pub(crate) fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
@@ -34,6 +35,21 @@ pub(crate) fn accuracy(evaluation: &Evaluation) -> String {
         100.0 * low,
         100.0 * high
     )
+}
+
+/// The mean over the subjects, and the worst of them.
+pub(crate) fn overall(overall: &Overall) -> String {
+    if overall.subjects == 1 {
+        return format!("{}, of {} alone", percent(overall.mean), overall.worst_subject);
+    }
+    let (mean, worst) = (percent(overall.mean), percent(overall.worst));
+    format!("{mean} over {} subjects; worst {worst} ({})", overall.subjects, overall.worst_subject)
+}
+
+/// What a sitting holds.
+pub(crate) fn recorded(sitting: Sitting) -> String {
+    let origin = if sitting.is_simulated() { "Simulated, " } else { "" };
+    format!("{origin}{}, {}", clock(sitting.duration_s()), sitting.streams().join(" "))
 }
 
 /// `None` for less than a quarter of a pod.

@@ -65,6 +65,11 @@ impl Window {
             .collect()
     }
 
+    /// Whether `text` is drawn, and is not only a control's description for a screen reader.
+    pub fn has_label(&self, text: &str) -> bool {
+        self.harness.query_all_by_label(text).next().is_some()
+    }
+
     pub fn shows(&self, text: &str) -> bool {
         self.names().iter().any(|name| name.contains(text))
     }

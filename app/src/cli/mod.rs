@@ -12,6 +12,7 @@ mod propose;
 mod recognise;
 mod record;
 mod simulate;
+mod study;
 mod train;
 
 use std::path::{Path, PathBuf};
@@ -68,6 +69,8 @@ enum Command {
     /// Measure how alike the repetitions are
     #[command(alias = "analyze")]
     Analyse(analyse::Arguments),
+    /// Score every subject of a library, and save a report
+    Study(study::Arguments),
     /// Write sessions in other formats
     Export(export::Arguments),
 }
@@ -91,6 +94,7 @@ pub fn run() -> ExitCode {
         Some(Command::Recognise(arguments)) => arguments.run(output),
         Some(Command::Evaluate(arguments)) => arguments.run(output),
         Some(Command::Analyse(arguments)) => arguments.run(output),
+        Some(Command::Study(arguments)) => arguments.run(output),
         Some(Command::Export(arguments)) => arguments.run(output),
     };
     outcome.map_or_else(

@@ -93,7 +93,7 @@ impl RefitArguments {
 }
 
 /// Before the work rather than after it.
-fn refuse_to_overwrite(path: &Path) -> Result<(), Error> {
+pub(super) fn refuse_to_overwrite(path: &Path) -> Result<(), Error> {
     if path.exists() { Err(Error::Exists(path.to_owned())) } else { Ok(()) }
 }
 

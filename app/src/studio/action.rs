@@ -9,6 +9,8 @@ pub(super) enum Step {
     Label,
     Train,
     Live,
+    /// The page for the whole library, beside the four steps of working with one subject.
+    Study,
 }
 
 impl Step {
@@ -16,7 +18,13 @@ impl Step {
 
     pub(super) fn action(self) -> Action {
         Action::Shell(
-            [ShellAction::Record, ShellAction::Label, ShellAction::Train, ShellAction::Live][self as usize],
+            [
+                ShellAction::Record,
+                ShellAction::Label,
+                ShellAction::Train,
+                ShellAction::Live,
+                ShellAction::Study,
+            ][self as usize],
         )
     }
 }
@@ -87,6 +95,7 @@ actions! {
         Label: "Label" = CTRL + Num2,
         Train: "Train" = CTRL + Num3,
         Live: "Live" = CTRL + Num4,
+        Study: "Study" = CTRL + Num5,
         NewSubject: "New subject…" = CTRL + N,
         Import: "Import…" = CTRL + I,
         Export: "Export…" = CTRL + E,
@@ -162,6 +171,16 @@ actions! {
         ZoomOut: "Zoom out" = CTRL + ArrowDown,
         ZoomAll: "Show all" = CTRL + L,
         ZoomSelection: "Zoom to selection" = CTRL_SHIFT + L,
+        MoreGain: "More gain" = ALT + ArrowUp,
+        LessGain: "Less gain" = ALT + ArrowDown,
+        FitToView: "Fit to what is in view" = CTRL_SHIFT + F,
+        KeepFitting: "Keep fitting to the view" = CTRL_SHIFT + K,
+        SeparateScales: "A scale for each channel" = SHIFT + F4,
+        ResetChannels: "Reset the channels",
+        ChannelsUp: "Channels above" = ALT + PageUp,
+        ChannelsDown: "Channels below" = ALT + PageDown,
+        ShowGallery: "Gallery" = CTRL_SHIFT + G,
+        ShowTimeline: "Timeline" = CTRL_SHIFT + E,
         Envelope: "Envelope" = PLAIN + F4,
         Play: "Play" = PLAIN + F5,
         FindSimilar: "Find more like these" = PLAIN + F6,
@@ -197,6 +216,10 @@ actions! {
         WordMode: "Word mode" = CTRL + W,
         LoadWords: "Load a word list…",
         OpenModel: "Open model…",
+    }
+    Study(StudyAction, Some(Step::Study)) {
+        Score: "Score all subjects" = CTRL + Enter,
+        SaveReport: "Save report…" = CTRL + S,
     }
 }
 

@@ -1,3 +1,4 @@
+use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -5,8 +6,8 @@ use inkband_core::capture::lines::Copied;
 use inkband_core::capture::{Notice, Plan, Request};
 use inkband_core::evaluate::{Analysis, StrokeReport};
 use inkband_core::live::WordList;
-use inkband_core::segment::{Concern, Proposals};
-use inkband_core::session::{Edit, Subject};
+use inkband_core::segment::{Concern, Proposals, Sketch};
+use inkband_core::session::{Edit, Filing, Subject};
 use inkband_core::source::SourceSpec;
 use inkband_core::source::myo::{Address, EmgMode, Scan};
 use inkband_core::{Evaluation, ExportFormat, ImportOptions, Method, Model};
@@ -41,7 +42,13 @@ pub(super) enum Command {
     SelectSubject(String),
     SaveSubject(Subject),
     SavePlan(Plan),
+    Refile(PathBuf, Filing),
     Trash(PathBuf),
+    /// Removes the subject of this pseudonym for good.
+    Erase(String),
+    /// Finds the signal quality of every sitting.
+    CheckSignals,
+    SaveReport(PathBuf),
     Import {
         paths: Vec<PathBuf>,
         options: Box<ImportOptions>,
@@ -77,6 +84,9 @@ pub(super) enum Command {
     Align(Box<TranscriptForm>),
     Proposed(PathBuf, Proposals),
     Reviewed(PathBuf, Vec<Concern>),
+    Sketched(PathBuf, HashMap<u64, Sketch>),
+    /// The channels have been scaled or arranged.
+    SaveView,
 
     Trained(Box<Trained>),
     Compared(Vec<(Method, Result<Evaluation, String>)>),

@@ -72,7 +72,7 @@ impl Studio {
         match self.step {
             Step::Label => self.label.is_some(),
             Step::Live => self.live.model.is_some(),
-            Step::Record | Step::Train => false,
+            Step::Record | Step::Train | Step::Study => false,
         }
     }
 
@@ -120,7 +120,7 @@ impl Studio {
         match self.step {
             Step::Record => self.rig.is_recording(),
             Step::Label => self.label.is_some(),
-            Step::Train => false,
+            Step::Train | Step::Study => false,
             Step::Live => self.live.gate == Gate::Key,
         }
     }

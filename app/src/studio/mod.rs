@@ -20,6 +20,7 @@ mod rig;
 mod scene;
 mod shelf;
 mod shell;
+mod study;
 mod subject_window;
 mod theme;
 mod train;
@@ -64,6 +65,7 @@ pub struct Studio {
     label: Option<label::LabelStep>,
     train: train::TrainStep,
     live: live::LiveStep,
+    study: study::StudyPage,
     dialog: Option<dialogs::Dialog>,
     message: Option<shell::Message>,
     jobs: jobs::Jobs,
@@ -95,6 +97,7 @@ impl Studio {
             label: None,
             train: train::TrainStep::default(),
             live: live::LiveStep::default(),
+            study: study::StudyPage::default(),
             dialog: None,
             message: (!parting_words.is_empty())
                 .then(|| shell::Message::error(format!("When Inkband last closed: {parting_words}"))),
@@ -114,10 +117,10 @@ impl Studio {
 
     fn split(&mut self) -> (Scene<'_>, Views<'_>) {
         let obstacles = self.obstacles();
-        let Self { shelf, rig, jobs, step, record, label, train, live, dialog, message, .. } = self;
+        let Self { shelf, rig, jobs, step, record, label, train, live, study, dialog, message, .. } = self;
         let has_subject_window = self.has_subject_window;
         let scene = Scene { shelf, rig, jobs, has_subject_window, obstacles, commands: Vec::new() };
-        (scene, Views { step: *step, record, label, train, live, dialog, message: message.as_ref() })
+        (scene, Views { step: *step, record, label, train, live, study, dialog, message: message.as_ref() })
     }
 
     /// The demo or the pad has the window to itself.
@@ -135,7 +138,7 @@ impl Studio {
         // A subject who is following prompts should see nothing else.
         let is_prompting = self.step == Step::Record && self.rig.prompt().is_some();
         let has_library = self.is_library_shown && !is_bare && !is_prompting;
-        let (mut scene, Views { step, record, label, train, live, dialog, message }) = self.split();
+        let (mut scene, Views { step, record, label, train, live, study, dialog, message }) = self.split();
         let (jobs, surround) = (scene.jobs, theme::surround(ui));
         if !is_bare {
             Panel::top("top bar")
@@ -149,7 +152,7 @@ impl Studio {
         if has_library {
             let open = label.as_ref().map(|label| label.editor.folder());
             let panel = Panel::left("library").frame(surround).default_size(236.0).size_range(170.0..=360.0);
-            panel.show(ui, |ui| shell::library(ui, open, &mut scene));
+            panel.show(ui, |ui| shell::library(ui, step, open, &mut scene));
         }
         match (step, label) {
             (Step::Record, _) => record.show(ui, &mut scene),
@@ -157,6 +160,7 @@ impl Studio {
             (Step::Label, None) => label::show_empty(ui, &mut scene),
             (Step::Train, _) => train.show(ui, &mut scene),
             (Step::Live, _) => live.show(ui, &mut scene),
+            (Step::Study, _) => study.show(ui, &mut scene),
         }
         if let Some(dialog) = dialog {
             dialog.show(
@@ -177,6 +181,7 @@ struct Views<'a> {
     label: &'a mut Option<label::LabelStep>,
     train: &'a mut train::TrainStep,
     live: &'a mut live::LiveStep,
+    study: &'a study::StudyPage,
     dialog: &'a mut Option<dialogs::Dialog>,
     message: Option<&'a shell::Message>,
 }

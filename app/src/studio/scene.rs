@@ -1,6 +1,6 @@
 use std::collections::HashMap;
 
-use eframe::egui::{Button, Color32, Response, RichText, Ui, vec2};
+use eframe::egui::{Button, Checkbox, Color32, Response, RichText, Ui, vec2};
 
 use super::action::Readiness;
 use super::jobs::Jobs;
@@ -45,6 +45,13 @@ impl Scene<'_> {
 
     pub(super) fn toggle(&mut self, ui: &mut Ui, action: impl Into<Action> + Copy, is_on: bool) -> Response {
         self.add(ui, action, Button::selectable(is_on, action.into().label()))
+    }
+
+    pub(super) fn checkbox(&mut self, ui: &mut Ui, action: impl Into<Action>, mut is_on: bool) {
+        let action = action.into();
+        if add_if_ready(ui, self.readiness(action), Checkbox::new(&mut is_on, action.label())).changed() {
+            self.send(Command::Do(action));
+        }
     }
 
     /// An icon alone, which its tooltip names.

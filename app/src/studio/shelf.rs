@@ -16,6 +16,8 @@ pub(super) struct Shelf {
     pub plans: Vec<Plan>,
     pub plan_problems: Vec<String>,
     pub trashed: Vec<Trashed>,
+    /// Subjects who have been deleted, and are still in the trash.
+    pub deleted: Vec<String>,
 }
 
 impl Shelf {
@@ -30,6 +32,7 @@ impl Shelf {
             plans: Vec::new(),
             plan_problems: Vec::new(),
             trashed: Vec::new(),
+            deleted: Vec::new(),
         };
         shelf.refresh();
         shelf
@@ -37,6 +40,8 @@ impl Shelf {
 
     pub(super) fn refresh(&mut self) {
         self.subjects = self.library.subjects();
+        self.deleted =
+            self.library.subjects_in_trash().into_iter().filter(|name| !self.has_subject(name)).collect();
         self.outside = self.outside.iter().filter_map(|summary| Summary::read(&summary.path).ok()).collect();
         if self.subject().is_none() {
             self.chosen = None;
@@ -54,7 +59,7 @@ impl Shelf {
         let mut listed =
             self.subjects.iter_mut().flat_map(|entry| &mut entry.sessions).chain(&mut self.outside);
         match listed.find(|listed| listed.path == editor.folder()) {
-            Some(listed) if listed.finished => listed.examples = editor.session().examples().count(),
+            Some(listed) if listed.finished => listed.count(editor.session().segments()),
             Some(listed) => {
                 Summary::read(editor.folder()).into_iter().for_each(|recovered| *listed = recovered)
             }

@@ -41,6 +41,8 @@ fn colour(visuals: &mut eframe::egui::Visuals) {
     widgets.noninteractive.bg_stroke.color = either([50, 55, 64], [212, 216, 224]);
     widgets.inactive.weak_bg_fill = either([48, 53, 63], [224, 227, 234]);
     widgets.inactive.bg_fill = either([72, 78, 90], [203, 208, 218]);
+    // Without it, an empty text field cannot be seen.
+    widgets.inactive.bg_stroke = Stroke::new(1.0, either([58, 64, 75], [208, 212, 221]));
     widgets.hovered.weak_bg_fill = either([64, 70, 83], [210, 215, 225]);
     widgets.hovered.bg_stroke.color = either([92, 100, 116], [170, 177, 191]);
 }
@@ -64,7 +66,17 @@ pub(super) fn label_colour(label: &str) -> Color32 {
 
 /// For series that are not labels, such as the axes of a sensor.
 pub(super) fn series_colour(index: usize) -> Color32 {
-    rgb([[40, 130, 200], [222, 130, 0], [0, 158, 115], [204, 121, 167]][index % 4])
+    const COLOURS: [[u8; 3]; 8] = [
+        [40, 130, 200],
+        [222, 130, 0],
+        [0, 158, 115],
+        [204, 121, 167],
+        [136, 102, 204],
+        [153, 153, 51],
+        [86, 180, 233],
+        [213, 70, 40],
+    ];
+    rgb(COLOURS[index % COLOURS.len()])
 }
 
 pub(super) fn good(ui: &Ui) -> Color32 {

@@ -28,5 +28,7 @@ mod stored_formats;
 mod studio;
 mod studio_editor;
 mod studio_pad;
+mod studio_signal;
+mod study;
 mod transcripts;
 mod true_scores;

@@ -282,10 +282,10 @@ fn a_tooltip_does_not_stay_over_a_dialog() {
     let sandbox = Sandbox::default();
     let mut window = Window::open(&sandbox, None, 1.0);
     window.find("New subject…").hover();
-    window.expect("Ctrl+N");
+    window.wait("the tooltip", |window| window.has_label("Ctrl+N"));
     window.press(Modifiers::COMMAND, Key::I);
     window.expect("File or folder");
-    assert!(!window.shows("Ctrl+N"));
+    assert!(!window.has_label("Ctrl+N"));
 }
 
 #[test]

@@ -1,16 +1,17 @@
 //! Opening a session, editing it, and the editor's assistance.
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use inkband_core::exchange::Existing;
-use inkband_core::segment::{self, Concern, Detector, Proposals};
+use inkband_core::segment::{self, Concern, Detector, Proposals, Sketch};
 use inkband_core::session::{Edit, Editor};
 use inkband_core::{Error, Result};
 
 use crate::phrases::count;
 use crate::studio::action::LabelAction as Label;
 use crate::studio::dialogs::{Dialog, LabelChoice, LabelsForm};
-use crate::studio::label::LabelStep;
+use crate::studio::label::{LabelStep, SKETCHING};
 use crate::studio::shell::Message;
 use crate::studio::{Command, Step, Studio};
 
@@ -25,6 +26,7 @@ impl Studio {
         if let Some(label) =
             self.label.as_mut().filter(|label| label.editor.folder() == path && path.exists())
         {
+            label.close_gallery();
             label.select_and_reveal(selection);
             return self.go_to(Step::Label);
         }
@@ -85,6 +87,12 @@ impl Studio {
             Label::Review => self.jobs.start("Reviewing", move |progress| {
                 Ok(Command::Reviewed(path, segment::review(&session, progress)?))
             }),
+            Label::ShowGallery => {
+                label.open_gallery();
+                self.jobs.start(SKETCHING, move |progress| {
+                    Ok(Command::Sketched(path, segment::sketch_takes(&session, progress)?))
+                });
+            }
             Label::Realign => {
                 let chosen = label.selected().next().map(|segment| segment.label.clone()).unwrap_or_default();
                 self.dialog = Some(Dialog::Realign(segment::realign(&session, &chosen)?));
@@ -125,6 +133,12 @@ impl Studio {
             .offering(Label::AcceptAll),
         });
         Ok(())
+    }
+
+    pub(super) fn take_sketches(&mut self, path: &Path, sketches: HashMap<u64, Sketch>) {
+        if let Some(label) = self.label.as_mut().filter(|label| label.editor.folder() == path) {
+            label.take_sketches(sketches);
+        }
     }
 
     pub(super) fn take_review(&mut self, path: &Path, concerns: Vec<Concern>) {

@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use inkband_core::capture::Plan;
-use inkband_core::session::{Subject, is_session};
-use inkband_core::{ExportFormat, ImportOptions, Result, Session, exchange};
+use inkband_core::session::{Filing, Subject, is_session};
+use inkband_core::source::SourceSpec;
+use inkband_core::{Error, ExportFormat, ImportOptions, Result, Session, exchange};
 
 use crate::phrases::count;
 use crate::studio::action::ShellAction;
@@ -19,6 +20,7 @@ pub(super) const EXPORTING: &str = "Exporting";
 impl Studio {
     pub(super) fn use_library(&mut self, folder: PathBuf) {
         self.shelf = Shelf::open(folder.clone(), None);
+        self.forget_study();
         self.preferences.library = Some(folder);
         self.save_preferences();
     }
@@ -43,6 +45,55 @@ impl Studio {
         self.shelf.refresh();
         self.record.plan = Some(plan);
         Ok(())
+    }
+
+    pub(super) fn refile(&mut self, path: &Path, filing: &Filing) -> Result<()> {
+        // The editor's lock would refuse it.
+        let was_open = self.label.take_if(|label| label.editor.folder() == path).is_some();
+        let former = self.shelf.owner_of(path).filter(|entry| entry.subject.pseudonym != filing.subject);
+        let former = former.map(|entry| (entry.subject.pseudonym.clone(), entry.models.is_empty()));
+        let outcome = self.shelf.library.refile(path, filing);
+        self.shelf.refresh();
+        if was_open {
+            self.load_session(outcome.as_deref().unwrap_or(path), Vec::new(), false);
+        }
+        self.train.follow_move(path, &outcome?);
+        match former {
+            Some((_, true)) => self.say(format!("Moved to {}", filing.subject)),
+            Some((former, false)) => self.say(format!(
+                "Moved to {}. Any model that was trained on it stays with {former}, and holds its samples",
+                filing.subject
+            )),
+            None => {}
+        }
+        Ok(())
+    }
+
+    /// Whatever is in memory of them goes first, so that nothing can save it again.
+    pub(super) fn erase(&mut self, pseudonym: &str) -> Result<()> {
+        if self.rig.is_recording() || !self.rig.unsaved.is_empty() {
+            return Err(Error::Invalid("stop and save the recording first".to_owned()));
+        }
+        let is_theirs =
+            |path: &Path| self.shelf.owner_of(path).is_some_and(|entry| entry.subject.pseudonym == pseudonym);
+        self.label.take_if(|label| is_theirs(label.editor.folder()));
+        self.jobs.active().for_each(|job| job.progress.cancel());
+        self.forget_training();
+        self.study.archive.forget(pseudonym);
+        let is_chosen = self.shelf.chosen.as_deref() == Some(pseudonym);
+        if self.live.model.as_ref().is_some_and(|model| is_chosen || model.subject() == pseudonym) {
+            self.live = Default::default();
+        }
+        self.record.placing = None;
+        self.restart_recognition();
+        if matches!(self.rig.spec(), Some(SourceSpec::Replay { .. })) {
+            self.rig.disconnect();
+        }
+        let outcome = self.shelf.library.erase_subject(pseudonym);
+        self.shelf.trashed.retain(|trashed| trashed.still_exists());
+        self.shelf.refresh();
+        self.save_preferences();
+        outcome.map(|()| self.say(format!("Removed {pseudonym} for good")))
     }
 
     pub(super) fn trash(&mut self, path: &Path) -> Result<()> {

@@ -8,6 +8,7 @@ mod live;
 mod readiness;
 mod record;
 mod shell;
+mod study;
 mod train;
 mod transcript;
 
@@ -17,6 +18,7 @@ use inkband_core::capture::{Notice, Request};
 
 use super::action::LiveAction;
 use super::dialogs::Dialog;
+use super::label::LabelStep;
 use super::record::Sequel;
 use super::shell::Message;
 use super::{Action, Command, Step, Studio};
@@ -51,6 +53,7 @@ impl Studio {
             Command::Do(Action::Label(action)) => self.act_in_label(action)?,
             Command::Do(Action::Train(action)) => self.act_in_train(action)?,
             Command::Do(Action::Live(action)) => self.act_in_live(action)?,
+            Command::Do(Action::Study(action)) => self.act_in_study(action),
             Command::Say(message) => self.message = Some(message),
             Command::DismissMessage => self.message = None,
             Command::Show(dialog) => self.dialog = Some(*dialog),
@@ -78,7 +81,11 @@ impl Studio {
             Command::SelectSubject(pseudonym) => self.select_subject(pseudonym),
             Command::SaveSubject(subject) => self.save_subject(subject)?,
             Command::SavePlan(plan) => self.save_plan(plan)?,
+            Command::Refile(path, filing) => self.refile(&path, &filing)?,
             Command::Trash(path) => self.trash(&path)?,
+            Command::Erase(pseudonym) => self.erase(&pseudonym)?,
+            Command::CheckSignals => self.check_signals(),
+            Command::SaveReport(path) => self.save_report(path)?,
             Command::Import { paths, options } => self.import(paths, *options),
             Command::Export { sessions, format, out } => self.export(sessions, format, out),
 
@@ -112,6 +119,8 @@ impl Studio {
             Command::Align(form) => self.align(*form),
             Command::Proposed(path, proposals) => self.take_proposals(&path, proposals)?,
             Command::Reviewed(path, concerns) => self.take_review(&path, concerns),
+            Command::Sketched(path, sketches) => self.take_sketches(&path, sketches),
+            Command::SaveView => self.label.iter_mut().try_for_each(LabelStep::save_view)?,
 
             Command::Trained(trained) => self.take_trained(*trained)?,
             Command::Compared(results) => self.train.comparison = results,

@@ -16,6 +16,7 @@ impl Studio {
             Action::Label(action) => self.label.as_ref().ok_or("Open a session first")?.readiness(action),
             Action::Train(action) => self.ready_in_train(action),
             Action::Live(action) => self.ready_in_live(action),
+            Action::Study(action) => self.ready_in_study(action),
         }
     }
 

@@ -25,6 +25,7 @@ impl Studio {
             Shell::Label => self.go_to(Step::Label),
             Shell::Train => self.go_to(Step::Train),
             Shell::Live => self.go_to(Step::Live),
+            Shell::Study => self.open_study(),
             Shell::NewSubject => self.dialog = Some(Dialog::Subject(SubjectForm::default())),
             Shell::Import => {
                 self.dialog = Some(Dialog::Import(ImportForm::new(&[], self.shelf.chosen.clone())))

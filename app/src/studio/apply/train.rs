@@ -6,7 +6,8 @@ use std::sync::Arc;
 use inkband_core::capture::Plan;
 use inkband_core::signal::{PenTarget, Signals};
 use inkband_core::storage::file_stem;
-use inkband_core::{Error, Method, Model, Progress, Result, Session, Settings, Split, Study};
+use inkband_core::survey::as_score;
+use inkband_core::{Method, Model, Progress, Result, Session, Settings, Split, Study};
 
 use crate::studio::action::{ShellAction, TrainAction as Train};
 use crate::studio::shell::Message;
@@ -60,7 +61,7 @@ impl Studio {
         if settings.method == Method::Fused && layout.has_emg() && layout.has_motion() {
             self.jobs.start(COMPARING_SENSORS, move |progress| {
                 let [muscles, motion] = [(0, Signals::Emg), (1, Signals::Motion)].map(|(turn, signals)| {
-                    as_text(study.evaluate(&settings.reading(signals), &progress.step(turn, 2)))
+                    as_score(study.evaluate(&settings.reading(signals), &progress.step(turn, 2)))
                 });
                 Ok(Command::SensorsCompared([muscles?, motion?].map(|tested| Some(tested.ok()?.accuracy()))))
             });
@@ -120,7 +121,7 @@ fn train(
         sessions,
         if holds_out_newest && can_hold_out { Split::TestLastSessions(1) } else { Split::Folds(5) },
     );
-    let mut evaluation = as_text(study.evaluate(settings, &progress.step(1, 2)))?;
+    let mut evaluation = as_score(study.evaluate(settings, &progress.step(1, 2)))?;
     if let Ok(evaluation) = &mut evaluation {
         evaluation.warnings.extend(damage);
     }
@@ -131,15 +132,7 @@ fn compare(study: &Study, settings: &Settings, progress: &Progress) -> Result<Co
     let run = |(index, &method): (usize, &Method)| {
         let mut settings = settings.clone();
         settings.method = method;
-        Ok((method, as_text(study.evaluate(&settings, &progress.step(index, Method::ALL.len())))?))
+        Ok((method, as_score(study.evaluate(&settings, &progress.step(index, Method::ALL.len())))?))
     };
     Method::ALL.iter().enumerate().map(run).collect::<Result<_>>().map(Command::Compared)
-}
-
-/// A test that cannot be run is shown in its place; only Cancel ends the job.
-fn as_text<T>(outcome: Result<T>) -> Result<Result<T, String>> {
-    match outcome {
-        Err(Error::Cancelled) => Err(Error::Cancelled),
-        other => Ok(other.map_err(|error| error.to_string())),
-    }
 }

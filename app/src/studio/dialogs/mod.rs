@@ -2,12 +2,14 @@
 
 mod armbands;
 mod check;
+mod erase;
 mod export;
 mod hand;
 mod import;
 mod labels;
 mod plan;
 mod realign;
+mod session;
 mod shortcuts;
 mod subject;
 mod transcript;
@@ -17,6 +19,7 @@ use std::path::PathBuf;
 pub(super) use armbands::ArmbandList;
 pub(super) use check::{CheckView, SharedCheck};
 use eframe::egui::{Context, DragValue, Grid, Id, Key, Modal, Popup, ProgressBar, ScrollArea, Ui};
+pub(super) use erase::EraseForm;
 pub(super) use export::ExportForm;
 pub(super) use hand::HandForm;
 pub(super) use import::ImportForm;
@@ -25,6 +28,7 @@ use inkband_core::segment::Realignment;
 use inkband_core::source::SourceSpec;
 pub(super) use labels::{LabelChoice, LabelsForm};
 pub(super) use plan::PlanForm;
+pub(super) use session::SessionForm;
 pub(super) use subject::SubjectForm;
 pub(super) use transcript::TranscriptForm;
 
@@ -42,6 +46,8 @@ pub(super) enum PathKind {
 
 pub(super) enum Dialog {
     Subject(SubjectForm),
+    Session(SessionForm),
+    Erase(EraseForm),
     Plan(PlanForm),
     Hand(HandForm),
     Armbands(ArmbandList),
@@ -124,6 +130,8 @@ impl Dialog {
     fn contents(&mut self, ui: &mut Ui, progress: Option<f32>, scene: &mut Scene) {
         match self {
             Self::Subject(form) => form.show(ui, scene),
+            Self::Session(form) => form.show(ui, scene),
+            Self::Erase(form) => form.show(ui, scene),
             Self::Plan(form) => form.show(ui, scene),
             Self::Hand(form) => form.show(ui, scene),
             Self::Armbands(list) => list.show(ui, scene),

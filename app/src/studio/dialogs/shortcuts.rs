@@ -12,8 +12,9 @@ fn other_keys(step: Step) -> &'static [(&'static str, &'static str)] {
             ("Space", "Mark a start, then an end"),
             ("Space, held", "Mark while it plays"),
             ("Wheel", "Zoom; with Shift, pan"),
+            ("Alt+Wheel", "Gain"),
         ],
-        Step::Train => &[],
+        Step::Train | Step::Study => &[],
         Step::Live => &[("Any character", "Correct the last letter"), ("Space", "Space, or the marking key")],
     }
 }
@@ -23,6 +24,7 @@ pub(super) fn show(ui: &mut Ui, step: &mut Step, scene: &mut Scene) {
         ui.heading("Keyboard shortcuts");
         Step::ALL
             .into_iter()
+            .chain([Step::Study])
             .for_each(|own| drop(ui.selectable_value(step, own, format!("In {}", own.action().label()))));
         if ui.button("Close").clicked() {
             scene.send(Command::CloseDialog);

@@ -2,16 +2,28 @@
 
 use inkband_core::{Result, Span, Status};
 
+use super::arrangement::{Arrangement, Fit, GAIN_STEP};
 use super::{Field, LabelStep};
 use crate::studio::action::LabelAction::{self, *};
 use crate::studio::action::{Readiness, need};
+use crate::studio::widgets::lanes::Scales;
 
 /// Of the view's width.
 const CURSOR_STEP: f64 = 0.005;
+const CHANNELS_STEP_PX: f32 = 240.0;
 
 impl LabelStep {
     pub(in crate::studio) fn readiness(&self, action: LabelAction) -> Readiness {
         match action {
+            Play | Filter | Sequence | NextConcern | AlsoPrevious | AlsoNext | Split | Merge
+            | StartEarlier | StartLater | EndEarlier | EndLater | MoveEarlier | MoveLater
+            | SnapToActivity | SnapToPrevious | SnapToNext
+                if self.is_in_gallery() =>
+            {
+                Err("This is done on the timeline")
+            }
+            Previous | Next | SelectAll if self.is_in_gallery() => Ok(()),
+            ShowGallery => need(!self.segments().is_empty(), "Mark some letters first"),
             Undo => need(self.editor.undo_name().is_some(), "There is no edit to undo"),
             Redo => need(self.editor.redo_name().is_some(), "There is no undone edit to redo"),
             Previous | Next | AlsoPrevious | AlsoNext | SelectAll | Sequence => {
@@ -26,12 +38,17 @@ impl LabelStep {
             Rename | Accept | Exclude | Delete | Split | StartEarlier | StartLater | EndEarlier
             | EndLater | MoveEarlier | MoveLater | SnapToActivity | SnapToPrevious | SnapToNext
             | ZoomSelection | Realign => need(!self.selection.is_empty(), "Select a segment first"),
-            Envelope | SignalKind => need(self.plots.emg.is_some(), "This session has no EMG"),
+            Envelope | SignalKind | SeparateScales => {
+                need(self.plots.emg.is_some(), "This session has no EMG")
+            }
             _ => Ok(()),
         }
     }
 
     pub(in crate::studio) fn act(&mut self, action: LabelAction) -> Result<()> {
+        if self.act_in_gallery(action)? {
+            return Ok(());
+        }
         let (width_s, duration_s) = (self.view.duration_s(), self.editor.session().duration_s());
         match action {
             Undo | Redo => {
@@ -46,7 +63,7 @@ impl LabelStep {
                 self.relist();
                 self.step_selection(1, false);
             }
-            SelectAll => self.select(self.list.rows.iter().map(|&row| self.segments()[row].id).collect()),
+            SelectAll => self.select(self.listed()),
             SelectNone => {
                 self.select(Vec::new());
                 self.stop_playing();
@@ -77,6 +94,12 @@ impl LabelStep {
                     self.selected().map(|segment| segment.span).reduce(Span::joined).unwrap_or(self.view);
                 self.set_view(span.middle_s(), 2.0 * span.duration_s());
             }
+            ShowTimeline => self.close_gallery(),
+            MoreGain | LessGain | FitToView | KeepFitting | SeparateScales | ResetChannels => {
+                self.arrange(action)
+            }
+            ChannelsUp => self.scroll_px -= CHANNELS_STEP_PX,
+            ChannelsDown => self.scroll_px += CHANNELS_STEP_PX,
             Envelope => self.plots.show_envelope(self.editor.session(), !self.plots.shows_envelope()),
             Play => (self.is_playing, self.mark_start_s) = (!self.is_playing, None),
             SignalKind => {
@@ -86,6 +109,21 @@ impl LabelStep {
             _ => self.edit(action)?,
         }
         Ok(())
+    }
+
+    fn arrange(&mut self, action: LabelAction) {
+        let (view, is_shared) = (self.view, self.plots.scales() == Scales::Shared);
+        let is_following = self.plots.fit() == Fit::View;
+        self.plots.arrange(self.editor.session(), |arrangement| match action {
+            MoreGain => arrangement.amplify(GAIN_STEP),
+            LessGain => arrangement.amplify(1.0 / GAIN_STEP),
+            FitToView => arrangement.fit_to(if is_following { Fit::View } else { Fit::Span(view) }),
+            KeepFitting => arrangement.fit_to(if is_following { Fit::Session } else { Fit::View }),
+            SeparateScales => {
+                arrangement.scales = Some(if is_shared { Scales::Separate } else { Scales::Shared })
+            }
+            _ => *arrangement = Arrangement::default(),
+        });
     }
 
     fn edit(&mut self, action: LabelAction) -> Result<()> {
@@ -127,6 +165,9 @@ impl LabelStep {
 
     /// Goes on to the next segment after one has been labelled, if that still needs a person.
     pub(in crate::studio) fn advance(&mut self) {
+        if self.is_in_gallery() && self.selection.len() == 1 {
+            return self.step_in_gallery(1);
+        }
         let next = self.neighbour(1).and_then(|id| self.editor.session().segment(id));
         let is_waiting = next.is_some_and(|next| next.status == Status::Proposed || next.label.is_empty());
         if self.selection.len() == 1 && !self.is_playing && is_waiting {

@@ -96,7 +96,7 @@ impl LabelStep {
 
     /// While playing, a mark lasts as long as the key is held; otherwise, from one press to the next.
     pub(in crate::studio) fn press_marking_key(&mut self, is_down: bool) -> Option<Edit> {
-        if !is_down && !self.is_playing {
+        if (!is_down && !self.is_playing) || self.is_in_gallery() {
             return None;
         }
         let Some(start_s) = self.mark_start_s.take() else {

@@ -7,8 +7,8 @@ use inkband_core::{Segment, Status};
 
 use super::{Field, LabelStep};
 use crate::phrases::count;
-use crate::studio::theme;
 use crate::studio::widgets::{self, ink};
+use crate::studio::{Scene, theme};
 
 const ROW_HEIGHT: f32 = 24.0;
 
@@ -77,9 +77,11 @@ impl LabelStep {
         list.has_examples = segments.iter().any(Segment::is_example);
     }
 
-    pub(super) fn show_list(&mut self, ui: &mut Ui) {
-        ui.add_space(8.0);
+    pub(super) fn show_list(&mut self, ui: &mut Ui, scene: &mut Scene) {
+        widgets::section(ui, "Selection");
         self.show_pen_path(ui);
+        self.selection_tools(ui, scene);
+        widgets::section(ui, "Segments");
         let shows = [
             (Show::All, "All"),
             (Show::Unlabelled, "Unlabelled"),
@@ -164,7 +166,7 @@ impl LabelStep {
         let Some(pen) = self.editor.session().stream(PEN) else { return };
         let (response, painter) = widgets::canvas(
             ui,
-            vec2(ui.available_width(), 120.0),
+            vec2(ui.available_width(), 96.0),
             Sense::hover(),
             "Pen path of the selected letter",
         );

@@ -2,7 +2,11 @@
 //! them, and the other files draw them.
 
 mod actions;
+mod arrangement;
+mod card;
+mod channels;
 mod edits;
+mod gallery;
 mod list;
 mod plots;
 mod timeline;
@@ -11,6 +15,7 @@ mod toolbar;
 use std::collections::BTreeSet;
 
 use eframe::egui::{CentralPanel, Panel, Ui};
+pub(super) use gallery::SKETCHING;
 use inkband_core::segment::{Concern, Proposals};
 use inkband_core::session::{Edit, Editor};
 use inkband_core::{Result, Segment, Span, Status};
@@ -35,7 +40,11 @@ pub(super) struct LabelStep {
     /// As it was last aligned.
     pub transcript: super::dialogs::TranscriptForm,
     plots: plots::Plots,
+    /// Present while it is shown in place of the timeline.
+    gallery: Option<gallery::Gallery>,
     view: Span,
+    /// How far the channels are scrolled, where they do not all fit.
+    scroll_px: f32,
     cursor_s: f64,
     selection: BTreeSet<u64>,
     /// The end of the selection that the arrow keys move.
@@ -57,10 +66,12 @@ pub(super) struct LabelStep {
 
 impl LabelStep {
     pub(super) fn new(editor: Editor) -> Self {
-        let session = editor.session();
+        let view = Span::new(0.0, editor.session().duration_s().clamp(SHORTEST_VIEW_S, FIRST_VIEW_S));
         let mut step = Self {
-            plots: plots::Plots::new(session),
-            view: Span::new(0.0, session.duration_s().clamp(SHORTEST_VIEW_S, FIRST_VIEW_S)),
+            plots: plots::Plots::new(&editor, view),
+            gallery: None,
+            scroll_px: 0.0,
+            view,
             editor,
             transcript: Default::default(),
             cursor_s: 0.0,
@@ -87,12 +98,32 @@ impl LabelStep {
             ui.ctx().request_repaint();
         }
         Panel::top("label tools").show(ui, |ui| self.show_toolbar(ui, scene));
-        Panel::right("segments")
-            .default_size(230.0)
-            .size_range(190.0..=420.0)
-            .show(ui, |ui| self.show_list(ui));
-        CentralPanel::default().show(ui, |ui| self.show_timeline(ui, scene));
+        if self.is_in_gallery() {
+            CentralPanel::default().show(ui, |ui| self.show_gallery(ui, scene));
+        } else {
+            let panel = Panel::right("segments").default_size(236.0).size_range(236.0..=420.0);
+            panel.show(ui, |ui| self.show_list(ui, scene));
+            CentralPanel::default().show(ui, |ui| self.show_timeline(ui, scene));
+        }
         self.wanted_field = None;
+        // Once the wheel has stopped, rather than on each of its frames.
+        if !self.plots.is_saved()
+            && ui.input(|input| input.smooth_scroll_delta().y == 0.0 && input.zoom_delta() == 1.0)
+        {
+            scene.send(super::Command::SaveView);
+        }
+    }
+
+    pub(super) fn save_view(&mut self) -> Result<()> {
+        self.plots.save(&self.editor)
+    }
+
+    /// The ids of the segments in the list or in the gallery, in its order.
+    fn listed(&self) -> Vec<u64> {
+        match &self.gallery {
+            Some(gallery) => gallery.takes.clone(),
+            None => self.list.rows.iter().map(|&row| self.segments()[row].id).collect(),
+        }
     }
 
     fn segments(&self) -> &[Segment] {
@@ -169,6 +200,7 @@ impl LabelStep {
 
     /// Returns how many proposals there now are.
     pub(super) fn show_proposals(&mut self, proposals: Proposals) -> Result<usize> {
+        self.close_gallery();
         self.apply(Edit::Propose(proposals.segments))?;
         self.thresholds = proposals.thresholds;
         if !self.thresholds.is_empty() {
@@ -190,6 +222,7 @@ impl LabelStep {
     }
 
     pub(super) fn show_concerns(&mut self, concerns: Vec<Concern>) {
+        self.close_gallery();
         self.select_and_reveal(concerns.iter().map(|concern| concern.id).take(1).collect());
         self.list.set_concerns(concerns);
         self.relist();

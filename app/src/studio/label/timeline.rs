@@ -8,7 +8,7 @@ use inkband_core::session::Edit;
 use inkband_core::{Origin, Segment, Span};
 
 use super::LabelStep;
-use crate::phrases::{clock, count};
+use crate::studio::widgets::lanes::Stack;
 use crate::studio::widgets::traces::TimeAxis;
 use crate::studio::{Command, Scene, theme, widgets};
 
@@ -36,15 +36,24 @@ pub(super) struct Drag {
 
 impl LabelStep {
     pub(super) fn show_timeline(&mut self, ui: &mut Ui, scene: &mut Scene) {
-        self.show_heading(ui);
+        self.show_heading(ui, scene);
         self.show_overview(ui);
         let size = ui.available_size() - vec2(0.0, 22.0);
         let (response, painter) = widgets::canvas(ui, size, Sense::click_and_drag(), "Timeline");
         self.zoom_and_pan(ui, &response);
-        let axis = TimeAxis::inside(response.rect, self.view);
+        self.plots.follow(self.editor.session(), self.view);
+        let (mut axis, lanes) = (TimeAxis::inside(response.rect, self.view), self.plots.lanes.clone());
+        let stack = Stack::scrolled(ui, &mut axis.area, &lanes, &mut self.scroll_px);
+        let gesture = self.point_at_names(ui, axis, &stack);
         self.point(ui, &response, axis, scene);
-        self.draw(ui, &painter, axis);
+        self.draw(ui, &painter, axis, &stack);
         let advice = match (self.mark_start_s, self.selection.len()) {
+            _ if gesture.is_hovering && gesture.overflows => {
+                "Click a channel to enlarge it, or drag it to another place. Scroll for more; with Alt, for the gain."
+            }
+            _ if gesture.is_hovering => {
+                "Click a channel to enlarge it, or drag it to another place. Scroll for the gain; with Ctrl, for its own."
+            }
             (Some(_), _) if !self.is_playing => {
                 "Move the cursor with the arrow keys, and press Space again to end the mark."
             }
@@ -56,31 +65,7 @@ impl LabelStep {
             }
         };
         ui.add(eframe::egui::Label::new(eframe::egui::RichText::new(advice).small().weak()).truncate());
-    }
-
-    fn show_heading(&self, ui: &mut Ui) {
-        let session = self.editor.session();
-        ui.horizontal(|ui| {
-            if session.metadata().simulated {
-                widgets::simulated_badge(ui);
-            }
-            let warnings = &session.metadata().warnings;
-            if !warnings.is_empty() {
-                let title = eframe::egui::RichText::new(count(warnings.len(), "warning"))
-                    .color(ui.visuals().warn_fg_color);
-                ui.menu_button(title, |ui| {
-                    ui.set_width(560.0);
-                    warnings.iter().take(12).for_each(|warning| widgets::warning(ui, warning));
-                });
-            }
-            let facts = format!(
-                "{}: {}, {}. Every edit is saved at once.",
-                session.name(),
-                clock(session.duration_s()),
-                count(session.gaps().len(), "gap")
-            );
-            ui.add(eframe::egui::Label::new(facts).truncate());
-        });
+        self.carry_out(gesture);
     }
 
     fn show_overview(&mut self, ui: &mut Ui) {
@@ -120,7 +105,10 @@ impl LabelStep {
 
     fn zoom_and_pan(&mut self, ui: &Ui, response: &Response) {
         let axis = TimeAxis::inside(response.rect, self.view);
-        let (scroll, pinch) = if response.hovered() {
+        let (scroll, pinch) = if response.hovered()
+            && ui.rect_contains_pointer(response.rect.with_min_x(axis.area.left()))
+            && !ui.input(|input| input.modifiers.alt)
+        {
             ui.input(|input| (input.smooth_scroll_delta(), input.zoom_delta()))
         } else {
             (vec2(0.0, 0.0), 1.0)
@@ -204,7 +192,7 @@ impl LabelStep {
 
     /// Ctrl adds or removes one, and Shift adds all that are listed between.
     pub(super) fn click_segment(&mut self, id: u64, modifiers: Modifiers) {
-        let listed: Vec<u64> = self.list.rows.iter().map(|&row| self.segments()[row].id).collect();
+        let listed = self.listed();
         let [from, to] =
             [self.current, Some(id)].map(|wanted| listed.iter().position(|&other| Some(other) == wanted));
         let between = from
@@ -234,7 +222,7 @@ impl LabelStep {
         }
     }
 
-    fn draw(&self, ui: &Ui, painter: &Painter, axis: TimeAxis) {
+    fn draw(&self, ui: &Ui, painter: &Painter, axis: TimeAxis, stack: &Stack) {
         let session = self.editor.session();
         axis.draw_ticks(ui, painter, 0.0);
         axis.shade(painter, session.gaps().iter().map(|gap| (gap.span, gap_colour(ui))));
@@ -247,17 +235,15 @@ impl LabelStep {
             self.drag.filter(|drag| drag.grip == Grip::Nothing).map(|drag| Span::new(drag.from_s, drag.to_s));
         let growing = drawn.or(self.mark_start_s.map(|start_s| Span::new(start_s, self.cursor_s)));
         axis.shade(painter, growing.map(|span| (span, theme::ACCENT.gamma_multiply(0.35))).into_iter());
-        axis.draw_lanes(ui, painter, &self.plots.traces(session), &self.plots.lanes);
+        axis.draw_lanes(ui, painter, &self.plots.traces(session), stack);
 
-        let lanes = self
-            .plots
-            .lanes
-            .iter()
-            .enumerate()
-            .filter(|(_, lane)| Some(lane.trace) == self.plots.emg && self.plots.shows_envelope());
-        for (index, lane) in lanes {
-            if let Some(threshold) = self.thresholds.get(lane.columns[0]).copied().flatten() {
-                let y = lane.y(axis.lane(index, self.plots.lanes.len()), threshold);
+        for (rect, lane) in
+            stack.placed.iter().filter(|(_, lane)| lane.is_electrode && self.plots.shows_envelope())
+        {
+            let threshold = self.thresholds.get(lane.columns[0]).copied().flatten();
+            if let Some(y) =
+                threshold.map(|value| lane.y(*rect, value)).filter(|y| axis.area.y_range().contains(*y))
+            {
                 painter.extend(Shape::dashed_line(
                     &[pos2(axis.area.left(), y), pos2(axis.area.right(), y)],
                     Stroke::new(1.0, ui.visuals().warn_fg_color),

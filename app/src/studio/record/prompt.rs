@@ -44,7 +44,8 @@ impl RecordStep {
         let progress = |prompt: &PromptStatus| {
             format!("{} of {} done, about {} left", prompt.done, prompt.total, clock(prompt.remaining_s))
         };
-        let progress = recording.prompt.as_ref().map_or(count(recording.marks, "mark"), progress);
+        let so_far = format!("Recording {}, {}", clock(recording.elapsed_s), count(recording.marks, "mark"));
+        let progress = recording.prompt.as_ref().map_or(so_far, progress);
         ui.add_space(4.0);
         widgets::bar(ui, scene, buttons, |ui, scene| {
             ui.label(RichText::new(progress).size(18.0));

@@ -9,18 +9,23 @@ use inkband_core::storage::file_stem;
 
 use crate::phrases::{clock, count};
 use crate::studio::action::ShellAction;
-use crate::studio::dialogs::{Dialog, ExportForm, SubjectForm};
+use crate::studio::dialogs::{Dialog, EraseForm, ExportForm, SessionForm, SubjectForm};
 use crate::studio::widgets::{self, Icon, Row};
-use crate::studio::{Command, Scene};
+use crate::studio::{Command, Scene, Step};
 
 const INDENT: f32 = 14.0;
 
-pub(in crate::studio) fn library(ui: &mut Ui, open: Option<&Path>, scene: &mut Scene) {
+pub(in crate::studio) fn library(ui: &mut Ui, step: Step, open: Option<&Path>, scene: &mut Scene) {
     let shelf = scene.shelf;
     ui.add_space(6.0);
     ui.spacing_mut().item_spacing.y = 2.0;
     ui.with_layout(Layout::top_down_justified(Align::Min), |ui| {
         ui.spacing_mut().button_padding.x = 5.0;
+        scene.add(
+            ui,
+            ShellAction::Study,
+            Button::selectable(step == Step::Study, (Icon::Study.atom(), "Study")),
+        );
         for (action, icon) in [(ShellAction::NewSubject, Icon::Add), (ShellAction::Import, Icon::Import)] {
             let label = crate::studio::Action::from(action).label();
             scene.add(ui, action, Button::new((icon.atom(), label)).frame_when_inactive(false));
@@ -78,14 +83,16 @@ fn session(ui: &mut Ui, summary: &Summary, open: Option<&Path>, indent: f32, sce
     let details = &format!("{origin}{length}, {} labelled", summary.examples);
     let is_selected = open == Some(&summary.path);
     let row = Row { icon: Icon::Signal, name: &summary.name, details, is_selected, indent }.show(ui);
+    let row =
+        if summary.metadata.notes.is_empty() { row } else { row.on_hover_text(&summary.metadata.notes) };
     if row.clicked() {
         scene.send(Command::OpenSession(summary.path.clone()));
     }
     menu(ui, &row, &summary.name, |ui| session_menu(ui, summary, scene));
 }
 
-/// At the row's right end.
-fn menu(ui: &mut Ui, row: &Response, name: &str, items: impl FnOnce(&mut Ui)) {
+/// At the top right corner of `row`.
+pub(in crate::studio) fn menu(ui: &mut Ui, row: &Response, name: &str, items: impl FnOnce(&mut Ui)) {
     if ui.is_rect_visible(row.rect) {
         let corner = UiBuilder::new().id_salt(row.id).max_rect(row.rect.shrink(1.0));
         let mut ui = ui.new_child(corner.layout(Layout::right_to_left(Align::Min)));
@@ -95,7 +102,7 @@ fn menu(ui: &mut Ui, row: &Response, name: &str, items: impl FnOnce(&mut Ui)) {
     }
 }
 
-fn subject_menu(ui: &mut Ui, entry: &SubjectEntry, scene: &mut Scene) {
+pub(in crate::studio) fn subject_menu(ui: &mut Ui, entry: &SubjectEntry, scene: &mut Scene) {
     if ui.button("Hand and notes…").clicked() {
         scene.send(Command::show(Dialog::Subject(SubjectForm::editing(entry.subject.clone()))));
     }
@@ -104,17 +111,21 @@ fn subject_menu(ui: &mut Ui, entry: &SubjectEntry, scene: &mut Scene) {
         let what = format!("{} with {}", entry.subject.pseudonym, count(entry.sessions.len(), "session"));
         scene.send(ask_to_trash(&what, &entry.folder));
     }
+    if ui.button("Remove for good…").on_hover_text("For when consent is withdrawn").clicked() {
+        scene.send(Command::show(Dialog::Erase(EraseForm::new(&entry.subject.pseudonym))));
+    }
 }
 
-fn session_menu(ui: &mut Ui, summary: &Summary, scene: &mut Scene) {
+pub(in crate::studio) fn session_menu(ui: &mut Ui, summary: &Summary, scene: &mut Scene) {
     if ui.button("Replay as the source").clicked() {
         scene.send(Command::Replay(summary.path.clone()));
     }
     if ui.button("Export this session…").clicked() {
         scene.send(Command::show(Dialog::Export(ExportForm::new(Some(&summary.path), scene.shelf))));
     }
-    if scene.shelf.owner_of(&summary.path).is_none() {
-        return;
+    let Some(owner) = scene.shelf.owner_of(&summary.path) else { return };
+    if ui.button("Name, notes and subject…").clicked() {
+        scene.send(Command::show(Dialog::Session(SessionForm::new(summary, owner))));
     }
     ui.separator();
     if ui.button("Delete this session…").clicked() {

@@ -45,6 +45,6 @@ fn menus(ui: &mut Ui, step: Step, label: Option<&LabelStep>, scene: &mut Scene) 
         scene.menu_items(ui, &[StopRecording, Disconnect]);
     });
     ui.menu_button("View", |ui| {
-        scene.menu_items(ui, &[ToggleLibrary, FullPad, SubjectWindow, ToggleTheme, Shortcuts])
+        scene.menu_items(ui, &[Study, ToggleLibrary, FullPad, SubjectWindow, ToggleTheme, Shortcuts])
     });
 }

@@ -9,7 +9,7 @@ mod setup;
 mod strokes;
 
 use std::collections::{BTreeMap, HashMap};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use eframe::egui::{CentralPanel, Panel, Ui};
@@ -139,6 +139,14 @@ impl TrainStep {
             holds_out_newest: self.holds_out_newest,
             ..Self::default()
         };
+    }
+
+    pub(super) fn follow_move(&mut self, from: &Path, to: &Path) {
+        let paths = self.trained.iter_mut().flat_map(|trained| &mut trained.paths);
+        paths.filter(|path| *path == from).for_each(|path| to.clone_into(path));
+        if let Some(is_ticked) = self.ticks.remove(from) {
+            self.ticks.insert(to.to_owned(), is_ticked);
+        }
     }
 
     /// Oldest first. Unless ticked by hand: the open session if it is from elsewhere, with its subject's others

@@ -4,6 +4,7 @@ pub(super) mod band;
 pub(super) mod curve;
 mod icon;
 pub(super) mod ink;
+pub(super) mod lanes;
 pub(super) mod monitor;
 pub(super) mod pad;
 mod ribbon;

@@ -4,10 +4,10 @@
 //! plot and not on the length of the session, and no spike is lost.
 
 use eframe::egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Shape, Stroke, Ui, Vec2, pos2, vec2};
-use inkband_core::session::{IMU, PEN};
-use inkband_core::signal::{Trace, round_step, short};
-use inkband_core::{Frames, Segment, SensorGroup, Span, Status};
+use inkband_core::signal::{Trace, round_step};
+use inkband_core::{Segment, Span, Status};
 
+use super::lanes::{Lane, Stack};
 use super::paint_text;
 use super::ribbon::Ribbon;
 use crate::studio::theme;
@@ -15,90 +15,6 @@ use crate::studio::theme;
 const GUTTER: f32 = 104.0;
 const LABEL_BAND: f32 = 22.0;
 const AXIS_BAND: f32 = 20.0;
-const MOST_EMG_LANES: usize = 16;
-
-/// One horizontal strip: an electrode, or the axes of a sensor together.
-pub(in crate::studio) struct Lane {
-    pub trace: usize,
-    pub columns: Vec<usize>,
-    name: String,
-    scale: String,
-    range: (f32, f32),
-}
-
-/// `emg` is the index of the muscle signal, whose lanes share one scale so that they can be compared.
-pub(in crate::studio) fn lanes(traces: &[Trace], emg: Option<usize>) -> Vec<Lane> {
-    let mut lanes = Vec::new();
-    for (index, trace) in traces.iter().enumerate().filter(|(_, trace)| !trace.frames.is_empty()) {
-        let (info, all) = (trace.stream.info(), Vec::from_iter(0..trace.frames.width()));
-        let lane = |name: &str, columns: Vec<usize>, range: (f32, f32)| {
-            let scale = if range.0 == -range.1 {
-                format!("±{}", short(range.1))
-            } else {
-                format!("{} to {}", short(range.0), short(range.1))
-            };
-            Lane {
-                trace: index,
-                name: name.to_owned(),
-                scale: format!("{scale} {}", info.channels[columns[0]].unit),
-                columns,
-                range,
-            }
-        };
-        let fitted =
-            |name: &str, columns: Vec<usize>| lane(name, columns.clone(), range_of(trace.frames, &columns));
-        if Some(index) == emg {
-            let shared = range_of(trace.frames, &all);
-            // Channels that sit on large offsets would be flat lines on a shared scale.
-            let range = |column: usize| {
-                Some(range_of(trace.frames, &[column]))
-                    .filter(|own| own.0 > 0.0 || own.1 < 0.0)
-                    .unwrap_or(shared)
-            };
-            lanes.extend(
-                all.iter()
-                    .take(MOST_EMG_LANES)
-                    .map(|&column| lane(&info.channels[column].name, vec![column], range(column))),
-            );
-        } else if info.name == IMU {
-            for (group, name) in [
-                (Some(SensorGroup::Acceleration), "accel"),
-                (Some(SensorGroup::AngularRate), "gyro"),
-                (Some(SensorGroup::Orientation), "quat"),
-                (None, IMU),
-            ] {
-                let columns: Vec<usize> = all
-                    .iter()
-                    .copied()
-                    .filter(|&column| SensorGroup::of_imu_channel(&info.channels[column].name) == group)
-                    .collect();
-                lanes.extend((!columns.is_empty()).then(|| fitted(name, columns)));
-            }
-        } else if info.name != PEN {
-            lanes.push(fitted(&info.name, all.into_iter().take(8).collect()));
-        }
-    }
-    lanes
-}
-
-/// Round limits that hold nearly all values; the few beyond are drawn at the lane's edge.
-fn range_of(frames: &Frames, columns: &[usize]) -> (f32, f32) {
-    let rows = frames.rows().step_by(frames.len().div_ceil(1500).max(1));
-    let mut values: Vec<f32> = rows
-        .flat_map(|row| columns.iter().map(|&column| row[column]))
-        .filter(|value| value.is_finite())
-        .collect();
-    let Some(last) = values.len().checked_sub(1) else { return (-1.0, 1.0) };
-    let [low, high] =
-        [last / 1000, last - last / 1000].map(|rank| *values.select_nth_unstable_by(rank, f32::total_cmp).1);
-    let step = round_step(f64::from(high - low).max(1e-9) / 6.0) as f32;
-    let (low, high) = ((low / step).floor() * step, ((high / step).floor() + 1.0) * step);
-    if low < 0.0 && high > 0.0 {
-        (-high.max(-low), high.max(-low))
-    } else {
-        (if low > 0.0 && low < 0.3 * high { 0.0 } else { low }, high)
-    }
-}
 
 /// Where times fall on the screen.
 #[derive(Clone, Copy)]
@@ -136,9 +52,9 @@ impl TimeAxis {
             .intersect(self.area)
     }
 
-    pub(in crate::studio) fn lane(self, index: usize, count: usize) -> Rect {
-        let height = self.area.height() / count.max(1) as f32;
-        Rect::from_min_size(self.area.min + vec2(0.0, height * index as f32), vec2(self.area.width(), height))
+    /// Where the lanes' names are.
+    pub(in crate::studio) fn gutter(self) -> Rect {
+        Rect::from_x_y_ranges(self.area.left() - GUTTER..=self.area.left() - 2.0, self.area.y_range())
     }
 
     /// `origin_s` is the time that is labelled zero.
@@ -228,20 +144,16 @@ impl TimeAxis {
         }
     }
 
-    pub(in crate::studio) fn draw_lanes(self, ui: &Ui, painter: &Painter, traces: &[Trace], lanes: &[Lane]) {
+    pub(in crate::studio) fn draw_lanes(self, ui: &Ui, painter: &Painter, traces: &[Trace], stack: &Stack) {
         let inside = painter.with_clip_rect(self.area);
         for (index, trace) in traces.iter().enumerate() {
-            let own = lanes.iter().enumerate().filter(|(_, lane)| lane.trace == index);
-            let channels = own.flat_map(|(number, lane)| {
-                let colour = |place: usize| {
+            let own = stack.placed.iter().filter(|(_, lane)| lane.trace == index);
+            let channels = own.flat_map(|&(rect, lane)| {
+                let colour = move |place: usize| {
                     if lane.columns.len() == 1 { theme::ink(ui) } else { theme::series_colour(place) }
                 };
-                lane.columns.iter().enumerate().map(move |(place, &column)| Channel {
-                    lane,
-                    rect: self.lane(number, lanes.len()),
-                    column,
-                    colour: colour(place),
-                })
+                let channel = move |(place, &column)| Channel { lane, rect, column, colour: colour(place) };
+                lane.columns.iter().enumerate().map(channel)
             });
             let channels: Vec<Channel> = channels.collect();
             if trace.stream.indices(self.view).len() as f32 * 3.0 < self.area.width() {
@@ -250,29 +162,29 @@ impl TimeAxis {
                 self.draw_columns(&inside, trace, &channels);
             }
         }
-        for (index, lane) in lanes.iter().enumerate() {
-            let rect = self.lane(index, lanes.len());
-            painter.hline(
+        let (gutter, rules) =
+            (painter.with_clip_rect(self.gutter()), painter.with_clip_rect(self.gutter().union(self.area)));
+        let (text, weak) = (ui.visuals().text_color(), ui.visuals().weak_text_color());
+        for (rect, lane) in &stack.placed {
+            rules.hline(
                 rect.left() - GUTTER..=rect.right(),
                 rect.bottom(),
                 Stroke::new(0.5, theme::faint(ui)),
             );
             let at = pos2(rect.left() - GUTTER + 6.0, rect.center().y);
-            let gutter = painter
-                .with_clip_rect(Rect::from_x_y_ranges(at.x..=rect.left() - 2.0, rect.y_range().expand(3.0)));
-            if rect.height() >= 27.0 {
-                paint_text(&gutter, at, Align2::LEFT_BOTTOM, &lane.name, 12.5, ui.visuals().text_color());
-                paint_text(&gutter, at, Align2::LEFT_TOP, &lane.scale, 10.5, ui.visuals().weak_text_color());
+            if rect.height() >= 23.5 {
+                let size = if rect.height() < 28.0 { 11.0 } else { 12.5 };
+                paint_text(&gutter, at + Vec2::Y, Align2::LEFT_BOTTOM, &lane.name, size, text);
+                paint_text(&gutter, at, Align2::LEFT_TOP, lane.scale(), size - 2.0, weak);
             } else {
-                let name =
-                    paint_text(&gutter, at, Align2::LEFT_CENTER, &lane.name, 10.5, ui.visuals().text_color());
+                let name = paint_text(&gutter, at, Align2::LEFT_CENTER, &lane.name, 10.5, text);
                 paint_text(
                     &gutter,
                     name.right_center() + Vec2::X * 4.0,
                     Align2::LEFT_CENTER,
-                    &lane.scale,
+                    lane.scale(),
                     10.0,
-                    ui.visuals().weak_text_color(),
+                    weak,
                 );
             }
         }
@@ -321,14 +233,6 @@ impl TimeAxis {
                 );
             }
         }
-    }
-}
-
-impl Lane {
-    pub(in crate::studio) fn y(&self, rect: Rect, value: f32) -> f32 {
-        rect.bottom()
-            - 1.0
-            - (rect.height() - 2.0) * ((value - self.range.0) / (self.range.1 - self.range.0)).clamp(0.0, 1.0)
     }
 }
 

@@ -9,7 +9,8 @@ use inkband_core::session::PEN;
 use inkband_core::signal::{Pyramid, Trace};
 use inkband_core::{ImportOptions, Progress, Session, Span, Stream, StreamInfo};
 
-use crate::studio::widgets::traces::{self, Lane, TimeAxis};
+use crate::studio::widgets::lanes::{Lane, Stack, lanes};
+use crate::studio::widgets::traces::TimeAxis;
 use crate::studio::widgets::{self, paint_text};
 
 const PLOT_HEIGHT: f32 = 170.0;
@@ -88,7 +89,7 @@ impl Plot {
         // Without EMG, the pen's x and y get a lane each in its place.
         let emg = session.emg().ok().map(Stream::name);
         let is_main = |stream: &Stream| emg.map_or(stream.name() == PEN, |name| stream.name() == name);
-        plot.lanes = traces::lanes(&plot.traces(), session.streams().iter().position(is_main));
+        plot.lanes = lanes(&plot.traces(), session.streams().iter().position(is_main));
         plot.lanes.retain(|lane| session.streams()[lane.trace].name() != PEN || lane.columns[0] < 2);
         plot.lanes.truncate(MOST_LANES);
         plot
@@ -121,6 +122,6 @@ impl Plot {
             &painter,
             plot.session.segments().iter().map(|segment| (segment, segment.span)),
         );
-        axis.draw_lanes(ui, &painter, &plot.traces(), &plot.lanes);
+        axis.draw_lanes(ui, &painter, &plot.traces(), &Stack::squeezed(axis.area, &plot.lanes));
     }
 }
