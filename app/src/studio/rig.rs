@@ -98,11 +98,11 @@ impl Rig {
     }
 
     pub(super) fn now_s(&self) -> f64 {
-        self.running.as_ref().map_or(0.0, |(_, capture)| capture.clock().now_s())
+        self.running.as_ref().map_or(0.0, |(_, capture)| capture.timebase().now_s())
     }
 
     pub(super) fn speed(&self) -> f64 {
-        self.running.as_ref().map_or(1.0, |(_, capture)| capture.clock().speed())
+        self.running.as_ref().map_or(1.0, |(_, capture)| capture.timebase().speed())
     }
 
     pub(super) fn is_streaming(&self) -> bool {

@@ -24,14 +24,14 @@ pub use recording::{Marking, Programme, RecordingSetup};
 
 use crate::live::Listening;
 use crate::model::Model;
-use crate::source::{Clock, Control, Source, SourceSpec};
+use crate::source::{Control, Source, SourceSpec, Timebase};
 
 #[derive(Debug)]
 pub enum Request {
     /// Starts as soon as the source delivers.
     StartRecording(Box<RecordingSetup>),
     StopRecording,
-    /// The marking key, at this time on the capture's clock.
+    /// The marking key, at this time on the capture's timebase.
     Key {
         at_s: f64,
         is_down: bool,
@@ -55,7 +55,7 @@ pub enum Request {
 
 pub struct Capture {
     inputs: Sender<Input>,
-    clock: Clock,
+    timebase: Timebase,
     monitor: Arc<Mutex<Monitor>>,
     pump: Option<JoinHandle<()>>,
 }
@@ -65,13 +65,14 @@ impl Capture {
     /// when there is a [`Notice`] or the link's state has changed.
     pub fn start(spec: SourceSpec, first: Vec<Request>, wake: impl Fn() + Send + 'static) -> Self {
         let (inputs, received) = mpsc::channel();
-        let (clock, monitor) = (Clock::default(), Arc::<Mutex<Monitor>>::default());
+        let (timebase, monitor) = (Timebase::default(), Arc::<Mutex<Monitor>>::default());
         first.into_iter().try_for_each(|request| inputs.send(Input::Request(request))).ok();
         let events = inputs.clone();
-        let source =
-            Source::start(spec, clock.clone(), move |event| events.send(Input::Source(event)).unwrap_or(()));
-        let pump = Pump::new(source, clock.clone(), Arc::clone(&monitor), inputs.clone(), Box::new(wake));
-        Self { inputs, clock, monitor, pump: Some(std::thread::spawn(move || pump.run(&received))) }
+        let source = Source::start(spec, timebase.clone(), move |event| {
+            events.send(Input::Source(event)).unwrap_or(())
+        });
+        let pump = Pump::new(source, timebase.clone(), Arc::clone(&monitor), inputs.clone(), Box::new(wake));
+        Self { inputs, timebase, monitor, pump: Some(std::thread::spawn(move || pump.run(&received))) }
     }
 
     pub fn send(&self, request: Request) {
@@ -79,8 +80,8 @@ impl Capture {
         self.inputs.send(Input::Request(request)).ok();
     }
 
-    pub fn clock(&self) -> &Clock {
-        &self.clock
+    pub fn timebase(&self) -> &Timebase {
+        &self.timebase
     }
 
     /// Hold it briefly: samples queue up meanwhile.

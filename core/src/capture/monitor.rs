@@ -54,7 +54,7 @@ pub struct RecordingStatus {
     pub alarm: Option<String>,
 }
 
-/// What a capture is doing now. All times are on its clock.
+/// What a capture is doing now. All times are on its timebase.
 #[derive(Clone, Debug, Default)]
 pub struct Monitor {
     pub link: LinkState,

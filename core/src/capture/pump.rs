@@ -15,7 +15,7 @@ use crate::error::contain_panic;
 use crate::live::{Letter, Listening, LiveRecogniser};
 use crate::model::Model;
 use crate::session::{Ending, GapCause, Journal, Metadata, PEN, Sample, Stream, StreamInfo};
-use crate::source::{Clock, Control, PAD_UNIT, Source, SourceEvent, SourceInfo};
+use crate::source::{Control, PAD_UNIT, Source, SourceEvent, SourceInfo, Timebase};
 
 /// With no samples to go by, a recording ends this long after its limit.
 const OVERTIME_S: f64 = 0.5;
@@ -33,7 +33,7 @@ pub(super) enum Input {
 
 pub(super) struct Pump {
     source: Source,
-    clock: Clock,
+    timebase: Timebase,
     monitor: Arc<Mutex<Monitor>>,
     inputs: Sender<Input>,
     wake: Box<dyn Fn() + Send>,
@@ -51,14 +51,14 @@ pub(super) struct Pump {
 impl Pump {
     pub(super) fn new(
         source: Source,
-        clock: Clock,
+        timebase: Timebase,
         monitor: Arc<Mutex<Monitor>>,
         inputs: Sender<Input>,
         wake: Box<dyn Fn() + Send>,
     ) -> Self {
         Self {
             source,
-            clock,
+            timebase,
             monitor,
             inputs,
             wake,
@@ -88,7 +88,7 @@ impl Pump {
         let first = inputs.recv_timeout(if is_behind { Duration::ZERO } else { self.source.patience() });
         let is_quiet = first.is_err();
         first.into_iter().chain(inputs.try_iter().take(ROUND)).for_each(|input| self.handle(input));
-        let now_s = self.clock.now_s();
+        let now_s = self.timebase.now_s();
         let is_behind = self.step_source(now_s);
         if is_quiet && !is_behind {
             self.stop_recording_if_over(now_s - OVERTIME_S);

@@ -52,14 +52,14 @@ pub struct RecordingSetup {
 #[derive(Default)]
 pub(super) struct Effects {
     pub controls: Vec<Control>,
-    /// New or changed, on the capture's clock.
+    /// New or changed, on the capture's timebase.
     pub marks: Vec<Segment>,
 }
 
 pub(super) struct Recording {
     setup: RecordingSetup,
     recorder: Recorder,
-    /// The session's time zero on the capture's clock.
+    /// The session's time zero on the capture's timebase.
     origin_s: f64,
     now_s: f64,
     marker: Marker,

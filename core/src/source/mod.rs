@@ -4,23 +4,23 @@
 //! is. An armband keeps its own time, so it has a thread. The simulator and a replay are `Script`s, which
 //! the owner steps: a control then takes effect at the very next sample, at any speed and under any load.
 
-mod clock;
 pub mod myo;
 mod replay;
 mod simulated;
 mod simulator;
+mod timebase;
 
 use std::time::Duration;
 
-pub use clock::Clock;
 pub(crate) use simulator::REAL_PEN;
 pub use simulator::{Simulation, Tick, VirtualSubject};
+pub use timebase::Timebase;
 
 use crate::session::{DeviceInfo, GapCause, Sample, Session, StreamInfo};
 
 /// Positions on the pad and of the virtual pen are in heights of a small letter.
 pub(crate) const PAD_UNIT: &str = "x-heights";
-/// A script's clock waits for an owner that has fallen this far behind, in seconds of real time.
+/// A script's timebase waits for an owner that has fallen this far behind, in seconds of real time.
 const MOST_LAG_S: f64 = 0.25;
 
 #[derive(Clone, Debug)]
@@ -103,31 +103,35 @@ pub(crate) trait Script: Send {
     fn info(&self) -> SourceInfo;
     /// The next event, if it is due before `end_s`.
     fn next_before(&mut self, end_s: f64) -> Option<SourceEvent>;
-    fn control(&mut self, control: Control, clock: &Clock);
+    fn control(&mut self, control: Control, timebase: &Timebase);
 }
 
 /// Dropping it stops the source, and waits while an armband is put back to sleep.
 pub(crate) enum Source {
-    Scripted { script: Box<dyn Script>, clock: Clock },
+    Scripted { script: Box<dyn Script>, timebase: Timebase },
     Armband(myo::Driver),
     Ended,
 }
 
 impl Source {
     /// `emit` takes the events that do not come from [`next_before`](Self::next_before).
-    pub(crate) fn start(spec: SourceSpec, clock: Clock, emit: impl Fn(SourceEvent) + Send + 'static) -> Self {
+    pub(crate) fn start(
+        spec: SourceSpec,
+        timebase: Timebase,
+        emit: impl Fn(SourceEvent) + Send + 'static,
+    ) -> Self {
         let (script, speed): (Box<dyn Script>, _) = match spec {
             SourceSpec::Simulator { simulation, speed } => {
                 (Box::new(simulated::Simulated::new(simulation)), speed)
             }
             SourceSpec::Replay { session, speed } => (Box::new(replay::Replay::new(*session)), speed),
             SourceSpec::Myo { address, mode } => {
-                return Self::Armband(myo::Driver::start(address, mode, clock, None, emit));
+                return Self::Armband(myo::Driver::start(address, mode, timebase, None, emit));
             }
         };
-        clock.set(0.0, speed);
+        timebase.set(0.0, speed);
         emit(SourceEvent::Connected(Box::new(script.info())));
-        Self::Scripted { script, clock }
+        Self::Scripted { script, timebase }
     }
 
     /// How long the owner may wait before it asks for events again.
@@ -137,7 +141,7 @@ impl Source {
     }
 
     pub(crate) fn next_before(&mut self, end_s: f64) -> Option<SourceEvent> {
-        let Self::Scripted { script, clock } = self else { return None };
+        let Self::Scripted { script, timebase } = self else { return None };
         let event = script.next_before(end_s);
         let reached_s = match &event {
             Some(SourceEvent::Sample(sample)) => sample.time_s,
@@ -145,14 +149,14 @@ impl Source {
             None => end_s,
         };
         // Otherwise keys and pen points would be stamped far ahead of the samples that they belong to.
-        clock.wait_at(reached_s + MOST_LAG_S * clock.speed().max(1.0));
+        timebase.wait_at(reached_s + MOST_LAG_S * timebase.speed().max(1.0));
         event
     }
 
     pub(crate) fn control(&mut self, control: Control) {
         match (self, control) {
-            (Self::Scripted { clock, .. }, Control::Speed(speed)) => clock.set(clock.now_s(), speed),
-            (Self::Scripted { script, clock }, control) => script.control(control, clock),
+            (Self::Scripted { timebase, .. }, Control::Speed(speed)) => timebase.set(timebase.now_s(), speed),
+            (Self::Scripted { script, timebase }, control) => script.control(control, timebase),
             (Self::Armband(driver), control) => driver.control(control),
             (Self::Ended, _) => {}
         }

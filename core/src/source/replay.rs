@@ -1,12 +1,12 @@
 //! A stored session as a live source.
 
-use super::{Clock, Control, Script, SourceEvent, SourceInfo};
+use super::{Control, Script, SourceEvent, SourceInfo, Timebase};
 use crate::session::{BREAK_S, GapCause, Interleaving, Sample, Session};
 
 pub(super) struct Replay {
     session: Session,
     samples: Interleaving,
-    /// The clock only runs forwards, so a seek changes how far ahead of the session it is.
+    /// The timebase only runs forwards, so a seek changes how far ahead of the session it is.
     ahead_s: f64,
     has_jumped: bool,
     reported_s: Option<f64>,
@@ -39,11 +39,11 @@ impl Script for Replay {
         has_moved.then_some(SourceEvent::Position { at_s, is_at_end: at_s >= duration_s })
     }
 
-    fn control(&mut self, control: Control, clock: &Clock) {
+    fn control(&mut self, control: Control, timebase: &Timebase) {
         if let Control::Seek { to_s } = control {
             let (to_s, resumed_s) =
-                (to_s.clamp(0.0, self.session.duration_s()), clock.now_s() + 2.0 * BREAK_S);
-            clock.set(resumed_s, clock.speed());
+                (to_s.clamp(0.0, self.session.duration_s()), timebase.now_s() + 2.0 * BREAK_S);
+            timebase.set(resumed_s, timebase.speed());
             self.samples = Interleaving::starting_at(self.session.streams(), to_s);
             (self.ahead_s, self.has_jumped) = (resumed_s - to_s, true);
         }

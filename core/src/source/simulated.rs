@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::{Clock, Control, Script, Simulation, SourceEvent, SourceInfo, VirtualSubject};
+use super::{Control, Script, Simulation, SourceEvent, SourceInfo, Timebase, VirtualSubject};
 use crate::session::Sample;
 
 pub(super) struct Simulated {
@@ -30,7 +30,7 @@ impl Script for Simulated {
         self.samples.pop_front().map(SourceEvent::Sample)
     }
 
-    fn control(&mut self, control: Control, _: &Clock) {
+    fn control(&mut self, control: Control, _: &Timebase) {
         match control {
             Control::WriteText(text) => self.subject.write_text(&text),
             Control::WriteLabel { label, after_s } => {

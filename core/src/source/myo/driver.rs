@@ -4,7 +4,7 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use super::live_clock::LiveClock;
+use super::send_times::SendTimes;
 use super::trace::{Trace, Tracer};
 use super::{
     Address, Armband, Characteristic, Command, EmgMode, Fault, Link, Notification, RETRY_PAUSE, protocol,
@@ -12,7 +12,7 @@ use super::{
 use crate::Progress;
 use crate::error::contain_panic;
 use crate::session::{Arrival, DeviceInfo, GapCause, Sample, StreamInfo};
-use crate::source::{Clock, Control, SourceEvent, SourceInfo};
+use crate::source::{Control, SourceEvent, SourceInfo, Timebase};
 
 const SILENCE: Duration = Duration::from_secs(2);
 const EMG_PERIOD_S: f64 = 0.005;
@@ -29,7 +29,7 @@ pub(crate) struct Driver {
 struct Wiring {
     emit: Box<dyn Fn(SourceEvent) + Send>,
     controls: Receiver<Control>,
-    clock: Clock,
+    timebase: Timebase,
     stop: Progress,
 }
 
@@ -37,12 +37,12 @@ impl Driver {
     pub(in crate::source) fn start(
         address: Address,
         mode: EmgMode,
-        clock: Clock,
+        timebase: Timebase,
         tracer: Option<Tracer>,
         emit: impl Fn(SourceEvent) + Send + 'static,
     ) -> Self {
         let ((controls, received), stop) = (mpsc::channel(), Progress::default());
-        let wiring = Wiring { emit: Box::new(emit), controls: received, clock, stop: stop.clone() };
+        let wiring = Wiring { emit: Box::new(emit), controls: received, timebase, stop: stop.clone() };
         let thread = std::thread::spawn(move || {
             let outcome = contain_panic(|| run(address, mode, tracer.as_ref(), &wiring));
             let reason = match outcome {
@@ -103,11 +103,11 @@ fn run(mut address: Address, mode: EmgMode, tracer: Option<&Tracer>, wiring: &Wi
 
 /// What the driver makes of the packets in `trace`.
 pub(super) fn replay(trace: &Trace, mode: EmgMode) -> Vec<SourceEvent> {
-    let ((sender, events), clock) = (mpsc::channel(), Clock::default());
+    let ((sender, events), timebase) = (mpsc::channel(), Timebase::default());
     let emit = Box::new(move |event| sender.send(event).unwrap_or(()));
     let wiring =
-        Wiring { emit, controls: mpsc::channel().1, clock: clock.clone(), stop: Progress::default() };
-    for (mut link, armband) in trace.links(&clock) {
+        Wiring { emit, controls: mpsc::channel().1, timebase: timebase.clone(), stop: Progress::default() };
+    for (mut link, armband) in trace.links(&timebase) {
         // Why each link ended is in the trace.
         serve(&mut link, armband, mode, &wiring, &mut false).ok();
     }
@@ -179,12 +179,14 @@ fn stream(
 ) -> Result<(), Fault> {
     // A request to buzz or switch off was meant for the moment at which it was made.
     wiring.controls.try_iter().for_each(drop);
-    let mut clocks = [2.0 * EMG_PERIOD_S, IMU_PERIOD_S].map(LiveClock::new);
+    let mut send_times = [2.0 * EMG_PERIOD_S, IMU_PERIOD_S].map(SendTimes::new);
     let mut unannounced = Some(info);
     let mut last_emg = Instant::now();
     while !wiring.stop.is_cancelled() {
-        let events =
-            link.next()?.map(|notification| decode(&notification, &mut clocks, wiring)).unwrap_or_default();
+        let events = link
+            .next()?
+            .map(|notification| decode(&notification, &mut send_times, wiring))
+            .unwrap_or_default();
         for event in events {
             if let SourceEvent::Sample(sample) = &event {
                 last_emg = if sample.stream == 0 { Instant::now() } else { last_emg };
@@ -214,10 +216,10 @@ fn stream(
 
 fn decode(
     notification: &Notification,
-    [emg_clock, imu_clock]: &mut [LiveClock; 2],
+    [emg_times, imu_times]: &mut [SendTimes; 2],
     wiring: &Wiring,
 ) -> Vec<SourceEvent> {
-    let (arrival_s, bytes) = (wiring.clock.at(notification.received), &notification.bytes);
+    let (arrival_s, bytes) = (wiring.timebase.at(notification.received), &notification.bytes);
     let sample = |stream, time_s, slot, values| {
         SourceEvent::Sample(Sample {
             stream,
@@ -228,14 +230,14 @@ fn decode(
     };
     let events = match notification.characteristic {
         Some(Characteristic::Emg(slot)) => protocol::decode_emg(bytes).map(|[older, newer]| {
-            let sent_s = emg_clock.sent_s(arrival_s, Some(slot));
+            let sent_s = emg_times.sent_s(arrival_s, Some(slot));
             vec![
                 sample(0, sent_s - EMG_PERIOD_S, Some(slot), older.into()),
                 sample(0, sent_s, Some(slot), newer.into()),
             ]
         }),
         Some(Characteristic::Imu) => protocol::decode_imu(bytes)
-            .map(|values| vec![sample(1, imu_clock.sent_s(arrival_s, None), None, values)]),
+            .map(|values| vec![sample(1, imu_times.sent_s(arrival_s, None), None, values)]),
         Some(Characteristic::Battery) => {
             protocol::decode_battery(bytes).map(|percent| vec![SourceEvent::Battery(percent)])
         }

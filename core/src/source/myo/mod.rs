@@ -9,10 +9,10 @@ mod check;
 mod dongle;
 mod driver;
 mod fault;
-mod live_clock;
 mod port;
 mod protocol;
 mod radio;
+mod send_times;
 mod trace;
 mod turn;
 

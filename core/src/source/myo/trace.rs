@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Address, Armband, Characteristic, Command, Fault, Link, Notification, Transport};
 use crate::Progress;
-use crate::source::Clock;
+use crate::source::Timebase;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Trace(Vec<Line>);
@@ -41,13 +41,13 @@ impl Trace {
             .map(|line| line.0)
     }
 
-    /// Each connection, to be played back on `clock`.
-    pub(super) fn links(&self, clock: &Clock) -> impl Iterator<Item = (Playback<'_>, Armband)> {
+    /// Each connection, to be played back on `timebase`.
+    pub(super) fn links(&self, timebase: &Timebase) -> impl Iterator<Item = (Playback<'_>, Armband)> {
         let connections = self.0.chunk_by(|_, next| next.1 != Happening::Connected);
         connections.filter(|lines| lines[0].1 == Happening::Connected).map(|lines| {
             let address = Address { transport: Transport::Bluetooth, device: None };
             let armband = Armband { address, name: "Myo".to_owned(), signal_dbm: None };
-            (Playback { lines, unplayed: lines.iter(), clock: clock.clone() }, armband)
+            (Playback { lines, unplayed: lines.iter(), timebase: timebase.clone() }, armband)
         })
     }
 }
@@ -56,12 +56,12 @@ impl Trace {
 #[derive(Clone)]
 pub(crate) struct Tracer {
     trace: Arc<Mutex<Trace>>,
-    clock: Clock,
+    timebase: Timebase,
 }
 
 impl Tracer {
-    pub(super) fn new(clock: Clock) -> Self {
-        Self { trace: Arc::default(), clock }
+    pub(super) fn new(timebase: Timebase) -> Self {
+        Self { trace: Arc::default(), timebase }
     }
 
     pub(super) fn trace(&self) -> Trace {
@@ -85,7 +85,7 @@ impl Tracer {
     }
 
     fn note(&self, happening: Happening, characteristic: Option<Characteristic>, text: String) {
-        self.note_at(self.clock.now_s(), happening, characteristic, text);
+        self.note_at(self.timebase.now_s(), happening, characteristic, text);
     }
 
     fn note_at(&self, at_s: f64, happening: Happening, characteristic: Option<Characteristic>, text: String) {
@@ -126,7 +126,7 @@ impl Link for Traced {
     fn next(&mut self) -> Result<Option<Notification>, Fault> {
         Ok(self.link.next()?.inspect(|Notification { received, characteristic, bytes }| {
             self.tracer.note_at(
-                self.tracer.clock.at(*received),
+                self.tracer.timebase.at(*received),
                 Happening::Notified,
                 *characteristic,
                 hex(bytes),
@@ -143,7 +143,7 @@ impl Link for Traced {
 pub(super) struct Playback<'a> {
     lines: &'a [Line],
     unplayed: std::slice::Iter<'a, Line>,
-    clock: Clock,
+    timebase: Timebase,
 }
 
 impl Link for Playback<'_> {
@@ -164,7 +164,7 @@ impl Link for Playback<'_> {
     fn next(&mut self) -> Result<Option<Notification>, Fault> {
         let Line(at_s, _, handle, text) =
             self.unplayed.find(|line| line.1 == Happening::Notified).ok_or(Fault::OutOfRange)?;
-        let received = self.clock.instant_of(*at_s).filter(|_| *at_s < crate::limits::DURATION_S);
+        let received = self.timebase.instant_of(*at_s).filter(|_| *at_s < crate::limits::DURATION_S);
         Ok(received.map(|received| Notification {
             received,
             characteristic: Characteristic::with_handle(*handle),

@@ -15,7 +15,7 @@ use super::trace::Tracer;
 use super::{Address, Driver, EmgMode, POLL};
 use crate::Progress;
 use crate::session::Span;
-use crate::source::{Clock, Control, SourceEvent};
+use crate::source::{Control, SourceEvent, Timebase};
 
 /// How long the last stage waits beyond its time for a band that is still away.
 const RETURN_S: f64 = 30.0;
@@ -64,9 +64,9 @@ pub fn check(
     mut tell: impl FnMut(Stage, &Report),
 ) -> Report {
     let mut report = Report::new(&address, mode);
-    let ((sender, events), clock) = (mpsc::channel(), Clock::default());
-    let tracer = Tracer::new(clock.clone());
-    let driver = Driver::start(address, mode, clock.clone(), Some(tracer.clone()), move |event| {
+    let ((sender, events), timebase) = (mpsc::channel(), Timebase::default());
+    let tracer = Tracer::new(timebase.clone());
+    let driver = Driver::start(address, mode, timebase.clone(), Some(tracer.clone()), move |event| {
         sender.send(event).unwrap_or(())
     });
     let mut watch = Watch { events, progress, is_streaming: false, has_failed: false };
@@ -74,27 +74,27 @@ pub fn check(
     let (total_s, mut done_s) = (Stage::ALL.map(length_s).iter().sum::<f64>(), 0.0);
     for stage in Stage::ALL {
         tell(stage, &report);
-        let start_s = clock.now_s();
+        let start_s = timebase.now_s();
         match stage {
             Stage::Connect => watch.wait_while(|watch| !watch.is_streaming),
             Stage::Buzz => driver.control(Control::Buzz),
             _ => {}
         }
-        let timed_from_s = clock.now_s();
+        let timed_from_s = timebase.now_s();
         watch.wait_while(|_| {
-            let elapsed_s = clock.now_s() - timed_from_s;
+            let elapsed_s = timebase.now_s() - timed_from_s;
             progress.report(((done_s + elapsed_s) / total_s) as f32).ok();
             elapsed_s < length_s(stage)
         });
         done_s += length_s(stage);
         if stage == Stage::Walk {
-            let end_s = clock.now_s() + RETURN_S;
-            watch.wait_while(|watch| !watch.is_streaming && clock.now_s() < end_s);
+            let end_s = timebase.now_s() + RETURN_S;
+            watch.wait_while(|watch| !watch.is_streaming && timebase.now_s() < end_s);
         }
         if progress.is_cancelled() {
             break;
         }
-        report.add(stage, Span::new(start_s, clock.now_s()), tracer.trace());
+        report.add(stage, Span::new(start_s, timebase.now_s()), tracer.trace());
         if watch.has_failed {
             break;
         }

@@ -6,7 +6,7 @@ use boot_time::Instant;
 
 /// The time that a source's samples, key presses and pen points all share. It never runs backwards.
 #[derive(Clone, Debug)]
-pub struct Clock(Arc<Mutex<Setting>>);
+pub struct Timebase(Arc<Mutex<Setting>>);
 
 #[derive(Debug)]
 struct Setting {
@@ -17,13 +17,13 @@ struct Setting {
     limit_s: f64,
 }
 
-impl Default for Clock {
+impl Default for Timebase {
     fn default() -> Self {
         Self(Arc::new(Mutex::new(Setting::new(0.0, 1.0))))
     }
 }
 
-impl Clock {
+impl Timebase {
     pub fn now_s(&self) -> f64 {
         self.setting().at(Instant::now())
     }
@@ -36,7 +36,7 @@ impl Clock {
         self.setting().at(instant)
     }
 
-    /// The inverse of [`at`](Self::at), for a clock that keeps real time.
+    /// The inverse of [`at`](Self::at), while it keeps real time.
     pub(super) fn instant_of(&self, time_s: f64) -> Option<Instant> {
         let setting = self.setting();
         setting.instant.checked_add(Duration::try_from_secs_f64(time_s - setting.time_s).ok()?)

@@ -7,13 +7,13 @@ const CATCH_UP_S: f64 = 0.2;
 
 /// A causal estimate of when each packet was sent, for plots and live recognition. The stored times come
 /// from `session::clock`, which can look ahead.
-pub(super) struct LiveClock {
+pub(super) struct SendTimes {
     period_s: f64,
     previous: Option<(f64, Option<u8>)>,
     behind_since_s: Option<f64>,
 }
 
-impl LiveClock {
+impl SendTimes {
     pub(super) fn new(period_s: f64) -> Self {
         Self { period_s, previous: None, behind_since_s: None }
     }
@@ -39,11 +39,11 @@ mod tests {
 
     #[test]
     fn bursts_are_evened_out_and_a_loss_is_caught_up_with() {
-        let mut clock = LiveClock::new(0.01);
+        let mut times = SendTimes::new(0.01);
         for number in (0..200_u8).filter(|number| !(100..120).contains(number)) {
             let sent_s = f64::from(number) * 0.01;
             let error_s =
-                clock.sent_s(f64::from(number.next_multiple_of(4)) * 0.01, Some(number % 4)) - sent_s;
+                times.sent_s(f64::from(number.next_multiple_of(4)) * 0.01, Some(number % 4)) - sent_s;
             assert!(error_s.abs() < 0.002 || (120..150).contains(&number), "packet {number}: {error_s}");
         }
     }
