@@ -4,7 +4,7 @@ use std::sync::Arc;
 use super::gate::{Detector, Gate, Listening};
 use crate::model::Model;
 use crate::recognise::{Adaptation, Follower, Recognition};
-use crate::session::{IMU, PEN, Sample, Span, Stream, StreamInfo};
+use crate::session::{IMU, PEN, ROUNDING_S, Sample, Span, Stream, StreamInfo};
 use crate::signal::{Cutter, LEAD_S, Layout, Placement, Take, finite};
 use crate::strokes::{Path, Reading, Tracker};
 use crate::{Error, Result};
@@ -218,8 +218,8 @@ impl LiveRecogniser {
                 end_s: span.end_s + step * end_s,
             });
             let possible = shifted.filter(|other| {
-                other.start_s >= self.last_end_s.min(span.start_s)
-                    && other.end_s <= self.pace.1.span().end_s.max(span.end_s)
+                other.start_s + ROUNDING_S >= self.last_end_s.min(span.start_s)
+                    && other.end_s - ROUNDING_S <= self.pace.1.span().end_s.max(span.end_s)
             });
             let best =
                 possible.filter_map(|other| Some((other, misfit(other)?))).min_by(|a, b| a.1.total_cmp(&b.1));
