@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use crate::recognise::{self, Pool, Recogniser, Recognition, Settings, Sitting};
 use crate::segment::{Spotter, Vote};
 use crate::session::{Session, Span, timestamp_now};
-use crate::signal::{Corpus, Cutter, Example, Layout, PenTarget, Pick, Placement, Take};
+use crate::signal::{Corpus, Cutter, Example, PenTarget, Pick, Placement, Take};
 use crate::storage::{self, Format};
 use crate::strokes::{Reading, StrokeSettings, Strokes};
 use crate::{Error, Progress, Result};
@@ -60,7 +60,7 @@ impl std::fmt::Debug for Model {
 impl Model {
     /// Trains on every accepted, labelled segment. Stroke filters are fitted where there is a `pen` stream.
     pub fn train(sessions: &[Session], settings: &Settings, progress: &Progress) -> Result<Self> {
-        let layout = Layout::shared_by(sessions, settings.signals())?;
+        let layout = settings.layout_of(sessions)?;
         let parts = Corpus::by_session(sessions, &Pick::examples(sessions), &layout, &PenTarget::default())?;
         Self::from_pool(sessions, recognise::pool(parts, &layout, settings.method), settings, progress)
     }

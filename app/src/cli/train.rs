@@ -32,6 +32,9 @@ pub(super) struct MethodArguments {
     /// A Sakoe-Chiba band for the DTW methods
     #[arg(long, value_name = "SECONDS")]
     band: Option<f64>,
+    /// Notch this mains frequency and its harmonics out of the EMG [default: as the sessions were recorded]
+    #[arg(long, value_name = "HZ")]
+    notch: Option<f64>,
 }
 
 impl MethodArguments {
@@ -48,6 +51,7 @@ impl MethodArguments {
         }
         (settings.signed_coefficients, settings.strict, settings.band_s) =
             (self.signed, self.strict, self.band);
+        settings.notch_hz = self.notch;
         settings
     }
 }
@@ -105,13 +109,16 @@ fn save(model: &Model, path: &Path, out: &Output) -> Result<()> {
         .sittings()
         .iter()
         .map(|s| json!({ "session": s.name, "band": s.placement.as_ref().map(described) }));
+    let notch_hz = model.corpus().layout.notch_hz;
     let report = json!({
         "simulated": model.is_simulated(), "method": method, "labels": model.labels(), "examples": examples,
         "strokes": model.strokes().is_some(), "refit": model.last_refit().map(described), "sittings": Vec::from_iter(sittings),
+        "notch_hz": notch_hz,
     });
     let strokes = if model.strokes().is_some() { ", with stroke filters" } else { "" };
+    let notch = notch_hz.map(|hz| format!(", notched at {hz} Hz")).unwrap_or_default();
     let summary = format!(
-        "Trained {method} on {} of {}{strokes}",
+        "Trained {method} on {} of {}{notch}{strokes}",
         count(examples, "example"),
         count(model.labels().len(), "label")
     );

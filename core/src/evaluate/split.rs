@@ -4,7 +4,7 @@ use super::file_split;
 use super::overlap::Tested;
 use crate::recognise::{self, Pool, Settings, deal_folds};
 use crate::session::{Segment, Session};
-use crate::signal::{Corpus, Layout, PenTarget, Pick};
+use crate::signal::{Corpus, PenTarget, Pick};
 use crate::source::REAL_PEN;
 use crate::{Error, Result};
 
@@ -169,7 +169,7 @@ impl Study {
     /// The training and the test examples of `fold`. A test example of a session that is also trained on is
     /// corrected for how the band sat there, which its training examples tell.
     pub(super) fn sides(&self, fold: &Fold, settings: &Settings, target: &PenTarget) -> Result<Sides> {
-        let layout = Layout::shared_by(&self.sessions, settings.signals())?;
+        let layout = settings.layout_of(&self.sessions)?;
         let mut train = Corpus::by_session(&self.sessions, &fold.train, &layout, target)?;
         let mut test = Corpus::by_session(&self.sessions, &fold.test, &layout, target)?;
         let tested = Tested::new(&self.sessions, test.iter().flat_map(|(_, part)| &part.examples));

@@ -10,8 +10,8 @@ const SEARCH_S: f64 = 0.3;
 
 /// The mean log level of all channels around each sample inside `span`, with the samples' times.
 pub(crate) fn activity(emg: &Stream, span: Span) -> (Vec<f64>, Vec<f32>) {
-    let excerpt = emg.excerpt(span.widened(2.0 * WINDOW_S));
-    let levels = signal::envelope(&excerpt, WINDOW_S);
+    let excerpt = signal::envelope_during(emg, span.widened(2.0 * WINDOW_S), WINDOW_S);
+    let levels = excerpt.frames();
     let floor = 0.1 * stats::median(levels.values().iter().copied()) + f32::MIN_POSITIVE;
     let overall = levels.rows().map(|row| stats::mean(row.iter().map(|level| (level + floor).ln())));
     let smooth = signal::moving_average(

@@ -76,8 +76,7 @@ pub fn realign(session: &Session, label: &str) -> Result<Realignment> {
 /// Each channel's envelope about its own mean, over `span` and `REACH` points on either side.
 fn surroundings(emg: &Stream, span: Span) -> Frames {
     let step_s = span.duration_s() / POINTS as f64;
-    let mut excerpt = emg.excerpt(span.widened(REACH as f64 * step_s + 0.2));
-    excerpt.frames = signal::envelope(&excerpt, 0.08);
+    let excerpt = signal::envelope_during(emg, span.widened(REACH as f64 * step_s + 0.2), 0.08);
     let times_s: Vec<f64> =
         (0..POINTS + 2 * REACH).map(|point| span.start_s + (point as f64 - REACH as f64) * step_s).collect();
     excerpt.interpolated_at(&times_s).stretched(times_s.len()).map_columns(stats::standardised)

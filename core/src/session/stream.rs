@@ -1,9 +1,9 @@
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use serde::{Deserialize, Serialize};
 
 use super::Span;
-use crate::{Frames, limits};
+use crate::{Error, Frames, Result, limits};
 
 pub const EMG: &str = "emg";
 pub const IMU: &str = "imu";
@@ -13,6 +13,8 @@ pub const PEN: &str = "pen";
 pub(crate) const BREAK_S: f64 = 0.25;
 /// Times this close are the same time.
 pub(crate) const ROUNDING_S: f64 = 2e-7;
+/// What a notch may be set to: from the railways' 16.7 Hz to an aircraft's 400.
+const MAINS_HZ: RangeInclusive<f64> = 15.0..=400.0;
 
 /// One column of a [`Stream`].
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -47,11 +49,14 @@ pub struct StreamInfo {
     /// said; see [`is_ring`](Self::is_ring).
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub ring: Option<bool>,
+    /// The mains frequency, if the samples carry its hum. They are kept as they came, and notched when read.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub notch_hz: Option<f64>,
 }
 
 impl StreamInfo {
     pub(crate) fn new(name: impl Into<String>, rate_hz: f64, channels: Vec<Channel>) -> Self {
-        Self { name: name.into(), rate_hz, channels, envelope: false, ring: None }
+        Self { name: name.into(), rate_hz, channels, envelope: false, ring: None, notch_hz: None }
     }
 
     /// Whether recognition may turn and flip the channels. Unless it was said, eight channels are a ring.
@@ -61,6 +66,13 @@ impl StreamInfo {
 
     pub(crate) fn myo_emg() -> Self {
         Self::new(EMG, 200.0, (1..=8).map(|n| Channel::new(format!("emg{n}"), "counts")).collect())
+    }
+
+    /// Whether its values are a Myo's signed bytes. Other converters have counts too, but far more of them.
+    pub(crate) fn is_in_myo_counts(&self) -> bool {
+        self.channels.len() == 8
+            && self.rate_hz < 210.0
+            && self.channels.iter().all(|channel| channel.unit == "counts")
     }
 
     pub(crate) fn myo_imu() -> Self {
@@ -94,7 +106,23 @@ impl StreamInfo {
     }
 
     pub(crate) fn is_plausible(&self) -> bool {
-        limits::RATE_HZ.contains(&self.rate_hz) && (1..=limits::CHANNELS).contains(&self.channels.len())
+        limits::RATE_HZ.contains(&self.rate_hz)
+            && (1..=limits::CHANNELS).contains(&self.channels.len())
+            && Self::check_notch(self.notch_hz).is_ok()
+    }
+
+    pub(crate) fn check_notch(notch_hz: Option<f64>) -> Result<()> {
+        match notch_hz {
+            Some(hz) if !MAINS_HZ.contains(&hz) => {
+                Err(Error::invalid("set the notch to the mains frequency, which is 50 or 60 Hz"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The pen reports when it moves; every other stream keeps a steady rate.
+    pub(crate) fn is_regular(&self) -> bool {
+        self.name != PEN
     }
 
     pub(crate) fn break_s(&self) -> f64 {
@@ -233,9 +261,8 @@ impl Stream {
         }
     }
 
-    /// The pen reports when it moves; every other stream keeps a steady rate.
     pub(crate) fn is_regular(&self) -> bool {
-        self.info.name != PEN
+        self.info.is_regular()
     }
 
     /// The runs of samples between breaks.

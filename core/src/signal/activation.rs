@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use super::{Filter, Layout, finite, sample_count};
-use crate::session::Stream;
+use super::{Filter, LEAD_S, Layout, finite, sample_count};
+use crate::session::{Span, Stream};
 use crate::{Frames, stats};
 
 /// AbdelMaseeh's window.
@@ -67,6 +67,18 @@ pub fn envelope(stream: &Stream, window_s: f64) -> Frames {
     levels
 }
 
+/// The [`envelope`] of the samples inside `span`, with their times.
+pub(crate) fn envelope_during(stream: &Stream, span: Span, window_s: f64) -> Stream {
+    let mut levels = stream.excerpt(Span { start_s: span.start_s - ringing_s(stream), ..span });
+    levels.frames = envelope(&levels, window_s);
+    levels.excerpt(span)
+}
+
+/// How long the hum gets through a notch that has just started, and would pass for a contraction.
+pub(super) fn ringing_s(stream: &Stream) -> f64 {
+    stream.info().notch_hz.map_or(0.0, |_| LEAD_S)
+}
+
 /// The `share` of the rows of `levels` with the least total activity.
 pub(crate) fn resting_rows(levels: &Frames, share: f64) -> Frames {
     let total = |row: &[f32]| row.iter().sum::<f32>();
@@ -97,8 +109,7 @@ mod tests {
 
     #[test]
     fn activation_matches_scipy() {
-        let layout =
-            Layout { channels: 1, rate_hz: 200.0, envelope: false, imu_channels: Vec::new(), ring: None };
+        let layout = Layout { channels: 1, ..Layout::of_emg(&crate::StreamInfo::myo_emg()) };
         let levels = Activation::new(&layout, RMS_WINDOW_S).applied_to(&frames("signal", 1));
         assert_close(levels.values(), &numbers("activation_at_200"));
     }

@@ -2,7 +2,12 @@ use biquad::{Biquad, Coefficients, DirectForm2Transposed, Q_BUTTERWORTH_F64, Typ
 
 use crate::Frames;
 
-/// A causal second-order Butterworth filter for each channel of a signal.
+/// Wide enough for the mains' wandering, and to settle within a take's lead.
+const NOTCH_WIDTH_HZ: f64 = 4.0;
+const NOTCHED_HARMONICS: u32 = 5;
+const HIGHEST_SHARE_OF_NYQUIST: f64 = 0.9;
+
+/// Causal second-order filters in series, for each channel of a signal.
 ///
 /// It behaves as if the first sample had always been there, so an offset causes no transient.
 #[derive(Clone)]
@@ -11,24 +16,38 @@ pub(crate) struct Filter {
     passes_offset: bool,
     /// Per channel, its state and its first sample.
     channels: Vec<(DirectForm2Transposed<f64>, f64)>,
+    next: Option<Box<Self>>,
 }
 
 impl Filter {
     pub(crate) fn low_pass(cutoff_hz: f64, rate_hz: f64) -> Self {
-        Self::new(Type::LowPass, cutoff_hz, rate_hz)
+        Self::new(Type::LowPass, cutoff_hz, Q_BUTTERWORTH_F64, rate_hz)
     }
 
     pub(crate) fn high_pass(cutoff_hz: f64, rate_hz: f64) -> Self {
-        Self::new(Type::HighPass, cutoff_hz, rate_hz)
+        Self::new(Type::HighPass, cutoff_hz, Q_BUTTERWORTH_F64, rate_hz)
+    }
+
+    /// Removes the mains' hum and its first harmonics; `None` if the rate is too low to hold any of them.
+    pub(crate) fn notch(mains_hz: f64, rate_hz: f64) -> Option<Self> {
+        (1..=NOTCHED_HARMONICS)
+            .map(|harmonic| f64::from(harmonic) * mains_hz)
+            .filter(|hum_hz| 2.0 * hum_hz / rate_hz <= HIGHEST_SHARE_OF_NYQUIST)
+            .map(|hum_hz| Self::new(Type::Notch, hum_hz, hum_hz / NOTCH_WIDTH_HZ, rate_hz))
+            .reduce(|later, notch| notch.followed_by(Some(later)))
+    }
+
+    pub(super) fn followed_by(self, next: Option<Self>) -> Self {
+        Self { next: next.map(Box::new), ..self }
     }
 
     /// A cut-off near or above the Nyquist frequency is moved below it.
-    fn new(kind: Type<f64>, cutoff_hz: f64, rate_hz: f64) -> Self {
+    fn new(kind: Type<f64>, cutoff_hz: f64, quality: f64, rate_hz: f64) -> Self {
         const UNCHANGED: Coefficients<f64> = Coefficients { a1: 0.0, a2: 0.0, b0: 1.0, b1: 0.0, b2: 0.0 };
-        let share_of_nyquist = (2.0 * cutoff_hz / rate_hz).min(0.9);
-        let coefficients = Coefficients::from_normalized_params(kind, share_of_nyquist, Q_BUTTERWORTH_F64);
+        let share_of_nyquist = (2.0 * cutoff_hz / rate_hz).min(HIGHEST_SHARE_OF_NYQUIST);
+        let coefficients = Coefficients::from_normalized_params(kind, share_of_nyquist, quality);
         let section = DirectForm2Transposed::new(coefficients.unwrap_or(UNCHANGED));
-        Self { section, passes_offset: matches!(kind, Type::LowPass), channels: Vec::new() }
+        Self { section, passes_offset: !matches!(kind, Type::HighPass), channels: Vec::new(), next: None }
     }
 
     pub(crate) fn run(&mut self, row: &mut [f32]) {
@@ -38,6 +57,9 @@ impl Filter {
         for (value, (section, first)) in row.iter_mut().zip(&mut self.channels) {
             let offset = if self.passes_offset { *first } else { 0.0 };
             *value = (section.run(f64::from(*value) - *first) + offset) as f32;
+        }
+        if let Some(next) = &mut self.next {
+            next.run(row);
         }
     }
 
@@ -86,6 +108,20 @@ mod tests {
             &numbers("low_pass_2_at_200"),
         );
         assert_close(zero_phase_low_pass(signal, 4.0, 100.0).values(), &numbers("filtfilt_4_at_100"));
+    }
+
+    #[test]
+    fn the_notch_removes_the_hum_and_its_harmonics_and_leaves_what_lies_between() {
+        let gain = |tone_hz: f64| {
+            let tone =
+                (0..2000).map(|row| (std::f64::consts::TAU * tone_hz * f64::from(row) / 1000.0).sin() as f32);
+            let left =
+                Filter::notch(60.0, 1000.0).unwrap().applied_to(Frames::from_values(1, tone.collect()));
+            crate::stats::mean_sd(left.column(0).skip(500)).1 * std::f32::consts::SQRT_2
+        };
+        assert!([60.0, 120.0, 300.0].into_iter().all(|hum_hz| gain(hum_hz) < 0.01));
+        assert!([30.0, 90.0, 270.0].into_iter().all(|muscle_hz| gain(muscle_hz) > 0.98));
+        assert!(Filter::notch(60.0, 100.0).is_none());
     }
 
     #[test]

@@ -21,6 +21,9 @@ pub struct Layout {
     /// Whether the sensors are on a band that can be turned and flipped. Version 1 did not say.
     #[serde(default)]
     pub(crate) ring: Option<bool>,
+    /// The mains frequency that is notched out of the EMG wherever it is read. A take keeps its hum.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub notch_hz: Option<f64>,
 }
 
 /// Which of a session's sensors are read.
@@ -92,10 +95,11 @@ impl Layout {
         let ring = Some(sessions.iter().all(|s| s.emg().is_ok_and(|emg| emg.info().is_ring())));
         let without_emg = sessions.iter().find(|session| session.emg().is_err());
         if without_emg.is_none() && signals != Signals::Motion {
-            return Ok(Self { imu_channels, ring, ..Self::of_emg(first.emg()?.info()) });
+            let notch_hz = sessions.iter().find_map(|session| session.emg().ok()?.info().notch_hz);
+            return Ok(Self { imu_channels, ring, notch_hz, ..Self::of_emg(first.emg()?.info()) });
         }
         let rate_hz = imu.map_or(1.0, |imu| imu.rate_hz);
-        let motion = Self { channels: 0, rate_hz, envelope: false, imu_channels, ring };
+        let motion = Self { channels: 0, rate_hz, envelope: false, imu_channels, ring, notch_hz: None };
         if motion.has_motion() {
             return Ok(motion);
         }
@@ -121,6 +125,7 @@ impl Layout {
             envelope: emg.envelope,
             imu_channels: Vec::new(),
             ring: Some(emg.is_ring()),
+            notch_hz: emg.notch_hz,
         }
     }
 
@@ -180,10 +185,18 @@ impl Layout {
         (self.has_emg() || self.has_motion())
             && self.channels <= limits::CHANNELS
             && limits::RATE_HZ.contains(&self.rate_hz)
+            && StreamInfo::check_notch(self.notch_hz).is_ok()
     }
 
+    /// With the notch, if there is one.
     pub(crate) fn high_pass(&self, cutoff_hz: f64) -> Option<Filter> {
-        (!self.envelope).then(|| Filter::high_pass(cutoff_hz.min(self.rate_hz / 4.0), self.rate_hz))
+        (!self.envelope).then(|| {
+            Filter::high_pass(cutoff_hz.min(self.rate_hz / 4.0), self.rate_hz).followed_by(self.notch())
+        })
+    }
+
+    pub(crate) fn notch(&self) -> Option<Filter> {
+        Filter::notch(self.notch_hz.filter(|_| !self.envelope)?, self.rate_hz)
     }
 
     /// The columns of a take's `imu` that belong to `group`. Acceleration comes before angular rate.

@@ -19,7 +19,7 @@ pub(crate) mod spectrum;
 mod take;
 pub(crate) mod wavelet;
 
-pub(crate) use activation::{Activation, looks_like_envelope, resting_rows};
+pub(crate) use activation::{Activation, envelope_during, looks_like_envelope, resting_rows};
 pub use activation::{RMS_WINDOW_S, envelope};
 pub use axis::{round_step, short};
 pub use columns::Trace;

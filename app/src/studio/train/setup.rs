@@ -61,6 +61,14 @@ impl TrainStep {
         if widgets::choice(ui, "Signals", &mut signals, choices).changed() {
             *settings = settings.reading(signals);
         }
+        let notches = [
+            (None, "Mains notch as recorded"),
+            (Some(50.0), "Notch at 50 Hz"),
+            (Some(60.0), "Notch at 60 Hz"),
+        ];
+        widgets::choice(ui, "Mains notch", &mut settings.notch_hz, notches).on_hover_text(
+            "For an amplifier without one. It is stored with the model, and the sessions stay as they are",
+        );
         if settings.method == Method::Fused {
             ui.checkbox(&mut settings.strict, "Reject strictly").on_hover_text(
                 "Refuses more of what it was not taught, but also many good letters on another day",
