@@ -85,6 +85,21 @@ pub(crate) fn retime(stream: &mut Stream) {
     stream.times_s = times_s;
 }
 
+/// Fits a nominal rate to the stream's own times. One that is further off than a clock can be is left alone,
+/// so that a model still fits its source, and the true one is returned.
+pub(super) fn fit_rate(stream: &mut Stream) -> Option<f64> {
+    let steps_s = stream.times_s.windows(2).map(|pair| pair[1] - pair[0]);
+    let steps_s = steps_s.filter(|&step_s| step_s <= stream.info.longest_step_s());
+    let (steps, duration_s) =
+        steps_s.fold((0.0, 0.0), |(steps, sum_s), step_s| (steps + 1.0, sum_s + step_s));
+    let rate_hz = Some(steps / duration_s).filter(|_| stream.is_regular() && duration_s >= KNOT_SPACING_S)?;
+    let error = (rate_hz / stream.info.rate_hz - 1.0).abs();
+    if (1e-7..=LARGEST_CLOCK_ERROR).contains(&error) {
+        stream.info.rate_hz = rate_hz;
+    }
+    (error > LARGEST_CLOCK_ERROR).then_some(rate_hz)
+}
+
 /// The samples per second that were delivered, and the share that was lost.
 pub(crate) fn delivery(mut stream: Stream) -> (f64, f64) {
     retime(&mut stream);

@@ -42,10 +42,6 @@ impl GapCause {
             Self::Damage => "damage",
         }
     }
-
-    fn stops_every_stream(self) -> bool {
-        matches!(self, Self::Disconnection | Self::Seam)
-    }
 }
 
 /// A moment at which data is known to be missing, and why.
@@ -66,13 +62,23 @@ pub(super) fn find(streams: &[Stream], mut outages: Vec<Outage>) -> Vec<Gap> {
             let first = outages.partition_point(|outage| outage.at_s <= pair[0]);
             let outage = outages.get(first).filter(|outage| outage.at_s <= pair[1]);
             let cause = outage.map_or(GapCause::Loss, |outage| outage.cause);
-            if cause.stops_every_stream() && std::mem::replace(&mut is_reported[first], true) {
+            let span = Span::new(pair[0] + period_s, pair[1]);
+            let is_shared = match cause {
+                GapCause::Disconnection => !streams.iter().any(|other| carries_on(other, span)),
+                _ => cause == GapCause::Seam,
+            };
+            if is_shared && std::mem::replace(&mut is_reported[first], true) {
                 continue;
             }
-            let stream = (!cause.stops_every_stream()).then(|| stream.name().to_owned());
-            gaps.push(Gap { span: Span::new(pair[0] + period_s, pair[1]), stream, cause });
+            gaps.push(Gap { span, stream: (!is_shared).then(|| stream.name().to_owned()), cause });
         }
     }
     gaps.sort_by(|a, b| a.span.start_s.total_cmp(&b.span.start_s));
     gaps
+}
+
+/// Streams with senders of their own can be disconnected alone.
+fn carries_on(stream: &Stream, span: Span) -> bool {
+    let due = span.duration_s() * stream.info().rate_hz;
+    stream.is_regular() && stream.indices(span).len() as f64 > 0.9 * due.max(2.0)
 }

@@ -4,18 +4,18 @@
 //! (`SAMPLE`, stream, slot, time, arrival, values) or `ENTRY` and an [`Entry`] as JSON. The streams are
 //! described in `session.json`, so no record depends on an earlier one and damage costs only what it hits.
 
+mod entry;
+
 use std::fs::{self, File};
 use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
+use entry::Entries;
+pub(crate) use entry::Entry;
 
 use super::folder::{self, SessionFile};
 use super::lock::{self, Lock};
-use super::{
-    Arrival, GapCause, Metadata, Outage, Sample, Segment, Session, Span, Status, Stream, StreamInfo, Unsaved,
-    clock,
-};
+use super::{Arrival, GapCause, Metadata, Outage, Sample, Segment, Session, Stream, StreamInfo, Unsaved};
 use crate::error::IoContext;
 use crate::{Error, Result, storage};
 
@@ -25,20 +25,6 @@ const SAMPLE: u8 = b'S';
 const ENTRY: u8 = b'{';
 const NO_SLOT: u8 = u8::MAX;
 const LONGEST_PAYLOAD: usize = 1 << 16;
-
-/// Everything but samples that happens during a recording.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Entry {
-    /// Replaces an earlier segment with the same id.
-    Segment(Segment),
-    Exclude {
-        id: u64,
-    },
-    Outage(Outage),
-    Baseline(Span),
-    PromptsDone(usize),
-}
 
 pub(crate) struct Journal {
     folder: PathBuf,
@@ -191,31 +177,31 @@ impl Replayed {
 
     fn of(bytes: &[u8], folder: &Path, mut metadata: Metadata, streams: Vec<StreamInfo>) -> Self {
         let mut streams: Vec<Stream> = streams.into_iter().map(Stream::new).collect();
-        let (mut segments, mut outages) = (Vec::new(), Vec::new());
+        let mut entries = Entries::default();
         let mut records = Records { rest: bytes, skipped_bytes: 0 };
         let mut explained_bytes = 0;
         while let Some(payload) = records.next() {
             if let Some(sample) = decode_sample(payload) {
                 if std::mem::replace(&mut explained_bytes, records.skipped_bytes) < records.skipped_bytes {
-                    outages.push(Outage { at_s: sample.time_s - 1e-4, cause: GapCause::Damage });
+                    entries.outages.push(Outage { at_s: sample.time_s - 1e-4, cause: GapCause::Damage });
                 }
                 if let Some(stream) = streams.get_mut(sample.stream) {
                     stream.push_sample(&sample);
                 }
             } else if let Ok(entry) = serde_json::from_slice(payload) {
-                apply(entry, &mut metadata, &mut segments, &mut outages);
+                entries.apply(entry, &mut metadata);
             }
         }
         // One torn record at the end is what any crash leaves.
-        let is_damaged = explained_bytes > 0 || records.skipped_bytes > 512;
+        let widest = streams.iter().map(|stream| stream.info().channels.len()).max().unwrap_or(0);
+        let is_damaged = explained_bytes > 0 || records.skipped_bytes > 512 + widest * size_of::<f32>();
         if is_damaged {
             metadata.warnings.push(format!(
                 "{} damaged bytes of the journal were skipped; it is kept as {DAMAGED_FILE}",
                 records.skipped_bytes
             ));
         }
-        streams.iter_mut().for_each(clock::retime);
-        let mut session = Session::assemble(metadata, streams, segments, &outages);
+        let mut session = entries.into_session(metadata, streams);
         session.name = storage::file_name(folder);
         Self { session, is_damaged }
     }
@@ -224,29 +210,12 @@ impl Replayed {
 /// The segments of an unfinished session, with `metadata` brought up to date.
 pub(super) fn read_marks(folder: &Path, metadata: &mut Metadata) -> Result<Vec<Segment>> {
     let bytes = storage::read_bytes(&folder.join(JOURNAL_FILE))?;
-    let mut segments = Vec::new();
+    let mut entries = Entries::default();
     let payloads = Records { rest: &bytes, skipped_bytes: 0 }.filter(|payload| payload[0] == ENTRY);
     for entry in payloads.filter_map(|payload| serde_json::from_slice(payload).ok()) {
-        apply(entry, metadata, &mut segments, &mut Vec::new());
+        entries.apply(entry, metadata);
     }
-    Ok(segments)
-}
-
-fn apply(entry: Entry, metadata: &mut Metadata, segments: &mut Vec<Segment>, outages: &mut Vec<Outage>) {
-    match entry {
-        Entry::Segment(segment) => {
-            segments.retain(|earlier| earlier.id != segment.id);
-            segments.push(segment);
-        }
-        Entry::Exclude { id } => {
-            segments.iter_mut().filter(|s| s.id == id).for_each(|s| s.status = Status::Excluded)
-        }
-        Entry::Outage(outage) => outages.push(outage),
-        Entry::Baseline(span) => metadata.baseline = Some(span),
-        Entry::PromptsDone(count) => {
-            metadata.calibration.iter_mut().for_each(|record| record.prompts_done = count)
-        }
-    }
+    Ok(entries.segments.into_values().collect())
 }
 
 /// The intact payloads, none empty. After damage it searches for the next record whose checksum holds.
@@ -297,7 +266,7 @@ fn decode_sample(payload: &[u8]) -> Option<Sample> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::session::Origin;
+    use crate::session::{Origin, Span};
 
     const SAMPLES: usize = 400;
 
