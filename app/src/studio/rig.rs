@@ -7,6 +7,7 @@ use inkband_core::Simulation;
 use inkband_core::capture::{Capture, LinkState, Monitor, Notice, PromptStatus, Request};
 use inkband_core::session::Unsaved;
 use inkband_core::source::SourceSpec;
+use inkband_core::source::lsl::MarkerChoice;
 
 use crate::phrases::sentence;
 use crate::places;
@@ -25,6 +26,10 @@ pub(super) struct Rig {
     retiring: Vec<JoinHandle<Vec<Notice>>>,
     /// Recordings that their disk refused, and that wait for another place.
     pub unsaved: Vec<Arc<Unsaved>>,
+    /// Taken beside an armband or an amplifier.
+    pub markers: Option<MarkerChoice>,
+    /// Never remembered: Inkband starts silent.
+    is_publishing: bool,
 }
 
 impl Rig {
@@ -37,14 +42,19 @@ impl Rig {
             starting_speed,
             retiring: Vec::new(),
             unsaved: Vec::new(),
+            markers: None,
+            is_publishing: false,
         }
     }
 
     pub(super) fn connect(&mut self, spec: SourceSpec, context: &Context) {
         self.disconnect();
         let context = context.clone();
-        self.running =
-            Some((spec.clone(), Capture::start(spec, Vec::new(), move || context.request_repaint())));
+        let first = vec![
+            Request::TakeMarkers(self.markers.clone().filter(|_| is_device(&spec))),
+            Request::Publish(self.is_publishing),
+        ];
+        self.running = Some((spec.clone(), Capture::start(spec, first, move || context.request_repaint())));
     }
 
     pub(super) fn disconnect(&mut self) {
@@ -93,6 +103,15 @@ impl Rig {
         }
     }
 
+    pub(super) fn is_publishing(&self) -> bool {
+        self.is_publishing
+    }
+
+    pub(super) fn set_publishing(&mut self, is_wanted: bool) {
+        self.is_publishing = is_wanted;
+        self.send(Request::Publish(is_wanted));
+    }
+
     pub(super) fn spec(&self) -> Option<&SourceSpec> {
         self.running.as_ref().map(|(spec, _)| spec)
     }
@@ -118,6 +137,10 @@ impl Rig {
         matches!(self.spec(), Some(SourceSpec::Myo { .. }))
     }
 
+    pub(super) fn is_device(&self) -> bool {
+        self.spec().is_some_and(is_device)
+    }
+
     pub(super) fn is_simulated(&self) -> bool {
         self.monitor.source.as_ref().is_some_and(|source| source.simulated)
     }
@@ -133,6 +156,11 @@ impl Rig {
     pub(super) fn prompt(&self) -> Option<&PromptStatus> {
         self.monitor.recording.as_ref()?.prompt.as_ref()
     }
+}
+
+/// Whether a person is writing now, with an armband or an amplifier.
+fn is_device(spec: &SourceSpec) -> bool {
+    matches!(spec, SourceSpec::Myo { .. } | SourceSpec::Lsl(_))
 }
 
 fn left_unsaved(retiring: JoinHandle<Vec<Notice>>) -> impl Iterator<Item = Arc<Unsaved>> {

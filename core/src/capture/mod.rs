@@ -5,6 +5,7 @@
 //! [`Request`]s and reads a [`Monitor`], and nothing waits for the owner: a stalled window loses nothing.
 
 pub mod lines;
+mod marker_segments;
 mod monitor;
 mod plan;
 mod prompter;
@@ -16,7 +17,7 @@ use std::sync::mpsc::{self, Sender};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
 
-pub use monitor::{LinkState, Monitor, Notice, RecordingStatus};
+pub use monitor::{LinkState, MarkerStatus, Monitor, Notice, RecordingStatus};
 pub use plan::{Order, Plan, Prompt};
 pub use prompter::{Phase, PromptStatus};
 use pump::{Input, Pump};
@@ -24,6 +25,7 @@ pub use recording::{Marking, Programme, RecordingSetup};
 
 use crate::live::Listening;
 use crate::model::Model;
+use crate::source::lsl::MarkerChoice;
 use crate::source::{Control, Source, SourceSpec, Timebase};
 
 #[derive(Debug)]
@@ -51,6 +53,10 @@ pub enum Request {
     /// What the last recognised letter really was.
     Correct(String),
     Source(Control),
+    /// Takes a marker stream beside the source, in place of any earlier one.
+    TakeMarkers(Option<MarkerChoice>),
+    /// Whether the samples, prompts, marks and letters go out on the Lab Streaming Layer.
+    Publish(bool),
 }
 
 pub struct Capture {

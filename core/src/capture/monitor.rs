@@ -1,4 +1,4 @@
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -40,6 +40,17 @@ pub enum Notice {
     Unsaved(Arc<Unsaved>),
     /// The model does not fit the source.
     CannotRecognise(String),
+    /// Publishing has been switched off again.
+    CannotPublish(String),
+    /// Of the source. Every recording from it keeps this too.
+    Warning(String),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct MarkerStatus {
+    pub name: String,
+    pub is_connected: bool,
+    pub received: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -61,6 +72,12 @@ pub struct Monitor {
     pub source: Option<SourceInfo>,
     /// The last seconds of each stream, the pen's included.
     pub recent: Vec<Stream>,
+    pub first_sample_s: Option<f64>,
+    /// The streams beside the signal that are missing, each with the reason and its remedy.
+    pub away: BTreeMap<&'static str, String>,
+    pub markers: Option<MarkerStatus>,
+    /// The names of the streams that are being published.
+    pub published: Vec<String>,
     pub recent_marks: VecDeque<Segment>,
     pub marking_since_s: Option<f64>,
     pub battery_percent: Option<u8>,

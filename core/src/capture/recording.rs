@@ -3,12 +3,14 @@
 use std::path::PathBuf;
 
 use super::lines::{self, LineWatch};
+use super::marker_segments::{INSTANT_S, MarkerSegments};
 use super::prompter::{Cue, Prompter};
 use super::recorder::Recorder;
 use super::{Phase, Plan, RecordingStatus};
 use crate::segment::{Mark, Marker, PEN_GRACE_S, main_burst};
-use crate::session::{Arrival, Entry, GapCause, Origin, Outage, Sample, Segment, Span, Status, Stream};
+use crate::session::{Arrival, Entry, Gap, GapCause, Origin, Outage, Sample, Segment, Span, Status, Stream};
 use crate::source::Control;
+use crate::source::lsl::StreamMarker;
 
 /// How long the virtual writer takes to read a prompt.
 const REACTION_S: f64 = 0.4;
@@ -54,6 +56,8 @@ pub(super) struct Effects {
     pub controls: Vec<Control>,
     /// New or changed, on the capture's timebase.
     pub marks: Vec<Segment>,
+    /// What the subject has just been asked to write, and when.
+    pub prompts: Vec<(f64, String)>,
 }
 
 pub(super) struct Recording {
@@ -67,6 +71,7 @@ pub(super) struct Recording {
     line: Option<LineWatch>,
     /// The marks that stand, each with its turn: its prompt, or its place among the labels.
     marks: Vec<(usize, Segment)>,
+    from_markers: MarkerSegments,
     last_id: u64,
     is_interrupted: bool,
     pub effects: Effects,
@@ -93,6 +98,7 @@ impl Recording {
             prompter,
             line: None,
             marks: Vec::new(),
+            from_markers: MarkerSegments::default(),
             last_id: 0,
             is_interrupted: false,
             effects: Effects::default(),
@@ -103,7 +109,11 @@ impl Recording {
 
     pub(super) fn is_over_at(&self, time_s: f64) -> bool {
         let is_complete = self.prompter.as_ref().is_some_and(|prompter| prompter.phase() == Phase::Done);
-        is_complete || self.setup.limit_s.is_some_and(|limit_s| time_s - self.origin_s >= limit_s - 1e-9)
+        is_complete || self.is_past_limit(time_s)
+    }
+
+    fn is_past_limit(&self, time_s: f64) -> bool {
+        self.setup.limit_s.is_some_and(|limit_s| time_s - self.origin_s >= limit_s - 1e-9)
     }
 
     pub(super) fn add_sample(&self, sample: &Sample) {
@@ -120,7 +130,11 @@ impl Recording {
         if std::mem::take(&mut self.is_interrupted) {
             self.steer(Prompter::start_over);
         }
-        match self.prompter.as_mut().and_then(|prompter| prompter.tick(now_s)) {
+        let cue = self.prompter.as_mut().and_then(|prompter| prompter.tick(now_s));
+        if let Some(Cue::Write(text)) = &cue {
+            self.effects.prompts.push((now_s, text.clone()));
+        }
+        match cue {
             Some(Cue::BaselineOver(span)) => self.recorder.add(Entry::Baseline(span.shifted(-self.origin_s))),
             Some(Cue::Write(line)) if self.has_lines() => {
                 self.line = Some(LineWatch::new(&line, now_s));
@@ -155,9 +169,36 @@ impl Recording {
     }
 
     pub(super) fn interrupt(&mut self, cause: GapCause) {
-        // Just after the last sample, with room for the stored times to differ from the live ones.
-        self.recorder.add(Entry::Outage(Outage { at_s: self.now_s - self.origin_s + 0.1, cause }));
+        self.note_outage(self.now_s, cause);
         self.is_interrupted = true;
+    }
+
+    /// Says why there are no samples after the one at `last_s`.
+    pub(super) fn note_outage(&self, last_s: f64, cause: GapCause) {
+        // With room for the stored times to differ from the live ones.
+        self.recorder.add(Entry::Outage(Outage { at_s: last_s - self.origin_s + 0.1, cause }));
+    }
+
+    /// For a stream without samples, whose absence nothing else would show.
+    pub(super) fn note_gap(&self, stream: &str, span: Span) {
+        if span.end_s > self.origin_s {
+            let (span, stream) = (self.in_session(span), Some(stream.to_owned()));
+            self.recorder.add(Entry::Gap(Gap { span, stream, cause: GapCause::Disconnection }));
+        }
+    }
+
+    pub(super) fn warn(&self, warning: &str) {
+        self.recorder.add(Entry::Warning(warning.to_owned()));
+    }
+
+    /// Says whether it falls inside the recording.
+    pub(super) fn take_marker(&mut self, marker: &StreamMarker) -> bool {
+        let is_inside = marker.at_s + INSTANT_S > self.origin_s && !self.is_past_limit(marker.at_s);
+        if is_inside {
+            self.last_id += 1;
+            self.from_markers.take(marker, self.last_id).into_iter().for_each(|segment| self.write(segment));
+        }
+        is_inside
     }
 
     pub(super) fn key(&mut self, at_s: f64, is_down: bool) {
@@ -210,12 +251,14 @@ impl Recording {
         }
     }
 
-    pub(super) fn finish(mut self) {
+    pub(super) fn finish(mut self) -> Effects {
         if self.marker.is_held() {
             self.abandon_open_mark();
         }
         let mark = self.marker.finish(self.now_s);
         self.handle(mark);
+        self.from_markers.finish(self.now_s).into_iter().for_each(|segment| self.write(segment));
+        self.effects
     }
 
     pub(super) fn marking_since_s(&self) -> Option<f64> {
@@ -285,11 +328,17 @@ impl Recording {
     fn journal(&mut self, mut segment: Segment) -> Segment {
         self.last_id += 1;
         segment.id = self.last_id;
-        let span =
-            Span::new(segment.span.start_s.max(self.origin_s), segment.span.end_s).shifted(-self.origin_s);
-        self.recorder.add(Entry::Segment(Segment { span, ..segment.clone() }));
-        self.effects.marks.push(segment.clone());
+        self.from_markers.beside(segment.clone()).into_iter().for_each(|changed| self.write(changed));
         segment
+    }
+
+    fn write(&mut self, segment: Segment) {
+        self.recorder.add(Entry::Segment(Segment { span: self.in_session(segment.span), ..segment.clone() }));
+        self.effects.marks.push(segment);
+    }
+
+    fn in_session(&self, span: Span) -> Span {
+        Span::new(span.start_s.max(self.origin_s), span.end_s.max(self.origin_s)).shifted(-self.origin_s)
     }
 
     fn cue_free_writing(&mut self) {

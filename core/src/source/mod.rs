@@ -1,9 +1,10 @@
-//! Where samples come from: a Myo, the simulator, or a stored session.
+//! Where samples come from: a Myo, the Lab Streaming Layer, the simulator, or a stored session.
 //!
 //! A `Source` reports `SourceEvent`s and obeys [`Control`]s, and nothing downstream can tell which kind it
-//! is. An armband keeps its own time, so it has a thread. The simulator and a replay are `Script`s, which
+//! is. A device keeps its own time, so it has a thread. The simulator and a replay are `Script`s, which
 //! the owner steps: a control then takes effect at the very next sample, at any speed and under any load.
 
+pub mod lsl;
 pub mod myo;
 mod replay;
 mod simulated;
@@ -38,6 +39,7 @@ pub enum SourceSpec {
         address: myo::Address,
         mode: myo::EmgMode,
     },
+    Lsl(lsl::Selection),
 }
 
 /// What a source says of itself once it is running.
@@ -61,6 +63,19 @@ pub(crate) enum SourceEvent {
         cause: GapCause,
         reason: String,
     },
+    /// A stream beside the one that letters are read from is missing, since a time if it was there before.
+    Away {
+        stream: &'static str,
+        since_s: Option<f64>,
+        reason: String,
+    },
+    Back {
+        stream: &'static str,
+        at_s: f64,
+    },
+    Marker(lsl::StreamMarker),
+    /// Something that whoever uses the samples should know.
+    Warning(String),
     Battery(u8),
     /// A packet of unknown kind or length was ignored.
     OddPacket,
@@ -110,6 +125,7 @@ pub(crate) trait Script: Send {
 pub(crate) enum Source {
     Scripted { script: Box<dyn Script>, timebase: Timebase },
     Armband(myo::Driver),
+    Network { _receiver: lsl::Receiver },
     Ended,
 }
 
@@ -128,6 +144,9 @@ impl Source {
             SourceSpec::Myo { address, mode } => {
                 return Self::Armband(myo::Driver::start(address, mode, timebase, None, emit));
             }
+            SourceSpec::Lsl(selection) => {
+                return Self::Network { _receiver: lsl::Receiver::start(selection, timebase, emit) };
+            }
         };
         timebase.set(0.0, speed);
         emit(SourceEvent::Connected(Box::new(script.info())));
@@ -138,6 +157,11 @@ impl Source {
     pub(crate) fn patience(&self) -> Duration {
         // A script delivers about as often as an armband does.
         Duration::from_millis(if matches!(self, Self::Scripted { .. }) { 10 } else { 100 })
+    }
+
+    /// How long after its time a sample can still be on its way.
+    pub(crate) fn longest_delay_s(&self) -> f64 {
+        if matches!(self, Self::Network { .. }) { lsl::Receiver::LONGEST_DELAY.as_secs_f64() } else { 0.5 }
     }
 
     pub(crate) fn next_before(&mut self, end_s: f64) -> Option<SourceEvent> {
@@ -158,13 +182,13 @@ impl Source {
             (Self::Scripted { timebase, .. }, Control::Speed(speed)) => timebase.set(timebase.now_s(), speed),
             (Self::Scripted { script, timebase }, control) => script.control(control, timebase),
             (Self::Armband(driver), control) => driver.control(control),
-            (Self::Ended, _) => {}
+            (Self::Network { .. } | Self::Ended, _) => {}
         }
     }
 }
 
 impl SourceInfo {
-    fn of_script(description: String, streams: Vec<StreamInfo>, simulated: bool) -> Self {
+    fn without_armband(description: String, streams: Vec<StreamInfo>, simulated: bool) -> Self {
         Self { description, streams, simulated, device: None, address: None }
     }
 }

@@ -23,7 +23,7 @@ impl Script for Replay {
     fn info(&self) -> SourceInfo {
         let streams = self.session.streams().iter().map(|stream| stream.info().clone()).collect();
         let description = format!("Replay of {}", self.session.name());
-        SourceInfo::of_script(description, streams, self.session.metadata().simulated)
+        SourceInfo::without_armband(description, streams, self.session.metadata().simulated)
     }
 
     fn next_before(&mut self, end_s: f64) -> Option<SourceEvent> {

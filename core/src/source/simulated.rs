@@ -20,7 +20,7 @@ impl Simulated {
 
 impl Script for Simulated {
     fn info(&self) -> SourceInfo {
-        SourceInfo::of_script(self.simulation.description(), VirtualSubject::streams().into(), true)
+        SourceInfo::without_armband(self.simulation.description(), VirtualSubject::streams().into(), true)
     }
 
     fn next_before(&mut self, end_s: f64) -> Option<SourceEvent> {

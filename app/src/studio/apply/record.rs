@@ -163,6 +163,11 @@ impl Studio {
                 return Err(Error::Invalid(reason));
             }
             Notice::CannotRecognise(reason) => self.live.problem = Some(reason),
+            Notice::CannotPublish(reason) => {
+                self.rig.set_publishing(false);
+                return Err(Error::Device(reason));
+            }
+            Notice::Warning(warning) => self.message = Some(Message::note(warning)),
         }
         Ok(())
     }

@@ -1,5 +1,8 @@
 //! The thread through which every sample, key press and pen point passes, in one order.
 
+mod network;
+mod recordings;
+
 use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, Sender};
 use std::sync::{Arc, Mutex};
@@ -7,18 +10,15 @@ use std::time::Duration;
 
 use super::monitor::RECENT_S;
 use super::prompter::Prompter;
-use super::recorder::Recorder;
-use super::recording::{Effects, Recording};
-use super::{LinkState, Monitor, Notice, Programme, RecordingSetup, Request, lock};
+use super::recording::Recording;
+use super::{LinkState, Monitor, Notice, RecordingSetup, Request, lock};
 use crate::Error;
 use crate::error::contain_panic;
 use crate::live::{Letter, Listening, LiveRecogniser};
 use crate::model::Model;
-use crate::session::{Ending, GapCause, Journal, Metadata, PEN, Sample, Stream, StreamInfo};
+use crate::session::{Ending, GapCause, PEN, Sample, Stream, StreamInfo};
 use crate::source::{Control, PAD_UNIT, Source, SourceEvent, SourceInfo, Timebase};
 
-/// With no samples to go by, a recording ends this long after its limit.
-const OVERTIME_S: f64 = 0.5;
 /// After this many inputs or events, the others get their turn.
 const ROUND: usize = 1000;
 /// An owner that never looks must not make the monitor grow without end.
@@ -45,6 +45,9 @@ pub(super) struct Pump {
     recording: Option<Recording>,
     wanted_recognition: Option<(Arc<Model>, Listening)>,
     recogniser: Option<LiveRecogniser>,
+    network: network::Network,
+    /// What the source has warned of so far.
+    warnings: Vec<String>,
     is_quitting: bool,
 }
 
@@ -69,6 +72,8 @@ impl Pump {
             recording: None,
             wanted_recognition: None,
             recogniser: None,
+            network: network::Network::default(),
+            warnings: Vec::new(),
             is_quitting: false,
         }
     }
@@ -91,18 +96,19 @@ impl Pump {
         let now_s = self.timebase.now_s();
         let is_behind = self.step_source(now_s);
         if is_quiet && !is_behind {
-            self.stop_recording_if_over(now_s - OVERTIME_S);
+            self.stop_recording_if_over(now_s - self.source.longest_delay_s());
         }
-        self.publish();
+        self.update_monitor();
         is_behind
     }
 
     /// After a panic. Whatever may have caused it is dropped, and the recording finishes as it goes.
     fn give_up(&mut self, fault: &Error) {
         (self.recogniser, self.wanted_recognition, self.awaited_recording) = (None, None, None);
-        self.source = Source::Ended;
+        (self.source, self.network) = (Source::Ended, network::Network::default());
         let mut monitor = lock(&self.monitor);
         monitor.saving += usize::from(self.recording.take().is_some());
+        monitor.published.clear();
         (monitor.recording, monitor.link) = (None, LinkState::Failed(fault.to_string()));
     }
 
@@ -121,10 +127,12 @@ impl Pump {
             Input::Finished { path, ending } => self.report_finished(path, *ending),
             Input::Quit => {
                 self.is_quitting = true;
+                self.finish_letters();
                 self.stop_recording();
             }
         }
-        self.apply_effects();
+        let effects = self.recording.as_mut().map(|recording| std::mem::take(&mut recording.effects));
+        effects.into_iter().for_each(|effects| self.apply_effects(effects));
     }
 
     fn handle_event(&mut self, event: SourceEvent) {
@@ -139,6 +147,14 @@ impl Pump {
                 } else {
                     LinkState::Reconnecting(reason)
                 });
+            }
+            SourceEvent::Away { stream, since_s, reason } => self.note_away(stream, since_s, reason),
+            SourceEvent::Back { stream, at_s } => self.note_back(stream, at_s),
+            SourceEvent::Marker(marker) => self.take_marker(marker),
+            SourceEvent::Warning(warning) => {
+                self.with_recording(|recording| recording.warn(&warning));
+                self.warnings.push(warning.clone());
+                self.notify(Notice::Warning(warning));
             }
             SourceEvent::Battery(percent) => lock(&self.monitor).battery_percent = Some(percent),
             SourceEvent::OddPacket => lock(&self.monitor).odd_packets += 1,
@@ -186,6 +202,8 @@ impl Pump {
                 self.recogniser.iter_mut().for_each(|recogniser| recogniser.correct_last(&label))
             }
             Request::Source(control) => self.source.control(control),
+            Request::TakeMarkers(choice) => self.listen_for_markers(choice),
+            Request::Publish(is_wanted) => self.set_publishing(is_wanted),
         }
     }
 
@@ -210,6 +228,7 @@ impl Pump {
         drop(monitor);
         self.info = Some(info);
         self.start_recogniser();
+        self.set_publishing(self.network.is_publishing_wanted);
         self.set_link(LinkState::Streaming);
     }
 
@@ -219,7 +238,9 @@ impl Pump {
         }
         // By arrival, so that the limit cuts no packet in half.
         self.stop_recording_if_over(sample.arrival.map_or(sample.time_s, |arrival| arrival.time_s));
+        self.publish(|publisher| publisher.sample(sample));
         let mut monitor = lock(&self.monitor);
+        monitor.first_sample_s.get_or_insert(sample.time_s);
         let Some(recent) = monitor.recent.get_mut(sample.stream) else { return };
         recent.push_sample(sample);
         if recent.span().duration_s() > 1.2 * RECENT_S {
@@ -262,76 +283,11 @@ impl Pump {
         for letter in letters {
             let label = if letter.recognition.rejected { "" } else { letter.recognition.best_guess() };
             self.with_recording(|recording| recording.propose(letter.span, label));
+            if !letter.recognition.rejected {
+                self.publish(|publisher| publisher.letter(letter.span.end_s, label));
+            }
             self.notify(Notice::Letter(Box::new(letter)));
         }
-    }
-
-    fn start_recording(&mut self, setup: RecordingSetup, origin_s: f64) {
-        let Some(info) = &self.info else { return };
-        let mut metadata = Metadata {
-            simulated: info.simulated,
-            device: info.device.clone(),
-            ..Metadata::now(&setup.subject, &info.description)
-        };
-        metadata
-            .device
-            .iter_mut()
-            .for_each(|device| device.battery_percent = lock(&self.monitor).battery_percent);
-        if let Programme::Calibration { plan, first_prompt } = &setup.programme {
-            metadata.calibration = Some(plan.record(*first_prompt));
-        }
-        match Journal::create(&setup.path, metadata, &info.streams) {
-            Ok(journal) => {
-                let (inputs, path) = (self.inputs.clone(), setup.path.clone());
-                let recorder = Recorder::start(journal, move |ending| {
-                    inputs.send(Input::Finished { path, ending: Box::new(ending) }).unwrap_or(())
-                });
-                log::info!("recording to {}", setup.path.display());
-                lock(&self.monitor).recent_marks.clear();
-                self.recording = Some(Recording::new(setup, recorder, origin_s));
-            }
-            Err(error) => self.notify(Notice::RecordingFailed(error.to_string())),
-        }
-    }
-
-    fn stop_recording_if_over(&mut self, time_s: f64) {
-        if self.recording.as_ref().is_some_and(|recording| recording.is_over_at(time_s)) {
-            self.stop_recording();
-        }
-    }
-
-    fn stop_recording(&mut self) {
-        self.awaited_recording = None;
-        if let Some(recording) = self.recording.take() {
-            lock(&self.monitor).saving += 1;
-            recording.finish();
-        }
-    }
-
-    fn report_finished(&mut self, path: PathBuf, ending: Ending) {
-        self.publish();
-        let notice = match ending {
-            Ending::Saved(session) => {
-                log::info!("saved {:.1} s in {}", session.duration_s(), path.display());
-                let is_complete = session
-                    .metadata()
-                    .calibration
-                    .as_ref()
-                    .is_some_and(|record| record.prompts_done >= record.prompts_total);
-                Notice::Saved { path, examples: session.examples().count(), is_complete }
-            }
-            Ending::Journalled(error) => Notice::RecordingFailed(format!(
-                "{error}. The recording is in the journal of {}, and opens as usual.",
-                path.display()
-            )),
-            Ending::Unsaved(unsaved) => Notice::Unsaved(Arc::new(unsaved)),
-        };
-        // Together, so that the owner never finds nothing running and nothing to report.
-        let mut monitor = lock(&self.monitor);
-        monitor.saving -= 1;
-        monitor.notices.push_back(notice);
-        drop(monitor);
-        (self.wake)();
     }
 
     fn end(&mut self, state: LinkState) {
@@ -340,18 +296,7 @@ impl Pump {
         self.set_link(state);
     }
 
-    fn apply_effects(&mut self) {
-        let Some(recording) = &mut self.recording else { return };
-        let Effects { controls, marks } = std::mem::take(&mut recording.effects);
-        controls.into_iter().for_each(|control| self.source.control(control));
-        for mark in marks {
-            let recent = &mut lock(&self.monitor).recent_marks;
-            recent.retain(|earlier| earlier.id != mark.id && earlier.span.end_s > mark.span.end_s - RECENT_S);
-            recent.push_back(mark);
-        }
-    }
-
-    fn publish(&self) {
+    fn update_monitor(&self) {
         let mut monitor = lock(&self.monitor);
         monitor.recording = self.recording.as_ref().map(Recording::status);
         monitor.marking_since_s = self.recording.as_ref().and_then(Recording::marking_since_s);
