@@ -7,11 +7,13 @@ mod evaluate;
 mod export;
 mod import;
 mod info;
+mod news;
 mod output;
 mod propose;
 mod recognise;
 mod record;
 mod simulate;
+mod source;
 mod study;
 mod train;
 
@@ -43,11 +45,11 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// List the armbands in range
+    /// List the armbands in range, or the streams on the network
     Devices(devices::Arguments),
     /// Try an armband for a minute, and save a report
     Check(check::Arguments),
-    /// Record a session from an armband, the simulator or a replay
+    /// Record a session from an armband, a stream, the simulator or a replay
     Record(record::Arguments),
     /// Write a simulated session
     Simulate(simulate::Arguments),

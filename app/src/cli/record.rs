@@ -7,19 +7,18 @@ use inkband_core::capture::{
 };
 use inkband_core::session::Unsaved;
 use inkband_core::source::SourceSpec;
-use inkband_core::source::myo::{Address, EmgMode};
-use inkband_core::{Progress, Session, Simulation};
+use inkband_core::source::myo::Address;
+use inkband_core::{Progress, Session};
 
+use super::news::News;
 use super::output::{self, Output};
+use super::source::{LSL_HEADING, SourceArguments};
 use crate::preferences::Preferences;
 use crate::system::Awake;
 use crate::{phrases, places};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// sim, ble[:ID], dongle[:PORT][@ID] or a session to replay [default: the last armband, or else sim]
-    #[arg(long)]
-    source: Option<String>,
     /// Stop after this long; otherwise at Ctrl-C, or the end of the plan or replay
     #[arg(long, value_parser = super::positive)]
     seconds: Option<f64>,
@@ -34,18 +33,14 @@ pub(super) struct Arguments {
     /// Prompt in the terminal from this built-in plan or plan file, and mark hands-free
     #[arg(long)]
     plan: Option<String>,
-    /// EMG without the armband's mains filters
-    #[arg(long)]
-    raw: bool,
-    /// How many times faster than real time the simulator or a replay runs
-    #[arg(long, default_value_t = 1.0, value_parser = super::positive)]
-    speed: f64,
-    /// The simulator's writer
-    #[arg(long, default_value_t = 1, value_name = "SEED")]
-    writer: u64,
     /// What the simulator writes, over and over, without a plan
     #[arg(long, default_value = "ELOR")]
     letters: String,
+    #[command(flatten)]
+    source: SourceArguments,
+    /// The stream carries this mains frequency. It is notched out wherever the session is read, and never from its samples
+    #[arg(long, value_name = "HZ", help_heading = LSL_HEADING)]
+    notch: Option<f64>,
 }
 
 impl Arguments {
@@ -70,7 +65,7 @@ impl Arguments {
                 setup(Programme::Free { labels }, Marking::Pen)
             }
         };
-        record(spec.clone(), setup.clone(), self.spare.as_deref())?;
+        record(spec.clone(), setup.clone(), self.source.requests(), self.spare.as_deref())?;
         if let Some(plan) = plan.filter(Plan::has_lines) {
             self.label_and_follow_up(&spec, setup, plan)?;
         }
@@ -107,29 +102,26 @@ impl Arguments {
                 }
                 other => other,
             };
-            record(spec, setup.clone(), self.spare.as_deref())?;
+            record(spec, setup.clone(), self.source.requests(), self.spare.as_deref())?;
         }
     }
 
     /// Also gives the subject that the source implies.
     fn source(&self) -> Result<(SourceSpec, String)> {
-        let remembered = || Preferences::load(places::preferences().as_deref()).armband;
-        let source = self.source.clone().or_else(remembered).unwrap_or_else(|| "sim".to_owned());
-        if source == "sim" {
-            let simulation = Simulation::new(self.writer);
-            Ok((SourceSpec::Simulator { simulation, speed: self.speed }, simulation.subject()))
-        } else if let Some(address) = Address::parse(&source) {
-            Ok((
-                SourceSpec::Myo { address, mode: if self.raw { EmgMode::Raw } else { EmgMode::Filtered } },
-                String::new(),
-            ))
-        } else if Path::new(&source).exists() {
-            let session = Box::new(super::open_session(Path::new(&source))?);
-            let subject = session.metadata().subject.clone();
-            Ok((SourceSpec::Replay { session, speed: self.speed }, subject))
-        } else {
-            bail!("there is no source {source:?}; use sim, ble, dongle or a session's folder")
-        }
+        let mut spec = self.source.spec()?;
+        let subject = match &mut spec {
+            SourceSpec::Lsl(selection) => {
+                selection.notch_hz = self.notch;
+                String::new()
+            }
+            _ if self.notch.is_some() => {
+                bail!("--notch needs --source lsl:NAME; for other sources, give it to `inkband train`")
+            }
+            SourceSpec::Simulator { simulation, .. } => simulation.subject(),
+            SourceSpec::Replay { session, .. } => session.metadata().subject.clone(),
+            SourceSpec::Myo { .. } => String::new(),
+        };
+        Ok((spec, subject))
     }
 }
 
@@ -148,10 +140,16 @@ fn find_plan(name: &str) -> Result<Plan> {
     }
 }
 
-fn record(spec: SourceSpec, setup: RecordingSetup, spare: Option<&Path>) -> Result<()> {
+fn record(
+    spec: SourceSpec,
+    setup: RecordingSetup,
+    mut requests: Vec<Request>,
+    spare: Option<&Path>,
+) -> Result<()> {
     let (stop, _awake) = (output::interruptible(), Awake::hold());
-    let capture = Capture::start(spec, vec![Request::StartRecording(Box::new(setup))], || ());
-    let mut said = Vec::new();
+    requests.push(Request::StartRecording(Box::new(setup)));
+    let capture = Capture::start(spec, requests, || ());
+    let mut said = News::default();
     let mut failure = None;
     loop {
         std::thread::sleep(Duration::from_millis(50));
@@ -161,14 +159,17 @@ fn record(spec: SourceSpec, setup: RecordingSetup, spare: Option<&Path>) -> Resu
         let (link, armband) =
             (monitor.link.clone(), monitor.source.as_ref().and_then(|source| source.address.clone()));
         drop(monitor);
-        news.iter().filter(|line| !said.contains(*line)).for_each(output::note);
-        said = news;
+        said.tell(news);
         match (notice, link) {
             (Some(Notice::Saved { .. }), _) => {
                 armband.inspect(remember);
                 return failure.map_or(Ok(()), |reason: String| bail!("{reason}; what came before is saved"));
             }
             (Some(Notice::RecordingFailed(reason)), _) => bail!(reason),
+            (Some(Notice::Warning(warning)), _) => output::warn_of(&[warning]),
+            (Some(Notice::CannotPublish(reason)), _) => {
+                output::warn_of(&[format!("{reason}. Recording goes on.")])
+            }
             (Some(Notice::Unsaved(unsaved)), _) => {
                 drop(capture);
                 bail!("{}. {}", unsaved.problem(), rescue(&unsaved, spare))
@@ -204,16 +205,10 @@ fn rescue(unsaved: &Unsaved, spare: Option<&Path>) -> String {
     }
 }
 
-/// What is worth saying at present; each line is printed when it first appears.
+/// What is worth saying at present.
 fn news(monitor: &Monitor) -> Vec<String> {
     let Some((recording, source)) = monitor.recording.as_ref().zip(monitor.source.as_ref()) else {
         return Vec::new();
-    };
-    let link = match &monitor.link {
-        LinkState::Reconnecting(reason) => {
-            format!("warning: {reason}. Reconnecting; the gap will be marked.")
-        }
-        _ => format!("Recording from {}. Ctrl-C finishes the session.", source.description),
     };
     let prompt = recording.prompt.as_ref().and_then(|status| match (status.phase, &status.current) {
         (Phase::Resting, _) => Some("Rest the arm.".to_owned()),
@@ -227,12 +222,12 @@ fn news(monitor: &Monitor) -> Vec<String> {
         )),
         _ => None,
     });
-    let battery = phrases::low_battery(monitor.battery_percent).map(|warning| format!("warning: {warning}"));
     let alarm = recording
         .alarm
         .as_ref()
         .map(|alarm| format!("\x07ALARM: {alarm}. New samples wait in memory, and go to another place if there is no room by the end."));
-    [battery, Some(link), prompt, alarm].into_iter().flatten().collect()
+    let when_well = format!("Recording from {}. Ctrl-C finishes the session.", source.description);
+    News::of_source(monitor, when_well).into_iter().chain(prompt).chain(alarm).collect()
 }
 
 fn remember(armband: &Address) {
