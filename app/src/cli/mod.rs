@@ -7,6 +7,7 @@ mod evaluate;
 mod export;
 mod import;
 mod info;
+mod live;
 mod news;
 mod output;
 mod propose;
@@ -66,6 +67,8 @@ enum Command {
     /// Recognise a session's letters with a model
     #[command(alias = "recognize")]
     Recognise(recognise::Arguments),
+    /// Recognise letters from a source as they are written, without the window
+    Live(live::Arguments),
     /// Measure recognition or stroke reconstruction
     Evaluate(evaluate::Arguments),
     /// Measure how alike the repetitions are
@@ -94,6 +97,7 @@ pub fn run() -> ExitCode {
         Some(Command::Train(arguments)) => arguments.run(output),
         Some(Command::Refit(arguments)) => arguments.run(output),
         Some(Command::Recognise(arguments)) => arguments.run(output),
+        Some(Command::Live(arguments)) => arguments.run(output),
         Some(Command::Evaluate(arguments)) => arguments.run(output),
         Some(Command::Analyse(arguments)) => arguments.run(output),
         Some(Command::Study(arguments)) => arguments.run(output),

@@ -28,19 +28,46 @@ pub(super) struct ContinuousArguments {
 
 impl ContinuousArguments {
     pub(super) fn listening(&self, method: Method) -> Listening {
-        Listening {
-            gate: self.gate.unwrap_or(Gate::hands_free_for(method)),
-            adaptation: if self.fixed { Adaptation::Fixed } else { Adaptation::Following },
-        }
+        listening(self.gate, self.fixed, method)
     }
 
     pub(super) fn word_list(&self) -> Result<Option<WordList>> {
-        let open = |file: &Option<PathBuf>| {
-            let file = file.as_deref().inspect(|file| super::output::warn_of_encoding(file));
-            file.map_or_else(|| Ok(WordList::common_english()), WordList::open)
-        };
-        Ok(self.words.as_ref().map(open).transpose()?)
+        word_list(&self.words)
     }
+}
+
+pub(super) fn listening(gate: Option<Gate>, is_fixed: bool, method: Method) -> Listening {
+    Listening {
+        gate: gate.unwrap_or(Gate::hands_free_for(method)),
+        adaptation: if is_fixed { Adaptation::Fixed } else { Adaptation::Following },
+    }
+}
+
+/// What `--words` asks for, with or without a file.
+pub(super) fn word_list(option: &Option<Option<PathBuf>>) -> Result<Option<WordList>> {
+    let open = |file: &Option<PathBuf>| {
+        let file = file.as_deref().inspect(|file| super::output::warn_of_encoding(file));
+        file.map_or_else(|| Ok(WordList::common_english()), WordList::open)
+    };
+    Ok(option.as_ref().map(open).transpose()?)
+}
+
+pub(super) fn letter_json(span: Span, recognition: &Recognition) -> serde_json::Value {
+    json!({
+        "start_s": span.start_s, "end_s": span.end_s, "label": recognition.best_guess(), "rejected": recognition.rejected,
+        "candidates": &recognition.candidates[..recognition.candidates.len().min(5)],
+    })
+}
+
+pub(super) fn letter_line(span: Span, recognition: &Recognition) -> String {
+    let confidence = recognition.candidates.first().map_or(0.0, |first| 100.0 * first.confidence);
+    let verdict = if recognition.rejected { "\tnot recognised" } else { "" };
+    format!(
+        "{:.3}\t{:.3}\t{}\t{confidence:.0} %{verdict}",
+        span.start_s,
+        span.end_s,
+        recognition.best_guess()
+    )
 }
 
 #[derive(clap::Args)]
@@ -68,22 +95,8 @@ impl Arguments {
             let text = letters.iter().map(|(_, recognition)| recognition.best_guess()).collect();
             (letters, text)
         };
-        let listed = letters.iter().map(|(span, recognition)| {
-            json!({
-                "start_s": span.start_s, "end_s": span.end_s, "label": recognition.best_guess(), "rejected": recognition.rejected,
-                "candidates": &recognition.candidates[..recognition.candidates.len().min(5)],
-            })
-        });
-        let lines = letters.iter().map(|(span, recognition)| {
-            let confidence = recognition.candidates.first().map_or(0.0, |first| 100.0 * first.confidence);
-            let verdict = if recognition.rejected { "\tnot recognised" } else { "" };
-            format!(
-                "{:.3}\t{:.3}\t{}\t{confidence:.0} %{verdict}",
-                span.start_s,
-                span.end_s,
-                recognition.best_guess()
-            )
-        });
+        let listed = letters.iter().map(|(span, recognition)| letter_json(*span, recognition));
+        let lines = letters.iter().map(|(span, recognition)| letter_line(*span, recognition));
         let report = json!({ "simulated": session.metadata().simulated || model.is_simulated(), "segments": Vec::from_iter(listed), "text": text });
         out.report(&report, lines.chain([format!("Text: {text}")]))
     }
