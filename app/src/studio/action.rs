@@ -103,7 +103,7 @@ actions! {
         ChooseLibrary: "Library folder…",
         UndoDelete: "Undo delete",
         Quit: "Quit" = CTRL + Q,
-        FindArmband: "Connect an armband…" = CTRL + D,
+        FindArmband: "Connect an armband or amplifier…" = CTRL + D,
         Reconnect: "Reconnect the last armband" = CTRL_SHIFT + A,
         UseSimulator: "Use the simulator" = CTRL_SHIFT + S,
         ChooseSimulator: "Choose the virtual writer…",

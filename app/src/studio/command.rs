@@ -62,6 +62,7 @@ pub(super) enum Command {
     Connect(SourceSpec),
     Replay(PathBuf),
     Scanned(Scan),
+    Lsl(super::apply::LslCommand),
     BuzzArmband(Address),
     CheckArmband(Address, EmgMode),
     Capture(Request),

@@ -58,6 +58,8 @@ pub struct Studio {
     preferences_path: Option<PathBuf>,
     shelf: shelf::Shelf,
     rig: rig::Rig,
+    /// As they were last connected, so that one choice can be changed without making the others again.
+    streams: dialogs::StreamList,
     step: Step,
     is_library_shown: bool,
     has_subject_window: bool,
@@ -88,6 +90,7 @@ impl Studio {
                 preferences.subject.clone(),
             ),
             rig: rig::Rig::new(launch.speed.unwrap_or(1.0)),
+            streams: dialogs::StreamList::default(),
             preferences,
             preferences_path: launch.preferences,
             step: Step::Record,

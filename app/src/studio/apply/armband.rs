@@ -26,7 +26,12 @@ impl Studio {
         if self.rig.is_armband() {
             self.rig.disconnect();
         }
-        self.dialog = Some(Dialog::Armbands(ArmbandList { scan: None, is_raw: self.preferences.raw_emg }));
+        let streams = match self.dialog.take() {
+            Some(Dialog::Armbands(searched)) => searched.streams,
+            _ => self.streams.clone(),
+        };
+        self.dialog =
+            Some(Dialog::Armbands(ArmbandList { scan: None, is_raw: self.preferences.raw_emg, streams }));
         self.jobs.start(SCANNING, |progress| {
             myo::scan(std::env::var("INKBAND_DONGLE").ok().as_deref(), progress).map(Command::Scanned)
         });

@@ -5,6 +5,7 @@ mod hand;
 mod label;
 mod library;
 mod live;
+mod lsl;
 mod readiness;
 mod record;
 mod shell;
@@ -15,6 +16,7 @@ mod transcript;
 pub(super) use armband::CHECKING;
 use inkband_core::Result;
 use inkband_core::capture::{Notice, Request};
+pub(super) use lsl::LslCommand;
 
 use super::action::LiveAction;
 use super::dialogs::Dialog;
@@ -96,6 +98,7 @@ impl Studio {
                     list.scan = Some(scan.clone())
                 }
             }),
+            Command::Lsl(command) => self.apply_lsl(command)?,
             Command::BuzzArmband(address) => self.buzz(address),
             Command::CheckArmband(address, mode) => self.check_armband(address, mode),
             Command::Capture(request) => self.rig.send(request),

@@ -16,7 +16,7 @@ mod transcript;
 
 use std::path::PathBuf;
 
-pub(super) use armbands::ArmbandList;
+pub(super) use armbands::{ArmbandList, StreamList};
 pub(super) use check::{CheckView, SharedCheck};
 use eframe::egui::{Context, DragValue, Grid, Id, Key, Modal, Popup, ProgressBar, ScrollArea, Ui};
 pub(super) use erase::EraseForm;

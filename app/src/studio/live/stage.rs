@@ -29,7 +29,7 @@ pub(super) fn true_strokes(rig: &Rig, span: Span) -> Vec<Vec<[f32; 2]>> {
 impl LiveStep {
     pub(super) fn show_stage(&mut self, ui: &mut Ui, scene: &mut Scene) {
         let (room, gap) = (ui.available_size(), ui.spacing().item_spacing.x);
-        let has_pad = self.shows_pad || (self.gate == Gate::Pen && scene.rig.is_armband());
+        let has_pad = self.shows_pad || (self.gate == Gate::Pen && scene.rig.is_device());
         let panes = if has_pad { 3.0 } else { 2.0 };
         let pane = vec2((room.x - gap * (panes - 1.0)) / panes, room.y * 0.52);
         // Everything grows with the window, so that full screen is legible from the back of a room.
@@ -108,7 +108,7 @@ impl LiveStep {
         let Some(last) = last else {
             let advice = match self.gate {
                 Gate::Key => "Hold Space and write",
-                Gate::Pen if scene.rig.is_armband() => "Write on the pad",
+                Gate::Pen if scene.rig.is_device() => "Write on the pad",
                 _ => "Waiting for a letter",
             };
             paint_text(&painter, rect.center(), Align2::CENTER_CENTER, advice, 18.0 * scale, weak);

@@ -132,7 +132,12 @@ impl RecordStep {
 
 fn welcome(ui: &mut Ui, scene: &mut Scene) {
     if scene.rig.spec().is_some() && scene.rig.monitor.link == LinkState::Connecting {
-        return widgets::empty_state(ui, "Connecting…", "Move the armband to wake it.", |ui| {
+        let advice = if scene.rig.is_armband() {
+            "Move the armband to wake it."
+        } else {
+            "Waiting for the first samples."
+        };
+        return widgets::empty_state(ui, "Connecting…", advice, |ui| {
             drop(scene.add(ui, ShellAction::Disconnect, Button::new("Cancel")))
         });
     }

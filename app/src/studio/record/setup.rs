@@ -34,6 +34,9 @@ impl RecordStep {
             } else {
                 self.free_fields(ui)
             }
+            if scene.rig.monitor.markers.is_some() && !self.is_guided {
+                widgets::hint(ui, "The marker stream marks too, so another program can run the prompts.");
+            }
             if scene.rig.simulation().is_some() {
                 ui.checkbox(&mut self.uses_virtual_writer, "The virtual writer writes")
                     .on_hover_text("Untick it to drive the simulated muscles from the pad yourself");

@@ -1,9 +1,10 @@
-use eframe::egui::{Align, Layout, ProgressBar, RichText, Ui};
+use eframe::egui::{Align, Label, Layout, ProgressBar, RichText, Ui};
 use inkband_core::capture::{LinkState, Request};
 use inkband_core::source::myo::LOW_BATTERY_PERCENT;
 use inkband_core::source::{Control, SourceSpec};
 
-use crate::phrases::{clock, count, percent};
+use crate::phrases::{clock, count, percent, sentence};
+use crate::studio::apply::LslCommand;
 use crate::studio::jobs::Jobs;
 use crate::studio::{Command, Scene, widgets};
 
@@ -11,6 +12,9 @@ pub(in crate::studio) fn status_bar(ui: &mut Ui, jobs: &Jobs, scene: &mut Scene)
     if let Some(SourceSpec::Replay { session, .. }) = scene.rig.spec() {
         ui.add_space(3.0);
         ui.horizontal(|ui| replay_controls(ui, session.duration_s(), scene));
+    }
+    for reason in scene.rig.monitor.away.values() {
+        widgets::warning(ui, format!("{} Going on without it meanwhile.", sentence(reason)));
     }
     ui.horizontal(|ui| {
         source(ui, scene);
@@ -22,6 +26,10 @@ pub(in crate::studio) fn status_bar(ui: &mut Ui, jobs: &Jobs, scene: &mut Scene)
                 ),
                 None => ui.weak(if scene.rig.is_recording() { "Saving…" } else { "Not recording" }),
             };
+            if scene.rig.spec().is_some() || scene.rig.is_publishing() {
+                ui.separator();
+                publishing_switch(ui, scene);
+            }
             if let Some(job) = jobs.active().last() {
                 ui.separator();
                 if ui.button("Cancel").accessible_name("Cancel the running work").clicked() {
@@ -33,6 +41,22 @@ pub(in crate::studio) fn status_bar(ui: &mut Ui, jobs: &Jobs, scene: &mut Scene)
             }
         });
     });
+}
+
+fn publishing_switch(ui: &mut Ui, scene: &mut Scene) {
+    let mut is_on = scene.rig.is_publishing();
+    let (text, tip) = if is_on {
+        let text = RichText::new("Publishing to the local network").color(ui.visuals().warn_fg_color);
+        (text, scene.rig.monitor.published.join("\n"))
+    } else {
+        (
+            RichText::new("Publish on LSL"),
+            "Lets LabRecorder record the samples, prompts, marks and letters".to_owned(),
+        )
+    };
+    if ui.checkbox(&mut is_on, text).on_hover_text(tip).changed() {
+        scene.send(Command::Lsl(if is_on { LslCommand::AskToPublish } else { LslCommand::Publish(false) }));
+    }
 }
 
 fn source(ui: &mut Ui, scene: &Scene) {
@@ -48,7 +72,11 @@ fn source(ui: &mut Ui, scene: &Scene) {
     if source.simulated {
         widgets::simulated_badge(ui);
     }
-    ui.label(&source.description);
+    // A stream chooses its own name, of any length.
+    ui.scope(|ui| {
+        ui.set_max_width(340.0);
+        ui.add(Label::new(&source.description).truncate())
+    });
     let mut field = |text: String, is_bad: bool| {
         ui.separator();
         ui.colored_label(if is_bad { ui.visuals().error_fg_color } else { ui.visuals().text_color() }, text);
@@ -66,6 +94,9 @@ fn source(ui: &mut Ui, scene: &Scene) {
     }
     if let Some(percent) = monitor.battery_percent {
         field(format!("Battery {percent} %"), percent <= LOW_BATTERY_PERCENT);
+    }
+    if let Some(markers) = &monitor.markers {
+        field(count(markers.received, "marker"), !markers.is_connected);
     }
     if monitor.odd_packets > 0 {
         field(format!("{} ignored", count(monitor.odd_packets, "odd packet")), false);

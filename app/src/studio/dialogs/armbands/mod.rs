@@ -1,6 +1,11 @@
+//! The device list: the armbands in range and, on request, the streams on the network.
+
+mod streams;
+
 use eframe::egui::{Button, Grid, Ui};
 use inkband_core::source::SourceSpec;
 use inkband_core::source::myo::{Armband, EmgMode, Scan, Transport};
+pub(in crate::studio) use streams::StreamList;
 
 use crate::studio::action::ShellAction;
 use crate::studio::scene::primary_button;
@@ -10,6 +15,7 @@ pub(in crate::studio) struct ArmbandList {
     /// `None` while searching.
     pub scan: Option<Scan>,
     pub is_raw: bool,
+    pub streams: StreamList,
 }
 
 impl ArmbandList {
@@ -22,6 +28,9 @@ impl ArmbandList {
         ui.collapsing("Advanced", |ui| {
             ui.checkbox(&mut self.is_raw, "Raw EMG, without the armband's mains filters")
         });
+        ui.separator();
+        self.streams.show(ui, scene);
+        ui.separator();
         ui.horizontal(|ui| {
             if self.scan.is_some() {
                 scene.add(ui, ShellAction::FindArmband, Button::new("Search again"));
@@ -43,7 +52,10 @@ impl ArmbandList {
             ui.label(
                 "None was heard. Move the armband to wake it, check that it is charged, and search again.",
             );
-            scan.problems.iter().for_each(|problem| widgets::warning(ui, problem));
+            // Whoever has found an amplifier needs no Bluetooth.
+            if self.streams.selection().is_none() {
+                scan.problems.iter().for_each(|problem| widgets::warning(ui, problem));
+            }
         }
     }
 
@@ -60,7 +72,7 @@ impl ArmbandList {
             scene.send(Command::CheckArmband(address.clone(), mode));
         }
         if ui.add(primary_button("Connect")).clicked() {
-            super::finish(scene, Command::Connect(SourceSpec::Myo { address, mode }));
+            super::finish(scene, self.streams.connect(SourceSpec::Myo { address, mode }));
         }
         ui.end_row();
     }
