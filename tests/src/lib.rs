@@ -13,6 +13,8 @@ pub mod data;
 pub mod fake;
 pub mod figures;
 pub mod following;
+#[cfg(target_os = "linux")]
+pub mod lab;
 pub mod pages;
 pub mod program;
 pub mod timing;

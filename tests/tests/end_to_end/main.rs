@@ -14,6 +14,8 @@ mod devices;
 mod exports;
 mod following;
 mod importing;
+#[cfg(target_os = "linux")]
+mod lsl;
 mod manual;
 #[cfg(target_os = "linux")]
 mod mishaps;
