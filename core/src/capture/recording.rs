@@ -7,7 +7,7 @@ use super::marker_segments::{INSTANT_S, MarkerSegments};
 use super::prompter::{Cue, Prompter};
 use super::recorder::Recorder;
 use super::{Phase, Plan, RecordingStatus};
-use crate::segment::{Mark, Marker, PEN_GRACE_S, main_burst};
+use crate::segment::{Mark, Marker, PEN_GRACE_S, UNHURRIED_PEN_GRACE_S, main_burst};
 use crate::session::{Arrival, Entry, Gap, GapCause, Origin, Outage, Sample, Segment, Span, Status, Stream};
 use crate::source::Control;
 use crate::source::lsl::StreamMarker;
@@ -88,7 +88,12 @@ impl Recording {
             )),
             _ => None,
         };
-        let marker = Marker::new(if setup.marking == Marking::Pen { PEN_GRACE_S } else { 0.0 });
+        let marker = Marker::new(match (setup.marking, &setup.programme) {
+            // A late dot would be taken for the next prompt's letter.
+            (Marking::Pen, Programme::Calibration { .. }) => UNHURRIED_PEN_GRACE_S,
+            (Marking::Pen, _) => PEN_GRACE_S,
+            _ => 0.0,
+        });
         let mut recording = Self {
             setup,
             recorder,

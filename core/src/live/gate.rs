@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::model::Model;
 use crate::recognise::{Adaptation, Method};
-use crate::segment::{Mark, Marker, PEN_GRACE_S, Spotting, Voting};
+use crate::segment::{Mark, Marker, PEN_GRACE_S, Spotting, UNHURRIED_PEN_GRACE_S, Voting};
 use crate::session::Span;
 
 /// What tells the recogniser where letters start and end.
@@ -12,6 +12,8 @@ use crate::session::Span;
 pub enum Gate {
     Key,
     Pen,
+    /// The pen of a visitor, who waits for each letter to be read.
+    UnhurriedPen,
     /// Hands-free, by template spotting.
     Spotter,
     /// Hands-free, by the channel vote. It needs a relaxed arm between letters.
@@ -24,10 +26,14 @@ impl Gate {
     pub fn name(self) -> &'static str {
         match self {
             Self::Key => "key",
-            Self::Pen => "pen",
+            Self::Pen | Self::UnhurriedPen => "pen",
             Self::Spotter => "hands-free",
             Self::Vote => "vote",
         }
+    }
+
+    pub fn is_pen(self) -> bool {
+        matches!(self, Self::Pen | Self::UnhurriedPen)
     }
 
     /// `md-dtw` keeps its paper's detector.
@@ -60,6 +66,7 @@ impl Detector {
         match gate {
             Gate::Key => Self::Marks(Marker::new(0.0)),
             Gate::Pen => Self::Marks(Marker::new(PEN_GRACE_S)),
+            Gate::UnhurriedPen => Self::Marks(Marker::new(UNHURRIED_PEN_GRACE_S)),
             Gate::Spotter => Self::Spotting(Box::new(Spotting::new(Arc::clone(model.spotter())))),
             Gate::Vote => Self::Voting(Box::new(Voting::new(model.vote()))),
         }

@@ -127,7 +127,7 @@ impl LiveRecogniser {
                 .zip(&self.imu_columns)
                 .for_each(|(value, &column)| *value = finite(row[column]));
         } else if let Some((_, column)) =
-            self.contact.filter(|(index, _)| *index == sample.stream && self.listening.gate == Gate::Pen)
+            self.contact.filter(|(index, _)| *index == sample.stream && self.listening.gate.is_pen())
         {
             let is_down = sample.values.get(column).is_some_and(|&contact| contact > 0.5);
             self.closed.extend(self.detector.press(sample.time_s, is_down));

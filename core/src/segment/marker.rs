@@ -2,6 +2,8 @@ use crate::session::Span;
 
 /// A pen that comes down again within this time is still writing the same letter.
 pub const PEN_GRACE_S: f64 = 0.45;
+/// For someone who waits after each letter. Many take longer than the usual grace to dot an i or cross a t.
+pub const UNHURRIED_PEN_GRACE_S: f64 = 0.75;
 /// Anything briefer is a slip of the finger.
 const SHORTEST_S: f64 = 0.05;
 

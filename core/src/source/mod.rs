@@ -14,7 +14,7 @@ mod timebase;
 use std::time::Duration;
 
 pub(crate) use simulator::REAL_PEN;
-pub use simulator::{Simulation, Tick, VirtualSubject};
+pub use simulator::{PAD_LAG_S, Simulation, Tick, VirtualSubject};
 pub use timebase::Timebase;
 
 use crate::session::{DeviceInfo, GapCause, Sample, Session, StreamInfo};
@@ -105,6 +105,7 @@ pub enum Control {
     StopWriting,
     MakeFist,
     Pad {
+        at_s: f64,
         position: [f32; 2],
         contact: bool,
     },

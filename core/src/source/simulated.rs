@@ -39,7 +39,7 @@ impl Script for Simulated {
             }
             Control::StopWriting => self.subject.stop_writing(),
             Control::MakeFist => self.subject.squeeze(1.0),
-            Control::Pad { position, contact } => self.subject.follow_pad(position, contact),
+            Control::Pad { at_s, position, contact } => self.subject.follow_pad(at_s, position, contact),
             _ => {}
         }
     }

@@ -57,11 +57,11 @@ impl Visitor {
 
     /// Until the letter has been taken to be finished.
     fn pause(&mut self) {
-        std::thread::sleep(std::time::Duration::from_millis(700));
+        std::thread::sleep(std::time::Duration::from_millis(1150));
         self.window.harness.run_steps(2);
     }
 
-    /// Writes each prompt. A letter whose lift was so long that it counted as two is done again, as the manual says.
+    /// Writes each prompt. If a lift was so long that the rest of the letter took the next prompt, that one is redone.
     fn teach(&mut self, prompts: usize, letter: impl Fn(&str, usize) -> Letter) {
         let mut taught: Vec<String> = Vec::new();
         while taught.len() < prompts {
@@ -71,6 +71,9 @@ impl Visitor {
             self.write(&letter(&label, repetition));
             self.pause();
             taught.push(label);
+            if self.window.shows(&format!("{} of {prompts} done", taught.len() + 1)) {
+                self.window.key(Key::R);
+            }
         }
         self.window.expect("Nothing read yet");
     }
@@ -78,7 +81,8 @@ impl Visitor {
     fn is_read(&mut self, label: &str, letter: &Letter) -> bool {
         self.write(letter);
         self.pause();
-        let is_right = self.window.shows(&format!("Read as {label}. Text: {label}"));
+        self.window.wait("a verdict", |window| !window.shows("Nothing read yet"));
+        let is_right = self.window.names().contains(&format!("Read as {label}. Text: {label}"));
         self.window.press(Modifiers::COMMAND, Key::L);
         is_right
     }

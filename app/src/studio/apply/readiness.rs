@@ -1,5 +1,7 @@
 //! Whether each action can be carried out, and if not, why.
 
+use inkband_core::source::SourceSpec;
+
 use crate::studio::action::{
     LiveAction as Live, Readiness, RecordAction as Record, ShellAction as Shell, TrainAction as Train, need,
 };
@@ -93,16 +95,21 @@ impl Studio {
         let has_model = need(self.live.model.is_some(), "Train or open a model first");
         let is_running = has_model.and(self.need_signal());
         match action {
-            Live::Space | Live::Backspace | Live::Clear | Live::Copy | Live::SavePage => {
-                need(self.live.page.words().next().is_some(), "Nothing has been written yet")
-            }
+            Live::Space | Live::Backspace | Live::Clear | Live::Copy | Live::SavePage => need(
+                self.live.page.words().next().is_some()
+                    || (action == Live::Clear && self.live.last.is_some()),
+                "Nothing has been written yet",
+            ),
             Live::Present => has_model,
             Live::LeavePresentation => {
                 need(self.live.is_presenting || self.live.is_pad_full, "The demo is not being presented")
             }
             Live::Record => is_running,
             Live::Refit => is_running.and(self.need_no_recording()),
-            Live::TeachHand => self.need_signal().and(self.need_no_recording()),
+            Live::TeachHand => self.need_signal().and(self.need_no_recording()).and(need(
+                !matches!(self.rig.spec(), Some(SourceSpec::Replay { .. })),
+                "A replay cannot follow your hand; connect an armband or use the simulator",
+            )),
             Live::Write => is_running.and(need(self.rig.simulation().is_some(), "Use the simulator first")),
             Live::WordMode | Live::LoadWords | Live::OpenModel => Ok(()),
         }

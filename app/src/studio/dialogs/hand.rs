@@ -10,7 +10,7 @@ use crate::studio::widgets::{self, form_row};
 use crate::studio::{Command, Scene};
 
 /// Reading a prompt, writing it, and the wait that shows the letter to be finished.
-const LETTER_S: f64 = 2.0;
+const LETTER_S: f64 = 2.5;
 
 pub(in crate::studio) struct HandForm {
     pseudonym: String,

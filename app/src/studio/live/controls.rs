@@ -9,11 +9,12 @@ use crate::phrases::{self, count};
 use crate::studio::action::{LiveAction as Live, ShellAction};
 use crate::studio::{Command, Scene, widgets};
 
-const GATES: [(Gate, &str); 4] = [
+const GATES: [(Gate, &str); 5] = [
     (Gate::Spotter, "Hands-free"),
     (Gate::Vote, "Hands-free, arm at rest"),
     (Gate::Key, "Holding Space"),
     (Gate::Pen, "Pen on the pad"),
+    (Gate::UnhurriedPen, "Pen on the pad, unhurried"),
 ];
 
 impl LiveStep {

@@ -93,6 +93,9 @@ impl Default for LiveStep {
 
 impl LiveStep {
     pub(super) fn set_model(&mut self, model: Arc<Model>, name: String) {
+        if self.model.as_ref().is_some_and(|earlier| earlier.subject() != model.subject()) {
+            self.page.clear();
+        }
         self.letter_height = handwriting::typical_height(&model);
         let is_writable =
             |text: &str| text.chars().all(|c| c == ' ' || model.labels().contains(&c.to_string()));
@@ -120,7 +123,7 @@ impl LiveStep {
 
     pub(super) fn prepare_for_visitor(&mut self) {
         self.prepare_demo();
-        (self.is_pad_full, self.shows_pad) = (true, true);
+        (self.gate, self.is_pad_full, self.shows_pad) = (Gate::UnhurriedPen, true, true);
     }
 
     /// There is a model, and a source that it can read.
@@ -217,7 +220,8 @@ impl LiveStep {
                 "This model cannot read this source",
                 &crate::phrases::sentence(problem),
                 |ui| {
-                    scene.add(ui, ShellAction::Train, primary_button("Go to Train"));
+                    offer_sources(ui, scene);
+                    scene.add(ui, ShellAction::Train, Button::new("Go to Train"));
                 },
             ),
             _ if scene.rig.spec().is_none() => no_source(ui, scene),
@@ -248,25 +252,18 @@ fn no_model(ui: &mut Ui, scene: &mut Scene) {
 }
 
 fn no_source(ui: &mut Ui, scene: &mut Scene) {
-    widgets::empty_state(
-        ui,
-        "No source",
-        "Connect the armband, use the simulator, or replay a session.",
-        |ui| {
-            scene.primary(
-                ui,
-                if scene.can(ShellAction::Reconnect) {
-                    ShellAction::Reconnect
-                } else {
-                    ShellAction::FindArmband
-                },
-            );
-            scene.button(ui, ShellAction::UseSimulator);
-            for summary in scene.shelf.sessions().rev().take(4) {
-                if ui.button(format!("Replay {}", summary.name)).clicked() {
-                    scene.send(Command::Replay(summary.path.clone()));
-                }
-            }
-        },
-    );
+    let advice = "Connect the armband, use the simulator, or replay a session.";
+    widgets::empty_state(ui, "No source", advice, |ui| offer_sources(ui, scene));
+}
+
+fn offer_sources(ui: &mut Ui, scene: &mut Scene) {
+    let armband =
+        if scene.can(ShellAction::Reconnect) { ShellAction::Reconnect } else { ShellAction::FindArmband };
+    scene.primary(ui, armband);
+    scene.button(ui, ShellAction::UseSimulator);
+    for summary in scene.shelf.sessions().rev().take(4) {
+        if ui.button(format!("Replay {}", summary.name)).clicked() {
+            scene.send(Command::Replay(summary.path.clone()));
+        }
+    }
 }

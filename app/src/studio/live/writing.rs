@@ -44,7 +44,7 @@ impl LiveStep {
         let (advice, colour) = if self.is_a_strangers_hand(scene) {
             (STRANGER, visuals.warn_fg_color)
         } else {
-            ("Write on the lines, one letter at a time", theme::good(ui))
+            ("Write a letter on the lines, and wait for it to be read", theme::good(ui))
         };
         paint_text(&painter, inner.min, Align2::LEFT_TOP, advice, small, colour);
         paint_text(&painter, inner.right_top(), Align2::RIGHT_TOP, verdict, small, visuals.weak_text_color());

@@ -6,8 +6,9 @@ use eframe::egui::{
 };
 use inkband_core::Span;
 use inkband_core::capture::Request;
-use inkband_core::segment::PEN_GRACE_S;
+use inkband_core::segment::{PEN_GRACE_S, UNHURRIED_PEN_GRACE_S};
 use inkband_core::session::PEN;
+use inkband_core::source::PAD_LAG_S;
 
 use super::{canvas, curve, ink, paint_text};
 use crate::studio::{Command, Scene, theme};
@@ -19,7 +20,7 @@ const BASELINE_UNITS: f32 = 2.4;
 const HEADING_SHARE: f32 = 0.27;
 const FULL_LINES: u8 = 3;
 /// A frame's events carry no times. They are spread over the time since the last one, up to this.
-const LONGEST_FRAME_S: f64 = 0.05;
+const LONGEST_FRAME_S: f64 = 0.1;
 
 #[derive(Default)]
 pub(in crate::studio) struct Pad {
@@ -27,7 +28,9 @@ pub(in crate::studio) struct Pad {
     /// The touch that is writing. Any other is a resting palm.
     touch: Option<TouchId>,
     pressure: Option<f32>,
-    last_event_s: Option<f64>,
+    last_frame_s: f64,
+    /// From its first event to its latest. Other letters in the pen stream are not its own.
+    heard: Option<Span>,
     /// Someone has written on it, and not only passed over it.
     pub is_used: bool,
 }
@@ -101,12 +104,16 @@ impl Pad {
     }
 
     fn listen(&mut self, ui: &Ui, response: &Response, ruling: Ruling, scene: &mut Scene) {
+        let (rig, is_simulator) = (scene.rig, scene.rig.simulation().is_some());
+        let now_s = rig.now_s() + if is_simulator { PAD_LAG_S } else { 0.0 };
+        let since_s = std::mem::replace(&mut self.last_frame_s, now_s)
+            .clamp(now_s - LONGEST_FRAME_S * rig.speed(), now_s);
+        // Another source starts its clock afresh.
+        self.heard.take_if(|heard| heard.end_s > now_s);
         if !response.contains_pointer() && !self.is_down {
             return;
         }
-        let (events, now_s) = (ui.input(|input| self.read(&input.events, response.rect)), scene.rig.now_s());
-        let since_s =
-            self.last_event_s.unwrap_or(now_s).clamp(now_s - LONGEST_FRAME_S * scene.rig.speed(), now_s);
+        let events = ui.input(|input| self.read(&input.events, response.rect));
         for (number, &PenEvent { at, contact, pressure }) in (1..).zip(&events) {
             let at_s = since_s + (now_s - since_s) * f64::from(number) / events.len() as f64;
             scene.send(Command::Capture(Request::Pen {
@@ -115,7 +122,8 @@ impl Pad {
                 contact,
                 pressure,
             }));
-            (self.last_event_s, self.is_used) = (Some(at_s), self.is_used || contact);
+            self.heard = Some(Span::new(self.heard.map_or(at_s, |heard| heard.start_s), at_s));
+            self.is_used |= contact;
         }
         // With a tablet that has no screen, this is all that shows where the pen will land.
         if let Some(at) = ui.input(|input| input.pointer.latest_pos()) {
@@ -129,10 +137,14 @@ impl Pad {
     /// The latest letter, and more faintly those before it that nothing has been written over.
     fn draw(&self, ui: &Ui, painter: &Painter, ruling: Ruling, scene: &Scene) {
         ruling.draw(ui, painter);
+        let grace_s = if self.is_used { UNHURRIED_PEN_GRACE_S } else { PEN_GRACE_S };
         let mut covered: Vec<Rect> = Vec::new();
-        for (start_s, strokes) in recent_letters(scene) {
+        for (start_s, strokes) in recent_letters(scene, grace_s) {
             let bounds = ink::bounds(strokes.iter().flatten());
-            let is_own = self.last_event_s.is_some_and(|event_s| event_s >= start_s);
+            let is_own = self.heard.is_some_and(|heard| (heard.start_s..=heard.end_s).contains(&start_s));
+            if !is_own && (ruling.lines > 1 || !covered.is_empty()) {
+                break;
+            }
             let shift = if is_own { Vec2::ZERO } else { shift_into_view(&strokes, ruling) };
             let colour = theme::ink(ui).gamma_multiply(if covered.is_empty() { 1.0 } else { 0.45 });
             if !covered
@@ -190,12 +202,15 @@ fn shift_into_view(strokes: &[Vec<[f32; 2]>], ruling: Ruling) -> Vec2 {
 }
 
 /// Newest first: when the pen came down after each pause, and its strokes until the next.
-fn recent_letters<'a>(scene: &Scene<'a>) -> impl Iterator<Item = (f64, Vec<Vec<[f32; 2]>>)> + use<'a> {
-    scene.rig.monitor.recent.iter().filter(|stream| stream.name() == PEN).flat_map(|pen| {
+fn recent_letters<'a>(
+    scene: &Scene<'a>,
+    grace_s: f64,
+) -> impl Iterator<Item = (f64, Vec<Vec<[f32; 2]>>)> + use<'a> {
+    scene.rig.monitor.recent.iter().filter(|stream| stream.name() == PEN).flat_map(move |pen| {
         let contacts = pen.times_s().iter().zip(pen.frames().column(2));
         let down_s =
             Vec::from_iter(contacts.filter(|(_, contact)| *contact > 0.5).map(|(time_s, _)| *time_s));
-        let letters = down_s.chunk_by(|a_s, b_s| b_s - a_s < PEN_GRACE_S).rev();
+        let letters = down_s.chunk_by(|a_s, b_s| b_s - a_s < grace_s).rev();
         let spans =
             Vec::from_iter(letters.map(|letter| Span::new(letter[0], letter[letter.len() - 1] + 1e-3)));
         spans.into_iter().map(|span| (span.start_s, ink::strokes(&pen.excerpt(span))))

@@ -180,7 +180,7 @@ impl Pump {
                 self.recogniser.iter_mut().for_each(|recogniser| recogniser.key(at_s, is_down));
             }
             Request::Pen { at_s, position, contact, pressure } => {
-                self.source.control(Control::Pad { position, contact });
+                self.source.control(Control::Pad { at_s, position, contact });
                 if let Some(stream) = self.pen_stream {
                     let values = vec![position[0], position[1], contact.into(), pressure.unwrap_or(f32::NAN)];
                     self.take_sample(&Sample { stream, time_s: at_s, arrival: None, values });

@@ -33,6 +33,8 @@ struct Muscle {
 }
 
 pub(super) struct Arm {
+    /// Off while a person holds the pen. The drift stands for a writer's changing habits, and they bring their own.
+    pub drifts: bool,
     dice: Dice,
     muscles: [Muscle; MUSCLES],
     /// The logs of how hard this letter is written, and of how tense the whole arm is in this sitting.
@@ -73,6 +75,7 @@ impl Arm {
         let coupling_drift = Matrix3x2::from_fn(|_, _| dice.normal(COUPLING_SD));
         let (fingers, velocity, sway) = (Point::zeros(), Point::zeros(), Vector3::zeros());
         Self {
+            drifts: true,
             tension: dice.normal(TENSION_SD),
             dice,
             muscles,
@@ -109,11 +112,15 @@ impl Arm {
         (self.anchor, self.fingers) = (intent.position - fingers, fingers);
 
         self.dice.wander(&mut self.effort, 0.2, 3.0);
-        self.dice.wander(&mut self.tension, TENSION_SD, 300.0);
+        if self.drifts {
+            self.dice.wander(&mut self.tension, TENSION_SD, 300.0);
+        }
         let loads = [self.fingers, self.velocity / TYPICAL_SPEED, acceleration / TYPICAL_ACCELERATION];
         let activities = self.muscles.each_mut().map(|muscle| {
             self.dice.wander(&mut muscle.effort, 0.15, 0.5);
-            self.dice.wander(&mut muscle.fatigue, 0.2, 30.0);
+            if self.drifts {
+                self.dice.wander(&mut muscle.fatigue, 0.2, 30.0);
+            }
             let pull: f32 =
                 loads.iter().zip(muscle.loads).map(|(load, share)| share * muscle.pull.dot(load)).sum();
             let bracing = 0.3 * self.velocity.norm() / TYPICAL_SPEED
@@ -131,7 +138,9 @@ impl Arm {
 
     fn move_forearm(&mut self, intent: &Intent, carried: Point) -> Vector3<f32> {
         self.sway.iter_mut().for_each(|sway| self.dice.wander(sway, 0.38, 1.0));
-        self.coupling_drift.iter_mut().for_each(|drift| self.dice.wander(drift, COUPLING_SD, 150.0));
+        if self.drifts {
+            self.coupling_drift.iter_mut().for_each(|drift| self.dice.wander(drift, COUPLING_SD, 150.0));
+        }
         self.lift += (f32::from(!intent.contact) - self.lift) * STEP_S / 0.05;
         let arm = Vector3::new(0.04 * carried.x, 1.1 * self.lift + 0.03 * carried.y, -0.06 * carried.x);
         let goal = (self.coupling + self.coupling_drift) * self.fingers + arm + self.sway;

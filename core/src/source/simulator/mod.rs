@@ -7,10 +7,12 @@
 mod arm;
 mod band;
 mod glyph;
+mod pad;
 mod subject;
 mod tracing;
 mod writer;
 
+pub use pad::PAD_LAG_S;
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 pub use subject::{Tick, VirtualSubject};

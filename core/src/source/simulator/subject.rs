@@ -6,6 +6,7 @@ use nalgebra::Vector3;
 use super::arm::Arm;
 use super::band::{Band, STEPS_PER_IMU_SAMPLE};
 use super::glyph::{self, Point};
+use super::pad::{Pad, Touch};
 use super::tracing::Trace;
 use super::writer::{Intent, Writer};
 use super::{Dice, RATE_HZ, STEP_S, Simulation};
@@ -14,10 +15,8 @@ use crate::session::{Sample, Span, StreamInfo};
 /// Muscles fire 50 ms before the motion that they cause.
 const LEAD_STEPS: usize = 10;
 const SPACE_S: f64 = 1.6;
-/// A pen that stays off the pad for longer has finished its letter.
-const LONGEST_LIFT_S: f64 = 0.3;
-/// After this long without news from the pad, the pen is the virtual writer's again.
-const PAD_TIMEOUT_S: f64 = 2.0;
+/// A pointer's moves are corners, which no hand could turn.
+const PAD_ROUNDING_S: f32 = 0.015;
 
 /// What the sensors report in one step of 5 ms.
 #[derive(Clone, Debug)]
@@ -63,14 +62,6 @@ impl Task {
             Self::Pause(_) | Self::Squeeze(_) => None,
         }
     }
-}
-
-/// Someone drawing on the on-screen pad, in the virtual writer's stead.
-struct Pad {
-    position: Point,
-    contact: bool,
-    heard_s: f64,
-    touched_s: f64,
 }
 
 /// A virtual person wearing a virtual armband.
@@ -140,21 +131,17 @@ impl VirtualSubject {
         self.tasks.clear();
     }
 
-    pub(crate) fn follow_pad(&mut self, position: [f32; 2], contact: bool) {
-        let (position, now_s) = (Point::from(position), self.time_s());
+    /// The pen is to be at `position` at `at_s`.
+    pub(crate) fn follow_pad(&mut self, at_s: f64, position: [f32; 2], contact: bool) {
+        let touch = Touch { at_s, position: position.into(), contact };
         if self.pad.is_none() {
             self.tasks.clear();
             self.writer.planned.clear();
-            self.latest.position = position;
-            self.arm.place(position);
+            self.latest.position = touch.position;
+            self.arm.place(touch.position);
         }
-        let was_touching = self.pad.as_ref().is_some_and(|pad| pad.contact);
-        let touched_s = if contact || was_touching {
-            now_s
-        } else {
-            self.pad.as_ref().map_or(f64::NEG_INFINITY, |pad| pad.touched_s)
-        };
-        self.pad = Some(Pad { position, contact, heard_s: now_s, touched_s });
+        self.arm.drifts &= !contact;
+        self.pad.get_or_insert_with(|| Pad::new(touch)).hear(touch);
     }
 
     pub fn is_busy(&self) -> bool {
@@ -193,26 +180,22 @@ impl VirtualSubject {
     fn next_intent(&mut self) -> Intent {
         let now_s = self.time_s();
         let is_wanted = !self.tasks.is_empty();
-        if self
-            .pad
-            .take_if(|pad| !pad.contact && (is_wanted || now_s - pad.heard_s > PAD_TIMEOUT_S))
-            .is_some()
-        {
+        if self.pad.take_if(|pad| !pad.is_touched() && (is_wanted || pad.is_silent(now_s))).is_some() {
             self.writer.hold(2.0 * STEP_S, false);
             self.arm
                 .place(self.writer.planned.front().map_or(self.latest.position, |intent| intent.position));
         }
-        if let Some(pad) = &self.pad {
-            // Pointer events are sparse and jumpy; a hand is not.
-            let position = self.latest.position.lerp(&pad.position, STEP_S / 0.02);
-            let is_in_letter = pad.contact || now_s - pad.touched_s < LONGEST_LIFT_S;
+        if let Some(pad) = &mut self.pad {
+            let due_s = now_s + LEAD_STEPS as f64 / RATE_HZ + f64::from(PAD_ROUNDING_S);
+            let Touch { position, contact, .. } = pad.advance_to(due_s);
             return Intent {
-                position,
-                contact: pad.contact,
-                letter: is_in_letter.then(|| "".into()),
+                position: self.latest.position.lerp(&position, STEP_S / PAD_ROUNDING_S),
+                contact,
+                letter: pad.is_in_letter(due_s).then(|| "".into()),
                 squeezing: false,
             };
         }
+        self.arm.drifts |= is_wanted;
         if self.writer.planned.is_empty() {
             match self.tasks.pop_front() {
                 Some(Task::Write(label)) => {
