@@ -212,7 +212,9 @@ fn drawing(trial: &StrokeTrial) -> Html {
             "",
         )
     };
-    let svg = format!("svg width=\"{STROKE_CELL_PX}\" height=\"{STROKE_CELL_PX}\"");
+    let svg = format!(
+        "svg width=\"{STROKE_CELL_PX}\" height=\"{STROKE_CELL_PX}\" fill=\"none\" stroke=\"#143c82\""
+    );
     element(
         "figure",
         [

@@ -112,9 +112,17 @@ impl Studio {
         Ok(())
     }
 
+    pub(super) fn take_chosen(&mut self, paths: &[PathBuf]) -> Result<()> {
+        self.dialog.iter_mut().for_each(|dialog| dialog.set_paths(paths));
+        match (&self.dialog, paths.first()) {
+            (Some(Dialog::Transcript(_)), Some(file)) => self.load_transcript(file),
+            _ => Ok(()),
+        }
+    }
+
     pub(super) fn take_dropped(&mut self, paths: Vec<PathBuf>) -> Result<()> {
-        match (&paths[..], &mut self.dialog, &self.label) {
-            (_, Some(dialog), _) => dialog.set_paths(&paths),
+        match (&paths[..], &self.dialog, &self.label) {
+            (_, Some(_), _) => self.take_chosen(&paths)?,
             ([only], ..) if is_session(only) => self.apply(Command::OpenSession(only.clone()))?,
             ([only], ..) if only.extension().is_some_and(|extension| extension == "json") => {
                 self.open_model(only.clone())

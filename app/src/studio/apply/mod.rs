@@ -62,7 +62,7 @@ impl Studio {
             Command::CloseDialog => self.close_dialog(),
             Command::CancelJobs => self.jobs.active().for_each(|job| job.progress.cancel()),
             Command::Browse(kind) => self.browse(kind),
-            Command::Chosen(paths) => self.dialog.iter_mut().for_each(|dialog| dialog.set_paths(&paths)),
+            Command::Chosen(paths) => self.take_chosen(&paths)?,
             Command::Dropped(paths) => self.take_dropped(paths)?,
             Command::Several(commands) => commands.into_iter().try_for_each(|command| self.apply(command))?,
             Command::MarkingKey { is_down } if self.step == Step::Label => {

@@ -1,6 +1,6 @@
 //! Asks what was written, to label it from.
 
-use eframe::egui::{ScrollArea, TextEdit, Ui};
+use eframe::egui::{Button, Key, Modifiers, ScrollArea, TextEdit, Ui};
 use inkband_core::Span;
 use inkband_core::segment::Transcript;
 
@@ -41,9 +41,13 @@ impl TranscriptForm {
             super::focus_first(&ui.add(field).accessible_name("What was written"));
         });
         ui.horizontal(|ui| {
-            super::path_field(ui, "Text file", &mut self.file, PathKind::Files, scene);
+            let field = super::path_field(ui, "Text file", &mut self.file, PathKind::Files, scene);
+            // Enter here loads the file, and must not also confirm the dialog.
+            let is_entered =
+                field.lost_focus() && ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Enter));
             let readiness = need(!self.file.trim().is_empty(), "Give a text file first");
-            if add_if_ready(ui, readiness, eframe::egui::Button::new("Load")).clicked() {
+            if add_if_ready(ui, readiness, Button::new("Load")).clicked() || (is_entered && readiness.is_ok())
+            {
                 scene.send(Command::LoadTranscript(super::typed_path(&self.file)));
             }
         });

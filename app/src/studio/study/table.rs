@@ -43,7 +43,7 @@ fn row(ui: &mut Ui, entry: &SubjectEntry, findings: Option<&Findings>, width: f3
     let place = place.translate(vec2((ui.clip_rect().left() - place.left()).max(0.0), 0.0));
     ui.painter().rect_filled(place.expand(4.0), 0.0, ui.visuals().panel_fill);
     let mean = |(measure, name): (Measure, &str)| Some(score(ui, name, findings?.mean(measure)?));
-    let mut lines = vec![(count(entry.models.len(), "model"), None)];
+    let mut lines = vec![(count(Sitting::all_of(entry).count(), "sitting"), None)];
     lines.extend(Measure::ALL.into_iter().zip(["Same", "Next", "Following"]).filter_map(mean));
     lines.extend(
         (!entry.problems.is_empty())

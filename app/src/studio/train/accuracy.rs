@@ -25,6 +25,13 @@ pub(super) fn show(ui: &mut Ui, trained: &Trained, by_sensor: Option<[Option<f64
     if let Some(adapting) = evaluation.accuracy_adapting().filter(|_| trained.model.recogniser().can_follow())
     {
         ui.label(RichText::new(format!("{} while adapting, as Live does", percent(adapting))).size(16.0));
+        let moved = trained.model.sittings().iter().filter_map(|sitting| sitting.placement.as_ref());
+        if moved.filter_map(phrases::displacement).next().is_some() {
+            widgets::hint(
+                ui,
+                "The band was moved between the sessions; see Band. The matrix is without adapting.",
+            );
+        }
     }
     let method = trained.model.settings().method.name();
     widgets::hint(

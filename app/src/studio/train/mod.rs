@@ -15,7 +15,7 @@ use std::sync::Arc;
 use eframe::egui::{CentralPanel, Panel, Ui};
 use inkband_core::evaluate::{Analysis, StrokeReport};
 use inkband_core::session::{Editor, Summary};
-use inkband_core::{Evaluation, Method, Model, Settings, Study};
+use inkband_core::{Evaluation, Method, Model, Settings, Study, Trial};
 
 pub(super) use measurement::Measurement;
 pub(super) use strokes::HOW_TO_RECORD;
@@ -57,7 +57,11 @@ impl Trained {
         let confusion = evaluation.as_ref().map(Evaluation::confusion).unwrap_or_default();
         let need = |label: &String| {
             let examples = model.corpus().examples.iter().filter(|example| example.label == *label).count();
-            let (right, tested) = confusion.get(label).map_or((0, 0), |row| (row[label], row.values().sum()));
+            // More examples are no cure for a band that was moved, and Live follows that anyway.
+            let trials = evaluation.iter().flat_map(|own| &own.trials).filter(|trial| trial.label == *label);
+            let is_right =
+                |trial: &&Trial| trial.adapting.as_ref().unwrap_or(&trial.recognition).best_guess() == label;
+            let (right, tested) = (trials.clone().filter(is_right).count(), trials.count());
             let is_weak = (right as f64) < GOOD_ENOUGH * tested as f64;
             let reason =
                 if is_weak { format!("{right} of {tested} right") } else { count(examples, "example") };
