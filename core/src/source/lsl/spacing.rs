@@ -9,6 +9,8 @@ use std::collections::VecDeque;
 /// A delay that has not shrunk for so much signal, and so many deliveries, is loss.
 const CATCH_UP_S: f64 = 0.25;
 const CATCH_UP_DELIVERIES: u64 = 2;
+/// A delay that shrinks by less than this many seconds a second shows only that the sender is fast.
+const SLOWEST_CATCH_UP: f64 = 0.15;
 /// The shares of a period by which a step may differ from it. Half a period more would be read as a gap.
 const LEAST_BEND: f64 = 0.05;
 const MOST_BEND: f64 = 0.4;
@@ -79,9 +81,10 @@ impl<T> Spacing<T> {
         for (index, sample) in self.waiting.iter().enumerate() {
             let late_s = sample.stamp_s - due_s - index as f64 * self.period_s;
             least_s = least_s.min(late_s);
+            let drift_s = SLOWEST_CATCH_UP * (index - gained.1) as f64 * self.period_s;
             if late_s <= tolerance_s {
                 return Some(0.0);
-            } else if late_s < gained.0 - tolerance_s {
+            } else if late_s < gained.0 - tolerance_s - drift_s {
                 gained = (late_s, index, sample.delivery);
             }
             let steady_s = (index - gained.1) as f64 * self.period_s;
@@ -130,6 +133,16 @@ mod tests {
         let times_s = spaced(&stamps_s, 20);
         assert!(worst_s(&times_s, &stamps_s) < 1e-9);
         assert_eq!(gaps(&times_s), [5000, 5099]);
+    }
+
+    #[test]
+    fn a_fast_sender_does_not_hide_a_loss_by_making_it_up() {
+        for share in [0.9, 0.99, 0.997] {
+            let numbers = (0..5000).chain(5400..60_000);
+            let stamps_s = Vec::from_iter(numbers.map(|number| f64::from(number) * PERIOD_S * share));
+            let times_s = spaced(&stamps_s, 20);
+            assert!(gaps(&times_s) == [5000] && worst_s(&times_s, &stamps_s) < 0.03, "{share}");
+        }
     }
 
     #[test]

@@ -1,6 +1,7 @@
 //! The Lab Streaming Layer, against the real liblsl.
 
 mod letters;
+mod odd_senders;
 mod publishing;
 mod recording;
 mod window;
