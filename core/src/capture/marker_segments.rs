@@ -50,6 +50,10 @@ impl MarkerSegments {
         self.beside(segment)
     }
 
+    pub(super) fn count(&self) -> usize {
+        self.instants.len() + self.whole.iter().filter(|segment| segment.status == Status::Accepted).count()
+    }
+
     /// The segments that change because the signal ends at `end_s`.
     pub(super) fn finish(&mut self, end_s: f64) -> Vec<Segment> {
         self.whole.drain(..).filter(|segment| segment.span.end_s > end_s + INSTANT_S).map(exclude).collect()

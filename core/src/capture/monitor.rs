@@ -57,7 +57,9 @@ pub struct MarkerStatus {
 pub struct RecordingStatus {
     pub path: PathBuf,
     pub elapsed_s: f64,
+    /// Those that can be redone, and those that a marker stream has made.
     pub marks: usize,
+    pub stream_marks: usize,
     /// The label that the next mark gets.
     pub next_label: String,
     pub prompt: Option<PromptStatus>,

@@ -275,6 +275,7 @@ impl Recording {
             path: self.setup.path.clone(),
             elapsed_s: self.now_s - self.origin_s,
             marks: self.marks.len(),
+            stream_marks: self.from_markers.count(),
             next_label: self.due().map(|(_, label, _)| label).unwrap_or_default(),
             prompt: self.prompter.as_ref().map(|prompter| prompter.status(self.now_s)),
             alarm: self.recorder.alarm(),

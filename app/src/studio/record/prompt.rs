@@ -44,7 +44,11 @@ impl RecordStep {
         let progress = |prompt: &PromptStatus| {
             format!("{} of {} done, about {} left", prompt.done, prompt.total, clock(prompt.remaining_s))
         };
-        let so_far = format!("Recording {}, {}", clock(recording.elapsed_s), count(recording.marks, "mark"));
+        let so_far = format!(
+            "Recording {}, {}",
+            clock(recording.elapsed_s),
+            count(recording.marks + recording.stream_marks, "mark")
+        );
         let progress = recording.prompt.as_ref().map_or(so_far, progress);
         ui.add_space(4.0);
         widgets::bar(ui, scene, buttons, |ui, scene| {

@@ -23,7 +23,7 @@ fn streams_are_found_on_request_checked_and_recorded_with_their_markers() {
         emg["units"] = json!(vec!["µV"; 8]);
         let cues = lab::markers(
             "cues",
-            (0..12)
+            (0..session.duration_s() as usize / 2 * 2)
                 .map(|second| json!([second, if second % 2 == 0 { "start a" } else { "end a" }]))
                 .collect(),
         );
@@ -43,7 +43,7 @@ fn streams_are_found_on_request_checked_and_recorded_with_their_markers() {
 
         window.click("Free recording");
         window.click("Start recording");
-        window.expect("Recording 0:06");
+        window.expect(", 2 marks");
         window.key(Key::Escape);
         window.expect("Saved");
         let recorded = window.sessions().remove(0);
@@ -52,7 +52,7 @@ fn streams_are_found_on_request_checked_and_recorded_with_their_markers() {
             (info.channels.len(), info.channels[2].name.as_str(), info.ring),
             (7, "emg4", Some(false))
         );
-        assert!(recorded.label_counts()["a"] >= 1);
+        assert!(recorded.label_counts()["a"] >= 2);
 
         window.press(Modifiers::COMMAND, Key::D);
         window.expect("EMG channels: 7 of 8");
