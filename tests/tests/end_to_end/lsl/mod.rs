@@ -2,6 +2,7 @@
 
 mod letters;
 mod odd_senders;
+mod pen;
 mod publishing;
 mod recording;
 mod window;
