@@ -1,8 +1,10 @@
-//! Rewrites the tables of `docs/performance.md`. It reads Linux's `/proc`, and wants an idle machine.
+//! Rewrites the tables of `docs/performance.md` and `docs/lsl.md`. It reads Linux's `/proc`, and wants an idle machine.
 
 #![allow(clippy::unwrap_used, clippy::expect_used, reason = "a benchmark fails by panicking")]
 
 mod files;
+#[cfg(target_os = "linux")]
+mod lsl;
 mod recognition;
 mod window;
 
@@ -16,7 +18,11 @@ fn row(what: impl ToString, result: impl ToString, aim: &str) -> Row {
 }
 
 fn main() {
-    if pages::is_wanted("files") {
+    #[cfg(target_os = "linux")]
+    if inkband_tests::lab::is_inside() {
+        return lsl::run();
+    }
+    if (pages::is_wanted("files") || pages::is_wanted("lsl")) && !cfg!(debug_assertions) {
         // Cargo builds another package's program for its own benchmarks only.
         let build =
             std::process::Command::new(env!("CARGO")).args(["build", "--release", "--workspace"]).status();
@@ -32,6 +38,10 @@ fn main() {
     ];
     for (name, run) in sections.into_iter().filter(|(name, _)| pages::is_wanted(name)) {
         pages::fill("performance", name, &["What", "Measured", "Aim"], run().into_iter().map(Vec::from));
+    }
+    #[cfg(target_os = "linux")]
+    if pages::is_wanted("lsl") {
+        lsl::run();
     }
     let processors = std::fs::read_to_string("/proc/cpuinfo").unwrap();
     let model = processors
