@@ -27,9 +27,7 @@ impl EraseForm {
                 count(entry.models.len(), "model")
             )
         });
-        ui.label(format!(
-            "This deletes {listed}all of this subject's that is in the trash. It cannot be undone."
-        ));
+        ui.label(format!("This deletes {listed}whatever of theirs is in the trash. It cannot be undone."));
         widgets::hint(
             ui,
             "Exports, reports, saved pages and backups are not touched; delete those yourself.",

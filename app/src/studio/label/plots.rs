@@ -127,7 +127,10 @@ impl Plots {
     pub(super) fn outline(&mut self, session: &Session, axis: TimeAxis, colour: Color32) -> Option<Shape> {
         let trace = self.emg.or(self.whole.first().map(|lane| lane.trace))?;
         if self.outline.as_ref().is_none_or(|kept| kept.area != axis.area || kept.colour != colour) {
-            let lanes = Vec::from_iter(self.whole.iter().filter(|lane| lane.trace == trace));
+            let mut lanes = Vec::from_iter(self.whole.iter().filter(|lane| lane.trace == trace).cloned());
+            if lanes::suitable_scales(&lanes) == Scales::Shared {
+                lanes::share_scale(&mut lanes);
+            }
             let mesh = Arc::new(axis.outline(&self.traces(session)[trace], &lanes, colour));
             self.outline = Some(Outline { area: axis.area, colour, mesh });
         }

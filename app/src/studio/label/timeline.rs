@@ -13,6 +13,8 @@ use crate::studio::widgets::traces::TimeAxis;
 use crate::studio::{Command, Scene, theme, widgets};
 
 const OVERVIEW_HEIGHT: f32 = 30.0;
+/// Lower lanes would show too little to mark by.
+const LEAST_LANE_PX: f32 = 24.0;
 /// How near an edge the pointer must be to take hold of it.
 const GRIP_PX: f32 = 6.0;
 
@@ -43,7 +45,7 @@ impl LabelStep {
         self.zoom_and_pan(ui, &response);
         self.plots.follow(self.editor.session(), self.view);
         let (mut axis, lanes) = (TimeAxis::inside(response.rect, self.view), self.plots.lanes.clone());
-        let stack = Stack::scrolled(ui, &mut axis.area, &lanes, &mut self.scroll_px);
+        let stack = Stack::scrolled(ui, &mut axis.area, &lanes, LEAST_LANE_PX, &mut self.scroll_px);
         let gesture = self.point_at_names(ui, axis, &stack);
         self.point(ui, &response, axis, scene);
         self.draw(ui, &painter, axis, &stack);

@@ -49,7 +49,9 @@ fn subject(ui: &mut Ui, entry: &SubjectEntry, open: Option<&Path>, scene: &mut S
     let name = &entry.subject.pseudonym;
     let is_chosen = scene.shelf.chosen.as_ref() == Some(name);
     let icon = if is_chosen { Icon::Open } else { Icon::Closed };
-    let is_selected = is_chosen && !open.is_some_and(|path| path.starts_with(&entry.folder));
+    let is_selected = is_chosen
+        && scene.shelf.outsider.is_none()
+        && !open.is_some_and(|path| path.starts_with(&entry.folder));
     let row = Row { icon, name, details: "", is_selected, indent: 0.0 }.show(ui);
     if row.clicked() {
         scene.send(Command::SelectSubject(name.clone()));

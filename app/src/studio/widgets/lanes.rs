@@ -7,8 +7,6 @@ use inkband_core::{SensorGroup, Span};
 use serde::{Deserialize, Serialize};
 
 const MOST_CURVES_IN_A_LANE: usize = 8;
-/// Lower lanes show nothing, so they scroll instead.
-const LEAST_HEIGHT: f32 = 24.0;
 const SCROLL_BAR_WIDTH: f32 = 12.0;
 
 /// One horizontal strip: an electrode, or the axes of a sensor together.
@@ -169,14 +167,15 @@ impl<'a> Stack<'a> {
         Self::of(area, lanes, area.height(), 0.0)
     }
 
-    /// If they overflow, a scroll bar takes the right end of `area`.
+    /// None is lower than `least_px`. If they then overflow, a scroll bar takes the right end of `area`.
     pub(in crate::studio) fn scrolled(
         ui: &mut Ui,
         area: &mut Rect,
         lanes: &'a [Lane],
+        least_px: f32,
         scroll_px: &mut f32,
     ) -> Self {
-        let height = LEAST_HEIGHT * lanes.iter().map(|lane| lane.weight).sum::<f32>();
+        let height = least_px * lanes.iter().map(|lane| lane.weight).sum::<f32>();
         if height <= area.height() {
             return Self::squeezed(*area, lanes);
         }

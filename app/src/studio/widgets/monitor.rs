@@ -10,6 +10,8 @@ use super::traces::TimeAxis;
 use crate::studio::{Scene, theme};
 
 const SHOWN_S: f64 = 8.0;
+/// Low enough for all of a Myo's to fit under a prompt.
+const LEAST_LANE_PX: f32 = 14.0;
 
 pub(in crate::studio) fn show(ui: &mut Ui, scene: &Scene) {
     let monitor = &scene.rig.monitor;
@@ -28,7 +30,7 @@ pub(in crate::studio) fn show(ui: &mut Ui, scene: &Scene) {
     let lanes = lanes(&traces, emg);
     let wheel_px = if response.hovered() { ui.input(|input| input.smooth_scroll_delta().y) } else { 0.0 };
     let mut scroll_px = ui.data(|data| data.get_temp(response.id)).unwrap_or(0.0) - wheel_px;
-    let stack = Stack::scrolled(ui, &mut axis.area, &lanes, &mut scroll_px);
+    let stack = Stack::scrolled(ui, &mut axis.area, &lanes, LEAST_LANE_PX, &mut scroll_px);
     ui.data_mut(|data| data.insert_temp(response.id, scroll_px));
     axis.draw_ticks(ui, &painter, now_s);
     axis.draw_segments(ui, &painter, monitor.recent_marks.iter().map(|mark| (mark, mark.span)));

@@ -145,14 +145,15 @@ impl Pad {
             if !is_own && (ruling.lines > 1 || !covered.is_empty()) {
                 break;
             }
-            let shift = if is_own { Vec2::ZERO } else { shift_into_view(&strokes, ruling) };
+            let start_x = strokes.iter().flatten().next().map_or(0.0, |start| start[0]);
+            let shift = if is_own { 0.0 } else { shift_into_view(bounds, start_x, ruling) };
             let colour = theme::ink(ui).gamma_multiply(if covered.is_empty() { 1.0 } else { 0.45 });
             if !covered
                 .iter()
                 .any(|later| later.expand(0.1).contains(bounds.center()) || bounds.contains(later.center()))
             {
                 for stroke in &strokes {
-                    let points = stroke.iter().map(|[x, y]| ruling.to_screen([x + shift.x, y + shift.y]));
+                    let points = stroke.iter().map(|&[x, y]| ruling.to_screen([x + shift, y]));
                     ink::draw(painter, curve::smooth(points), 3.0, colour);
                 }
             }
@@ -195,10 +196,9 @@ impl Pad {
 }
 
 /// The virtual writer moves along a line far longer than the pad.
-fn shift_into_view(strokes: &[Vec<[f32; 2]>], ruling: Ruling) -> Vec2 {
-    let (bounds, width) = (ink::bounds(strokes.iter().flatten()), ruling.area.width() / ruling.unit_px());
-    let start = strokes.iter().flatten().next().copied().unwrap_or_default();
-    Vec2::new((0.4 * width - start[0]).min(0.9 * width - bounds.max.x), 1.2 - start[1])
+fn shift_into_view(bounds: Rect, start_x: f32, ruling: Ruling) -> f32 {
+    let width = ruling.area.width() / ruling.unit_px();
+    (0.4 * width - start_x).min(0.9 * width - bounds.max.x)
 }
 
 /// Newest first: when the pen came down after each pause, and its strokes until the next.

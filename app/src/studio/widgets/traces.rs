@@ -191,7 +191,7 @@ impl TimeAxis {
     }
 
     /// The outline of a trace's lanes laid on top of each other, for an overview.
-    pub(in crate::studio) fn outline(self, trace: &Trace, lanes: &[&Lane], colour: Color32) -> Mesh {
+    pub(in crate::studio) fn outline(self, trace: &Trace, lanes: &[Lane], colour: Color32) -> Mesh {
         let mut ribbon = Ribbon::new(self.area, colour);
         self.for_each_column(trace, |column, low, high| {
             let y = |values: &[f32], lane: &Lane| lane.y(self.area, values[lane.columns[0]]);
