@@ -5,8 +5,9 @@ use serde::{Deserialize, Serialize};
 
 use super::lines;
 use super::monitor::RECENT_S;
+use crate::document::Format;
 use crate::session::{CalibrationRecord, children};
-use crate::storage::{self, Format};
+use crate::storage;
 use crate::{Error, Result};
 
 const FORMAT: Format = Format { name: "inkband-plan", version: 2 };

@@ -5,8 +5,8 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use crate::Result;
+use crate::document::Format;
 use crate::session::{Session, Stream, StreamInfo};
-use crate::storage::Format;
 
 pub(super) const FILE: &str = "inkband-export.json";
 const FORMAT: Format = Format { name: "inkband-export", version: 1 };

@@ -8,8 +8,9 @@ use serde::{Deserialize, Serialize};
 
 use super::parquet::{self, Column, TableFormat, Values};
 use super::{Gap, Metadata, Segment, Session, Stream, StreamInfo, gap, segment};
+use crate::document::Format;
 use crate::error::IoContext;
-use crate::storage::{self, Format};
+use crate::storage;
 use crate::{Error, Frames, Result, limits};
 
 pub(super) const SESSION_FILE: &str = "session.json";

@@ -8,8 +8,9 @@ use serde::{Deserialize, Serialize};
 
 use super::lock::Lock;
 use super::{Summary, folder};
+use crate::document::Format;
 use crate::error::IoContext;
-use crate::storage::{self, Format, unused_path};
+use crate::storage::{self, unused_path};
 use crate::{Error, Result};
 
 const SUBJECT: Format = Format { name: "inkband-subject", version: 1 };

@@ -7,8 +7,9 @@
 use std::fs::{self, File, TryLockError};
 use std::path::Path;
 
+use crate::document::Format;
 use crate::error::IoContext;
-use crate::storage::{Format, Presence, Process};
+use crate::storage::{Presence, Process};
 use crate::{Error, Result};
 
 const LOCK_FILE: &str = ".lock";

@@ -1,4 +1,4 @@
-//! Writing without losing anything, and versioned JSON documents.
+//! Writing without losing anything.
 
 mod draft;
 mod process;
@@ -9,63 +9,9 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use draft::clear_abandoned_drafts;
 pub(crate) use process::{Presence, Process};
-use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
 
 use crate::error::IoContext;
-use crate::{Error, Result, limits, text};
-
-/// The name and newest version of a kind of JSON document.
-#[derive(Clone, Copy)]
-pub(crate) struct Format {
-    pub name: &'static str,
-    pub version: u32,
-}
-
-impl Format {
-    pub(crate) fn write(self, path: &Path, body: &impl Serialize) -> Result<()> {
-        replace_file(path, |out| Ok(serde_json::to_writer_pretty(out, &self.document(body))?))
-    }
-
-    /// Without white space, for documents that are mostly numbers.
-    pub(crate) fn write_compact(self, path: &Path, body: &impl Serialize) -> Result<()> {
-        replace_file(path, |out| Ok(serde_json::to_writer(out, &self.document(body))?))
-    }
-
-    pub(crate) fn document<T: Serialize>(self, body: &T) -> impl Serialize {
-        #[derive(Serialize)]
-        struct Document<'a, T> {
-            format: &'static str,
-            version: u32,
-            #[serde(flatten)]
-            body: &'a T,
-        }
-        Document { format: self.name, version: self.version, body }
-    }
-
-    pub(crate) fn read<T: DeserializeOwned>(self, path: &Path) -> Result<T> {
-        self.parse(path, &text::read(path)?)
-    }
-
-    pub(crate) fn parse<T: DeserializeOwned>(self, path: &Path, json: &str) -> Result<T> {
-        #[derive(Deserialize)]
-        struct Heading {
-            format: Option<String>,
-            version: Option<u64>,
-        }
-        let malformed = |error: serde_json::Error| {
-            Error::at_line(path, error.line().max(1), format!("not a valid {} file: {error}", self.name))
-        };
-        let heading: Heading = serde_json::from_str(json).map_err(malformed)?;
-        if let Some(other) = heading.format.filter(|format| format != self.name) {
-            return Err(Error::file(path, format!("its format is {other:?}, not {:?}", self.name)));
-        }
-        if heading.version.is_some_and(|version| version > self.version.into()) {
-            return Err(Error::NewerVersion(path.to_owned()));
-        }
-        serde_json::from_str(json).map_err(malformed)
-    }
-}
+use crate::{Error, Result, limits};
 
 /// Writes beside `path` and renames, so that a crash leaves the old file or the new one.
 pub fn replace_file(path: &Path, write: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>) -> Result<()> {
@@ -211,13 +157,6 @@ mod tests {
         files.sort();
         files.dedup();
         assert_eq!(files.len(), names.len());
-    }
-
-    #[test]
-    fn a_newer_document_is_refused_by_its_version_not_its_fields() {
-        let format = Format { name: "thing", version: 1 };
-        let result = format.parse::<u8>(Path::new("x"), r#"{"format": "thing", "version": 2}"#);
-        assert!(matches!(result, Err(Error::NewerVersion(_))));
     }
 
     #[test]

@@ -5,10 +5,11 @@ use serde::{Deserialize, Serialize};
 
 use super::Stage;
 use super::judge::Heard;
+use crate::document::Format;
 use crate::session::{Span, Stream, timestamp_now};
 use crate::source::myo::trace::Trace;
 use crate::source::myo::{Address, EmgMode, Transport};
-use crate::storage::{self, Format};
+use crate::storage;
 use crate::{Error, Result};
 
 const FORMAT: Format = Format { name: "inkband-check", version: 1 };

@@ -2,7 +2,7 @@
 //!
 //! It is read here because the `xdf` crate neither bounds what a chunk claims nor knows of clock resets.
 
-mod clock;
+mod stamps;
 
 use std::path::Path;
 
@@ -31,7 +31,7 @@ struct Stream {
     columns: Vec<Column>,
     texts: Vec<String>,
     times_s: Vec<f64>,
-    offsets: Vec<clock::Offset>,
+    offsets: Vec<stamps::Offset>,
 }
 
 /// Takes values off the front of a chunk. `None` means that it is cut short.
@@ -85,10 +85,10 @@ pub(super) fn read(path: &Path, bytes: &[u8], progress: &Progress) -> Result<Con
     }
     let mut rates_hz = Vec::new();
     for stream in &mut streams {
-        clock::synchronise(&mut stream.times_s, &stream.offsets);
+        stamps::synchronise(&mut stream.times_s, &stream.offsets);
         let is_steady = stream.nominal_hz > 0.0 && !stream.can_drop_samples;
         rates_hz
-            .push(is_steady.then(|| clock::remove_jitter(&mut stream.times_s, stream.nominal_hz)).flatten());
+            .push(is_steady.then(|| stamps::remove_jitter(&mut stream.times_s, stream.nominal_hz)).flatten());
     }
     let origin_s = origin_s(&streams);
     for (mut stream, fitted_hz) in streams.into_iter().zip(rates_hz) {
@@ -123,7 +123,7 @@ fn read_chunk(mut chunk: Bytes, streams: &mut Vec<Stream>) -> Option<()> {
     if tag == SAMPLES {
         return (0..chunk.length()?).try_for_each(|_| stream.read_sample(&mut chunk));
     }
-    let offset = clock::Offset { at_s: chunk.number(Scalar::Double)?, by_s: chunk.number(Scalar::Double)? };
+    let offset = stamps::Offset { at_s: chunk.number(Scalar::Double)?, by_s: chunk.number(Scalar::Double)? };
     (offset.at_s + offset.by_s).is_finite().then(|| stream.offsets.push(offset))
 }
 
