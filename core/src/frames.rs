@@ -59,13 +59,15 @@ impl Frames {
 
     pub(crate) fn from_columns<C: AsRef<[f32]>>(columns: &[C]) -> Self {
         let len = columns.iter().map(|column| column.as_ref().len()).min().unwrap_or(0);
-        let values = (0..len).flat_map(|row| columns.iter().map(move |column| column.as_ref()[row]));
-        Self::from_values(columns.len(), values.collect())
+        let mut values = Vec::with_capacity(len * columns.len());
+        (0..len).for_each(|row| values.extend(columns.iter().map(|column| column.as_ref()[row])));
+        Self::from_values(columns.len(), values)
     }
 
     pub fn from_rows<R: AsRef<[f32]>>(width: usize, rows: impl IntoIterator<Item = R>) -> Self {
-        let mut frames = Self::new(width);
-        rows.into_iter().for_each(|row| frames.push(row.as_ref()));
+        let rows = rows.into_iter();
+        let mut frames = Self::from_values(width, Vec::with_capacity(rows.size_hint().0 * width));
+        rows.for_each(|row| frames.push(row.as_ref()));
         frames
     }
 
@@ -87,24 +89,51 @@ impl Frames {
     }
 
     pub(crate) fn select_columns(&self, columns: &[usize]) -> Self {
-        let values = self.rows().flat_map(|row| columns.iter().map(|&column| row[column]));
-        Self::from_values(columns.len(), values.collect())
+        let mut values = Vec::with_capacity(self.len() * columns.len());
+        self.rows().for_each(|row| values.extend(columns.iter().map(|&column| row[column])));
+        Self::from_values(columns.len(), values)
     }
 
     /// Resamples linearly to `len` rows, keeping the first and the last.
     pub(crate) fn stretched(&self, len: usize) -> Self {
+        let step = self.len().saturating_sub(1) as f64 / len.saturating_sub(1).max(1) as f64;
+        self.at_positions((0..len).map(|index| index as f64 * step))
+    }
+
+    /// Interpolates at each of `shares`, from 0 for the first row to 1 for the last.
+    pub(crate) fn at_shares(&self, shares: impl Iterator<Item = f32>) -> Self {
+        let last = self.len().saturating_sub(1) as f64;
+        self.at_positions(shares.map(|share| f64::from(share.clamp(0.0, 1.0)) * last))
+    }
+
+    fn at_positions(&self, positions: impl Iterator<Item = f64>) -> Self {
         let Some(last) = self.len().checked_sub(1) else {
-            return Self::from_values(self.width, vec![0.0; len * self.width]);
+            return Self::from_values(self.width, vec![0.0; positions.count() * self.width]);
         };
-        let step = last as f64 / len.saturating_sub(1).max(1) as f64;
-        let values = (0..len).flat_map(|index| {
-            let position = index as f64 * step;
+        let mut values = Vec::with_capacity(positions.size_hint().0 * self.width);
+        for position in positions {
             let below = (position as usize).min(last);
             let weight = (position - below as f64) as f32;
             let pairs = self.row(below).iter().zip(self.row((below + 1).min(last)));
-            pairs.map(move |(a, b)| a + (b - a) * weight)
-        });
-        Self::from_values(self.width, values.collect())
+            values.extend(pairs.map(|(a, b)| a + (b - a) * weight));
+        }
+        Self::from_values(self.width, values)
+    }
+
+    /// All of `parts` must have the same shape.
+    pub(crate) fn weighted_sum<'a>(parts: impl IntoIterator<Item = (f32, &'a Self)>) -> Self {
+        let mut sum = Self::new(1);
+        for (weight, part) in parts {
+            sum.width = part.width;
+            sum.values.resize(part.values.len(), 0.0);
+            sum.values.iter_mut().zip(&part.values).for_each(|(sum, value)| *sum += weight * value);
+        }
+        sum
+    }
+
+    pub(crate) fn scale_columns(&mut self, factors: &[f32]) {
+        self.rows_mut()
+            .for_each(|row| row.iter_mut().zip(factors).for_each(|(value, factor)| *value *= factor));
     }
 
     pub(crate) fn rows_mut(&mut self) -> impl Iterator<Item = &mut [f32]> {
@@ -117,8 +146,8 @@ impl Frames {
     }
 
     pub(crate) fn map_columns(&self, change: impl Fn(Vec<f32>) -> Vec<f32>) -> Self {
-        let columns: Vec<_> = (0..self.width).map(|c| change(self.column(c).collect())).collect();
-        Self::from_columns(&columns)
+        let changed = |column: usize| change(self.rows().map(|row| row[column]).collect());
+        Self::from_columns(&Vec::from_iter((0..self.width).map(changed)))
     }
 
     pub(crate) fn append(&mut self, other: &Self) {
@@ -147,7 +176,10 @@ impl Frames {
     }
 
     pub(crate) fn column_means(&self) -> Vec<f32> {
-        (0..self.width).map(|column| crate::stats::mean(self.column(column))).collect()
+        let mut sums = vec![0.0_f64; self.width];
+        self.rows()
+            .for_each(|row| sums.iter_mut().zip(row).for_each(|(sum, &value)| *sum += f64::from(value)));
+        sums.into_iter().map(|sum| (sum / self.len().max(1) as f64) as f32).collect()
     }
 }
 

@@ -107,13 +107,15 @@ mod tests {
             let expected: Vec<f32> = all.iter().map(|series| dtw.distance(&query, series)).collect();
             let class_of: Vec<usize> = (0..all.len()).map(|index| index % classes).collect();
             let weight = |len: usize| 1.0 / len as f32;
-            let winner = |class: usize| {
-                let members = (class..all.len()).step_by(classes).map(|index| (index, expected[index] * weight(all[index].len())));
-                members.min_by(|a, b| a.1.total_cmp(&b.1))
-            };
             for kernel in Kernel::available() {
                 let bank = Bank::with_kernel(dtw, &all, kernel);
-                assert_eq!(bank.distances(&query), expected, "{kernel:?}");
+                let found = bank.distances(&query);
+                let rounding = if kernel.lanes() == 1 { 1e-5 } else { 0.0 };
+                assert!(found.iter().zip(&expected).all(|(a, b)| a == b || (a - b).abs() <= rounding * b), "{kernel:?}");
+                let winner = |class: usize| {
+                    let members = (class..all.len()).step_by(classes).map(|index| (index, found[index] * weight(all[index].len())));
+                    members.min_by(|a, b| a.1.total_cmp(&b.1))
+                };
                 assert_eq!(bank.nearest_by_class(&query, &class_of, weight), Vec::from_iter((0..classes.min(all.len())).map(winner)));
             }
         }

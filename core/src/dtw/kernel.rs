@@ -1,7 +1,8 @@
 //! The vector code: one query against a group of series, each in its own lane.
 //!
-//! Lanes never interact, and each does the operations of [`Dtw::distance`] in the same order, with the same
-//! fused multiply-adds. So every instruction set gives the same bits.
+//! Lanes never interact, and each does the operations of [`Dtw::distance`] in the same order, so every
+//! vector instruction set gives the same bits. A processor with none multiplies and adds in two steps, which
+//! rounds differently, because emulating the fused step is many times slower.
 
 use pulp::{Arch, Simd, WithSimd};
 
@@ -232,7 +233,7 @@ fn costs<S: Simd, const N: usize>(
             let value = simd.splat_f32s(frame[channel]);
             for (sum, &other) in sums.iter_mut().zip(columns) {
                 let difference = simd.sub_f32s(value, other);
-                *sum = simd.mul_add_f32s(difference, difference, *sum);
+                *sum = simd.mul_add_e_f32s(difference, difference, *sum);
             }
         }
     }

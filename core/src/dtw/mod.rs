@@ -127,12 +127,19 @@ impl Transposed {
     pub(crate) fn squared_distances(&self, frame: &[f32], distances: &mut [f32]) {
         distances.fill(0.0);
         // Compiled for the processor at hand, or each multiply-add would be a call.
-        pulp::Arch::new().dispatch(
+        let arch = pulp::Arch::new();
+        let is_fused = !matches!(arch, pulp::Arch::Scalar);
+        arch.dispatch(
             #[inline(always)]
             || {
                 for (&value, channel) in frame.iter().zip(self.values.chunks_exact(self.len.max(1))) {
                     for (sum, other) in distances.iter_mut().zip(channel) {
-                        *sum = (value - other).mul_add(value - other, *sum);
+                        let difference = value - other;
+                        *sum = if is_fused {
+                            difference.mul_add(difference, *sum)
+                        } else {
+                            difference * difference + *sum
+                        };
                     }
                 }
             },

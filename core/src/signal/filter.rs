@@ -80,15 +80,20 @@ pub(crate) fn zero_phase_low_pass(frames: Frames, cutoff_hz: f64, rate_hz: f64) 
 
 /// A centred mean over `window` rows, which narrows at the ends.
 pub(crate) fn moving_average(frames: &Frames, window: usize) -> Frames {
-    frames.map_columns(|column| {
-        let mut sums = vec![0.0_f64];
-        column.iter().for_each(|&value| sums.push(sums[sums.len() - 1] + f64::from(value)));
-        let mean_around = |index: usize| {
-            let (start, end) = (index.saturating_sub(window / 2), (index + window / 2 + 1).min(column.len()));
-            ((sums[end] - sums[start]) / (end - start) as f64) as f32
-        };
-        (0..column.len()).map(mean_around).collect()
-    })
+    let (width, len) = (frames.width(), frames.len());
+    let mut sums = vec![0.0_f64; (len + 1) * width];
+    for (index, &value) in frames.values().iter().enumerate() {
+        sums[index + width] = sums[index] + f64::from(value);
+    }
+    let mut means = Vec::with_capacity(len * width);
+    for row in 0..len {
+        let (start, end) = (row.saturating_sub(window / 2), (row + window / 2 + 1).min(len));
+        let pairs = sums[end * width..][..width].iter().zip(&sums[start * width..]);
+        means.extend(
+            pairs.map(|(until_end, until_start)| ((until_end - until_start) / (end - start) as f64) as f32),
+        );
+    }
+    Frames::from_values(width, means)
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 
 use std::collections::VecDeque;
 
-use super::linear::{self, Matrix};
+use super::linear;
 use super::{
     Activation, Corpus, Filter, Layout, RMS_WINDOW_S, SensorGroup, Take, resting_rows, sample_count,
 };
@@ -28,7 +28,7 @@ const GRAVITY_CUTOFF_HZ: f64 = 0.7;
 const RESTING_FRAME: f32 = 1.5;
 /// Frames at a take's ends are rest until they have risen this share of the way to its peak.
 const TRIMMED_SHARE: f32 = 0.15;
-const TRIM_MARGIN_FRAMES: usize = 2;
+const TRIM_MARGIN_S: f64 = 0.1;
 /// Pairs of channels grow with the square of their number; past this, only each channel's power is used.
 const MOST_PAIRED_CHANNELS: usize = 16;
 
@@ -72,6 +72,12 @@ impl Framing {
         Self { is_for_whole_takes: true, ..self }
     }
 
+    /// Between frames. The muscles of a long take change slowly, and warping it costs the square of its frames.
+    pub(crate) fn frame_s(&self) -> f64 {
+        let is_slow = self.is_for_whole_takes && self.layout.has_emg() && self.window_s >= WINDOW_S.1;
+        if is_slow { 2.0 * FRAME_S } else { FRAME_S }
+    }
+
     fn uses_pairs(&self) -> bool {
         !self.layout.envelope && self.layout.channels <= MOST_PAIRED_CHANNELS
     }
@@ -108,9 +114,11 @@ impl Framing {
 
     /// The columns of a frame that people can read: each channel's activity, or else the motion.
     pub(crate) fn telling_columns(&self) -> std::ops::Range<usize> {
+        if self.layout.has_emg() {
+            return 0..self.layout.channels;
+        }
         let gravity = self.layout.imu_columns(SensorGroup::Acceleration).len();
-        let motion = gravity..gravity + self.layout.imu_columns(SensorGroup::Motion).len();
-        if self.layout.has_emg() { 0..self.layout.channels } else { motion }
+        gravity..gravity + self.layout.imu_columns(SensorGroup::Motion).len()
     }
 
     pub(crate) fn activity(&self, frame: &[f32]) -> f32 {
@@ -145,9 +153,9 @@ impl Framing {
         let rest = activity.iter().copied().fold(RESTING_FRAME, f32::min);
         let threshold = rest + TRIMMED_SHARE * (activity.iter().copied().fold(rest, f32::max) - rest);
         let is_active = |level: &f32| *level >= threshold;
-        let first = activity.iter().position(is_active).unwrap_or(0).saturating_sub(TRIM_MARGIN_FRAMES);
-        let end =
-            activity.iter().rposition(is_active).map_or(frames.len(), |last| last + 1 + TRIM_MARGIN_FRAMES);
+        let margin = (TRIM_MARGIN_S / self.frame_s()).round() as usize;
+        let first = activity.iter().position(is_active).unwrap_or(0).saturating_sub(margin);
+        let end = activity.iter().rposition(is_active).map_or(frames.len(), |last| last + 1 + margin);
         frames.slice(first..end.min(frames.len()))
     }
 
@@ -178,13 +186,12 @@ impl Framing {
         if channels == 0 {
             return Vec::new();
         }
-        let samples =
-            Matrix::from_iterator(channels, rows.len() / channels, rows.iter().map(|&value| value.into()));
         if !self.uses_pairs() {
-            let power = |channel: usize| samples.row(channel).norm_squared() / samples.ncols().max(1) as f64;
-            return (0..channels).map(|channel| function(power(channel) + 1.0) as f32).collect();
+            let power =
+                |channel| stats::mean(rows.iter().skip(channel).step_by(channels).map(|value| value * value));
+            return (0..channels).map(|channel| function(f64::from(power(channel)) + 1.0) as f32).collect();
         }
-        let mut covariance = linear::scatter(&samples);
+        let mut covariance = linear::scatter_of_rows(rows, channels);
         let powers = covariance.diagonal().add_scalar(1.0);
         covariance *= pairing;
         covariance.set_diagonal(&powers);
@@ -219,7 +226,7 @@ impl Framer {
         let layout = &framing.layout;
         Self {
             framing: framing.clone(),
-            hop: sample_count(FRAME_S, layout.rate_hz),
+            hop: sample_count(framing.frame_s(), layout.rate_hz),
             window: sample_count(framing.window_s, layout.rate_hz),
             high_pass: layout.high_pass(HIGH_PASS_HZ),
             motion_columns: layout.imu_columns(SensorGroup::Motion),
@@ -251,9 +258,10 @@ impl Framer {
                 .map(|(value, gravity)| value - gravity),
         );
         let period_s = self.framing.layout.rate_hz.recip() as f32;
+        let kept = (-period_s / VELOCITY_MEMORY_S).exp();
         let latest = self.motion.range(self.motion.len() - self.motion_columns.len()..);
         for (velocity, acceleration) in self.velocity.iter_mut().zip(latest) {
-            *velocity = *velocity * (-period_s / VELOCITY_MEMORY_S).exp() + acceleration * period_s;
+            *velocity = *velocity * kept + acceleration * period_s;
         }
         self.emg.drain(..self.emg.len().saturating_sub(self.window * emg.len()));
         self.motion.drain(..self.motion.len().saturating_sub(self.hop * self.motion_columns.len()));

@@ -44,10 +44,41 @@ pub(crate) fn eigen(symmetric: Matrix) -> Option<SymmetricEigen<f64, nalgebra::D
 /// Applies `function` to the eigenvalues of a positive definite matrix.
 pub(crate) fn map_eigenvalues(symmetric: Matrix, function: impl Fn(f64) -> f64) -> Matrix {
     let size = symmetric.nrows();
-    let Some(mut parts) = eigen(symmetric) else { return Matrix::identity(size, size) };
-    let least = (parts.eigenvalues.max() * 1e-12).max(1e-30);
-    parts.eigenvalues.apply(|value| *value = function(value.max(least)));
-    parts.recompose()
+    let mapped = |values: &mut [f64]| {
+        let least = (values.iter().copied().fold(0.0, f64::max) * 1e-12).max(1e-30);
+        values.iter_mut().for_each(|value| *value = function(value.max(least)));
+    };
+    // A band's eight channels come here for every frame, and a fixed size needs no allocation.
+    let found = if size == 8 && symmetric.iter().all(|value| value.is_finite()) {
+        SymmetricEigen::try_new(symmetric.fixed_view::<8, 8>(0, 0).into_owned(), 1e-7, 800).map(
+            |mut parts| {
+                mapped(parts.eigenvalues.as_mut_slice());
+                Matrix::from_column_slice(8, 8, parts.recompose().as_slice())
+            },
+        )
+    } else {
+        eigen(symmetric).map(|mut parts| {
+            mapped(parts.eigenvalues.as_mut_slice());
+            parts.recompose()
+        })
+    };
+    found.unwrap_or_else(|| Matrix::identity(size, size))
+}
+
+/// The same as [`scatter`] for a few channels, one sample per row of `values`.
+pub(crate) fn scatter_of_rows(values: &[f32], channels: usize) -> Matrix {
+    #[inline(always)]
+    fn add(sums: &mut [f64], row: &[f32]) {
+        for (sums, &a) in sums.chunks_exact_mut(row.len()).zip(row) {
+            sums.iter_mut().zip(row).for_each(|(sum, &b)| *sum += f64::from(a) * f64::from(b));
+        }
+    }
+    let mut sums = vec![0.0; channels * channels];
+    match <&mut [f64; 64]>::try_from(&mut sums[..]) {
+        Ok(sums) => values.as_chunks::<8>().0.iter().for_each(|row| add(sums, row)),
+        Err(_) => values.chunks_exact(channels).for_each(|row| add(&mut sums, row)),
+    }
+    Matrix::from_vec(channels, channels, sums) / (values.len() / channels).max(1) as f64
 }
 
 /// A linear map of frames after which Euclidean distance is a Mahalanobis distance.
