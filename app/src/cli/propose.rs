@@ -46,12 +46,11 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub(super) fn run(self, out: &Output) -> Result<()> {
+        // First, so that nothing is searched that cannot be saved.
+        let editor = self.save.then(|| Editor::open(&self.session)).transpose()?;
         let session = super::open_session(&self.session)?;
         let Proposals { segments, doubts, .. } = self.propose(&session)?;
-        let saved = self
-            .save
-            .then(|| Editor::open(&self.session)?.apply(Edit::Propose(segments.clone())))
-            .transpose()?;
+        let saved = editor.map(|mut editor| editor.apply(Edit::Propose(segments.clone()))).transpose()?;
         let listed = segments
             .iter()
             .map(|s| json!({ "start_s": s.span.start_s, "end_s": s.span.end_s, "label": s.label }));
@@ -84,7 +83,7 @@ impl Arguments {
         };
         output::warn_of_encoding(file);
         let (text, model) =
-            (inkband_core::text::read(file)?, self.model.as_ref().map(Model::open).transpose()?);
+            (inkband_core::text::read(file)?, self.model.as_deref().map(super::open_model).transpose()?);
         let transcript = match self.within[..] {
             [start_s, end_s] => Transcript::Parts(vec![(Span::new(start_s, end_s), text)]),
             _ => Transcript::Whole(text),

@@ -80,14 +80,14 @@ pub fn review(session: &Session, progress: &Progress) -> Result<Vec<Concern>> {
 /// The label whose other examples are nearest to an example.
 pub(super) struct Lookalike {
     pub label: String,
-    /// How much further those of its own label are, as a logarithm.
+    /// How much further those of its own label are than the nearest other label's, as a logarithm.
     excess: f32,
 }
 
 impl Lookalike {
     /// A severity and a reason, if it is clearly not `own`.
     pub(super) fn complaint(&self, own: &str) -> Option<(f32, String)> {
-        (self.excess > 0.04)
+        (self.label != own && self.excess > 0.04)
             .then(|| (1.0 + 20.0 * self.excess, format!("looks more like {} than {own}", self.label)))
     }
 }
@@ -95,6 +95,7 @@ impl Lookalike {
 /// For each example; `None` where its label has too few others to tell.
 pub(super) fn lookalikes(corpus: &Corpus, progress: &Progress) -> Result<Vec<Option<Lookalike>>> {
     const NEIGHBOURS: usize = 3;
+    const LEAD_SHARE: f32 = 0.25;
     /// Comparing with all would take the square of a session's length.
     const MOST_COMPARED_PER_LABEL: usize = 20;
     if corpus.examples.is_empty() {
@@ -125,11 +126,17 @@ pub(super) fn lookalikes(corpus: &Corpus, progress: &Progress) -> Result<Vec<Opt
             }
         };
         let nearness: Vec<f32> = compared.iter().map(nearness).collect();
-        let own = nearness[templates.labels.binary_search(&corpus.examples[index].label).ok()?];
-        let nearest = stats::argmin(nearness.iter().copied())?;
-        let excess = (own / nearness[nearest]).ln();
-        excess.is_finite().then(|| Lookalike { label: templates.labels[nearest].clone(), excess })
+        let class = templates.labels.binary_search(&corpus.examples[index].label).ok()?;
+        let rivals = nearness.iter().enumerate().filter(|(other, _)| *other != class);
+        let excess = (nearness[class] / rivals.map(|(_, rival)| *rival).fold(f32::MAX, f32::min)).ln();
+        let label = templates.labels[stats::argmin(nearness.iter().copied())?].clone();
+        excess.is_finite().then_some(Lookalike { label, excess })
     };
     let judge = |index: usize| progress.report(index as f32 / series.len() as f32).map(|()| lookalike(index));
-    (0..series.len()).into_par_iter().map(judge).collect()
+    let mut all: Vec<Option<Lookalike>> =
+        (0..series.len()).into_par_iter().map(judge).collect::<Result<_>>()?;
+    // Where the labels usually stand well apart, even a near thing is suspicious.
+    let usual_lead = -stats::median(all.iter().flatten().map(|like| like.excess)).min(0.0);
+    all.iter_mut().flatten().for_each(|like| like.excess += LEAD_SHARE * usual_lead);
+    Ok(all)
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::spotter::{Spotter, span_of_frames};
+use super::spotter::{Spotter, evenly_spaced, span_of_frames};
 use crate::Frames;
 use crate::dtw::Templates;
 use crate::session::{Segment, Session, Span};
@@ -17,6 +17,8 @@ const FIRST_HANDICAP: f32 = 0.9;
 const HANDICAP: f32 = 0.3;
 /// More of what was found teaches nothing new.
 const MOST_LEARNT_PER_LABEL: usize = 20;
+/// Of the known examples' usual length. A template that shrank from round to round would fit anywhere.
+const SHORTEST_LEARNT_SHARE: f64 = 0.5;
 
 pub(super) struct Sheet<'a> {
     session: &'a Session,
@@ -81,7 +83,10 @@ impl<'a> Sheet<'a> {
 
     /// Templates from `known` and from what was `found`, and a background from every frame outside a letter.
     pub(super) fn learn(&self, known: &Corpus, found: &[Segment]) -> Lesson {
-        let mut labelled = Vec::from_iter(found.iter().filter(|segment| !segment.label.is_empty()));
+        let shortest_s = SHORTEST_LEARNT_SHARE * known.median_duration_s();
+        let is_whole =
+            |segment: &&Segment| !segment.label.is_empty() && segment.span.duration_s() >= shortest_s;
+        let mut labelled = Vec::from_iter(found.iter().filter(is_whole));
         labelled.sort_by_key(|segment| &segment.label);
         let learnt = labelled
             .chunk_by(|a, b| a.label == b.label)
@@ -98,6 +103,6 @@ impl<'a> Sheet<'a> {
         let mut background = frames.clone();
         background.retain_rows(&is_free);
         let handicap = if found.is_empty() { FIRST_HANDICAP } else { HANDICAP };
-        Lesson { spotter: Spotter::new(templates, &background, handicap), frames, series }
+        Lesson { spotter: Spotter::new(templates, &background, handicap, evenly_spaced), frames, series }
     }
 }

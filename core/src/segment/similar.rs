@@ -11,10 +11,13 @@ use crate::signal::{Corpus, Cutter, Framing, Signals};
 use crate::{Error, Frames, Progress, Result, stats};
 
 const ROUNDS: usize = 6;
+/// More teach nothing new, and comparing them takes the square of their number.
+const MOST_MARKS_PER_LABEL: usize = 30;
 const MOST_TIMES_USUAL_DISTANCE: f32 = 1.5;
 
 pub(super) fn find(session: &Session, progress: &Progress) -> Result<Vec<Segment>> {
     let marked = Corpus::of_sessions(std::slice::from_ref(session), Signals::All)?;
+    let marked = marked.at_most(MOST_MARKS_PER_LABEL);
     if marked.examples.is_empty() {
         return Err(Error::invalid(
             "mark and label two or three examples first, so that there is something to look for",

@@ -15,6 +15,7 @@ use crate::{Frames, stats};
 const ENTRY: f32 = 1.5;
 pub(super) const WARP: f32 = 0.1;
 const HANDICAP: f32 = 0.28;
+const MOST_EXAMPLES_PER_LABEL: usize = 40;
 const BACKGROUND_CENTRES: usize = 16;
 /// How long after a letter's end the spotter waits for it to turn out to be the start of a longer one.
 const PATIENCE_S: f64 = 0.2;
@@ -44,7 +45,7 @@ pub(crate) struct Spotter {
 
 impl Spotter {
     pub(crate) fn fit(corpus: &Corpus) -> Self {
-        let (templates, _) = Templates::fit(corpus);
+        let (templates, _) = Templates::fit(&corpus.at_most(MOST_EXAMPLES_PER_LABEL));
         let framing = &templates.framing;
         let mut background = Frames::new(framing.width());
         corpus.pauses.iter().for_each(|pause| background.append(&framing.frames(pause)));
@@ -59,16 +60,16 @@ impl Spotter {
         let background = templates.whitener.apply(&background);
         let some = corpus.examples.iter().step_by(corpus.examples.len().div_ceil(200).max(1));
         let least_rise = stats::quantile(some.map(|example| log_rise(framing, &example.take, resting)), 0.1);
-        Self { resting, least_rise, ..Self::new(templates, &background, HANDICAP) }
+        Self { resting, least_rise, ..Self::new(templates, &background, HANDICAP, far_apart) }
     }
 
     /// `background` holds whitened frames that are not letters.
-    pub(super) fn new(templates: Templates, background: &Frames, handicap: f32) -> Self {
+    pub(super) fn new(templates: Templates, background: &Frames, handicap: f32, seeds: Seeds) -> Self {
         let states = Frames::from_rows(background.width(), templates.whitened.iter().flat_map(Frames::rows));
         let typical_frames = stats::median(templates.whitened.iter().map(|template| template.len() as f64));
         Self {
             states: Transposed::new(&states),
-            background: Transposed::new(&cluster_centres(background, BACKGROUND_CENTRES)),
+            background: Transposed::new(&cluster_centres(background, BACKGROUND_CENTRES, seeds)),
             // A long movement may falter for longer than a letter does.
             patience: (PATIENCE_S / FRAME_S).max(typical_frames / 10.0).round() as u64,
             templates,
@@ -113,13 +114,12 @@ fn log_rise(framing: &Framing, take: &Take, resting: f32) -> f32 {
     (peak.max(1e-9) / resting.max(1e-9)).ln()
 }
 
-/// k-means, started from evenly spaced frames so that it needs no seed.
-fn cluster_centres(frames: &Frames, most: usize) -> Frames {
+/// k-means.
+fn cluster_centres(frames: &Frames, most: usize, seeds: Seeds) -> Frames {
     const FRAMES_PER_CENTRE: usize = 8;
     let frames = Frames::from_rows(frames.width(), frames.rows().step_by(frames.len().div_ceil(4000).max(1)));
     let count = (frames.len() / FRAMES_PER_CENTRE).clamp(1, most);
-    let mut centres =
-        Frames::from_rows(frames.width(), frames.rows().step_by(frames.len().div_ceil(count).max(1)));
+    let mut centres = seeds(&frames, count);
     for _ in 0..10 {
         let mut members = vec![Frames::new(frames.width()); centres.len()];
         let (table, mut distances) = (Transposed::new(&centres), vec![0.0; centres.len()]);
@@ -133,6 +133,31 @@ fn cluster_centres(frames: &Frames, most: usize) -> Frames {
         );
     }
     centres
+}
+
+/// So many of the frames, for k-means to start from.
+pub(super) type Seeds = fn(&Frames, usize) -> Frames;
+
+/// For a background that may still hold letters, which must not get centres of their own.
+pub(super) fn evenly_spaced(frames: &Frames, count: usize) -> Frames {
+    Frames::from_rows(frames.width(), frames.rows().step_by(frames.len().div_ceil(count).max(1)))
+}
+
+/// The mean, and then frames far from all before them, so that rare kinds of movement get a centre too.
+fn far_apart(frames: &Frames, count: usize) -> Frames {
+    /// Not the very furthest, which would be a glitch.
+    const FAR_QUANTILE: f64 = 0.95;
+    let mut chosen = Frames::from_rows(frames.width(), [frames.column_means()]);
+    let mut nearest = vec![f32::MAX; frames.len()];
+    while chosen.len() < count {
+        let latest = chosen.row(chosen.len() - 1);
+        for (least, frame) in nearest.iter_mut().zip(frames.rows()) {
+            *least = least.min(stats::squared_distance(frame, latest));
+        }
+        let far = stats::quantile(nearest.iter().copied(), FAR_QUANTILE);
+        chosen.push(frames.row(nearest.iter().position(|&distance| distance == far).unwrap_or(0)));
+    }
+    chosen
 }
 
 /// A [`Spotter`] running over an unbroken stretch of samples.

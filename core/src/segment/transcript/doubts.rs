@@ -11,6 +11,8 @@ use crate::{Error, Progress, Result, stats};
 
 /// A text does not fit if more than this share of it is missing, added or changed.
 const MOST_DEPARTURES: f32 = 0.4;
+/// Nor if it is so in more separate places than a writer slips: a few, and this share of its letters.
+const MOST_SLIPS: (f32, f32) = (2.0, 0.1);
 /// Nor if its letters resemble others of their label hardly more often than they resemble any label: by less
 /// than this share of the way from chance to always.
 const LEAST_AGREEMENT: f32 = 0.3;
@@ -36,7 +38,11 @@ pub(super) fn find(
     };
     let mut doubts: Vec<Doubt> = placed.iter().filter_map(departure).collect();
     let letters = placed.iter().filter(|placed| placed.outcome != Outcome::Extra).count();
-    if doubts.len() as f32 > MOST_DEPARTURES * letters as f32 {
+    let runs =
+        placed.chunk_by(|a, b| a.outcome == b.outcome).filter(|run| run[0].outcome != Outcome::AsWritten);
+    if doubts.len() as f32 > MOST_DEPARTURES * letters as f32
+        || runs.count() as f32 > MOST_SLIPS.0 + MOST_SLIPS.1 * letters as f32
+    {
         return Err(refusal(format!("it would take {} changes to its {letters} letters", doubts.len())));
     }
 
@@ -56,7 +62,7 @@ pub(super) fn find(
 }
 
 /// Each new letter that has others of its name to be compared with, and what it looks like.
-pub(super) fn judged<'a>(
+fn judged<'a>(
     sheet: &Sheet,
     known: &Corpus,
     placed: &'a [Placed],
@@ -74,7 +80,7 @@ pub(super) fn judged<'a>(
 }
 
 /// The share that look like their own label.
-pub(super) fn agreement(judged: &[(&Placed, Lookalike)]) -> f32 {
+fn agreement(judged: &[(&Placed, Lookalike)]) -> f32 {
     stats::mean(judged.iter().map(|(placed, like)| f32::from(like.label == placed.label)))
 }
 

@@ -3,6 +3,7 @@
 mod doubts;
 mod pass;
 mod rhythm;
+mod travel;
 
 use rayon::prelude::*;
 
@@ -12,9 +13,10 @@ use crate::session::{Edit, Origin, Segment, Session, Span};
 use crate::signal::{Corpus, Cutter, Example, Framing, Layout, PenTarget, Pick, Signals};
 use crate::{Error, Progress, Result};
 use pass::{Outcome, Passage, Placed};
-use rhythm::Rhythm;
 
 const MOST_ROUNDS: usize = 10;
+/// With nothing known, these come before the way from letter to letter is told from the letters.
+const FIRST_ROUNDS: usize = 3;
 /// Another sitting's examples only get the search started; after these rounds the session's own take over.
 const ROUNDS_WITH_MODEL: usize = 2;
 const MODEL_EXAMPLES_PER_LABEL: usize = 8;
@@ -44,7 +46,9 @@ pub fn align(
     let cutter = Cutter::for_session(&layout, session)?;
     let marked = Corpus::gather(sessions, &Pick::examples(sessions), &layout, &PenTarget::default())?;
     let mut helped = marked.clone();
-    helped.examples.extend(taught.into_iter().flat_map(some_of_each));
+    helped.examples.extend(
+        taught.into_iter().flat_map(|taught| taught.at_most(MODEL_EXAMPLES_PER_LABEL).into_owned().examples),
+    );
 
     let parts = parts_of(transcript, &cutter)?;
     let within = parts.iter().map(|(span, _)| *span).reduce(Span::joined).unwrap_or_default();
@@ -66,55 +70,43 @@ pub fn align(
         )));
     }
 
-    let mut placed = if helped.examples.is_empty() {
-        first_cut(&sheet, &passages, &marked, progress)?
-    } else {
-        Vec::new()
-    };
-    for round in 0..MOST_ROUNDS {
-        progress.report(round as f32 / MOST_ROUNDS as f32)?;
-        let known = if round < ROUNDS_WITH_MODEL { &helped } else { &marked };
-        let found = Vec::from_iter(placed.iter().filter_map(Placed::segment));
-        if known.examples.is_empty() && found.iter().all(|segment| segment.label.is_empty()) {
-            break;
-        }
-        let lesson = sheet.learn(known, &found);
-        let next: Vec<Placed> =
-            passages.par_iter().flat_map_iter(|passage| passage.by_templates(&sheet, &lesson)).collect();
-        if std::mem::replace(&mut placed, next) == placed && round >= ROUNDS_WITH_MODEL {
-            break;
-        }
+    let mut placed = Vec::new();
+    let known = [&helped, &marked];
+    if helped.examples.is_empty() {
+        placed.par_extend(passages.par_iter().flat_map_iter(|passage| passage.by_activity(&sheet)));
+        placed = refined(&sheet, &passages, known, placed, FIRST_ROUNDS, &progress.step(0, 2))?;
+        travel::shed(&sheet, &marked, &mut placed);
     }
+    let placed = refined(&sheet, &passages, known, placed, MOST_ROUNDS, &progress.step(1, 2))?;
     let doubts = doubts::find(&sheet, if taught.is_some() { &helped } else { &marked }, &placed, progress)?;
     let segments = Edit::unclaimed(placed.iter().filter_map(Placed::proposal).collect(), session.segments());
     Ok(Proposals { segments, doubts, ..Proposals::default() })
 }
 
-/// By the rhythm under which letters of one name are most alike.
-fn first_cut(
+/// Learns from what is `placed` and searches again, until nothing changes.
+fn refined(
     sheet: &Sheet,
     passages: &[Passage],
-    marked: &Corpus,
+    [helped, marked]: [&Corpus; 2],
+    mut placed: Vec<Placed>,
+    most_rounds: usize,
     progress: &Progress,
 ) -> Result<Vec<Placed>> {
-    let mut best = (f32::NEG_INFINITY, Vec::new());
-    for rhythm in Rhythm::ALL {
-        let placed: Vec<Placed> =
-            passages.par_iter().flat_map_iter(|passage| passage.by_activity(sheet, rhythm)).collect();
-        let agreement =
-            doubts::agreement(&doubts::judged(sheet, marked, &placed, &progress.step(0, MOST_ROUNDS))?);
-        if agreement > best.0 {
-            best = (agreement, placed);
+    for round in 0..most_rounds {
+        progress.report(round as f32 / most_rounds as f32)?;
+        let known = if round < ROUNDS_WITH_MODEL { helped } else { marked };
+        let found = Vec::from_iter(placed.iter().filter_map(Placed::segment));
+        if known.examples.is_empty() && found.iter().all(|segment| segment.label.is_empty()) {
+            break;
+        }
+        let lesson = sheet.learn(known, &found);
+        let next =
+            passages.par_iter().flat_map_iter(|passage| passage.by_templates(sheet, &lesson)).collect();
+        if std::mem::replace(&mut placed, next) == placed && round >= ROUNDS_WITH_MODEL {
+            break;
         }
     }
-    Ok(best.1)
-}
-
-fn some_of_each(corpus: &Corpus) -> Vec<Example> {
-    let own = |label: String| {
-        corpus.examples.iter().rev().filter(move |e| e.label == label).take(MODEL_EXAMPLES_PER_LABEL)
-    };
-    corpus.labels().into_iter().flat_map(own).cloned().collect()
+    Ok(placed)
 }
 
 fn parts_of(transcript: &Transcript, cutter: &Cutter) -> Result<Vec<(Span, String)>> {

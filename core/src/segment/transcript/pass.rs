@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::super::sheet::{Lesson, Sheet};
 use super::super::spotter::WARP;
-use super::rhythm::{self, Rhythm};
+use super::rhythm;
 use crate::dtw::{Grammar, Match, Penalties, Search};
 use crate::session::{Session, Span};
 use crate::stats;
@@ -92,20 +92,19 @@ impl Passage {
         Self { span, frames: sheet.frames_in(span), labels, marks }
     }
 
-    /// A first cut with nothing learnt: every letter has this `rhythm`, and all take about as long.
-    pub(super) fn by_activity(&self, sheet: &Sheet, rhythm: Rhythm) -> Vec<Placed> {
+    /// A first cut with nothing learnt: every letter is a burst between two lulls, and all take about as long.
+    pub(super) fn by_activity(&self, sheet: &Sheet) -> Vec<Placed> {
         let (activity, slot) = rhythm::activity(sheet, self.frames.clone(), self.labels.len());
         let templates = vec![0; self.labels.len()];
         let grammar = InOrder { templates: &templates, wild_card: 0, strictness: slot as f32 };
-        let mut search = Search::new(grammar, [slot], Penalties { warp: rhythm.warp(), beam: BEAM });
-        let activity = rhythm.smoothed(&activity, slot);
+        let mut search = Search::new(grammar, [slot], Penalties { warp: rhythm::WARP, beam: BEAM });
+        let activity = rhythm::smoothed(&activity, slot);
         for level in activity.column(0) {
-            let (costs, background) = rhythm.costs(level, slot);
+            let (costs, background) = rhythm::costs(level, slot);
             search.push(&costs, background);
         }
         let letter = |found: Match<usize>| {
-            let levels = &activity.values()[found.first as usize..=found.last as usize];
-            let inside = rhythm.letter_in(levels, slot);
+            let inside = rhythm::letter_in((found.last - found.first) as usize + 1, slot);
             Match {
                 first: found.first + inside.start as u64,
                 last: found.first + inside.end as u64 - 1,
