@@ -7,6 +7,7 @@ mod gate;
 mod lexicon;
 mod page;
 mod recogniser;
+mod recut;
 mod spelling;
 mod words;
 

@@ -8,9 +8,11 @@ use crate::recognise::Candidate;
 
 /// All as negative log chances: that a word is not in the list, that a letter was written and not seen, and
 /// that one was seen and not written.
-const UNLISTED: f32 = 3.5;
+const UNLISTED: f32 = 5.5;
 const MISSED: f32 = 4.0;
 const STRAY: f32 = 7.0;
+/// Names follow the list's spelling only loosely, so one that is clearly written is left alone.
+const SPELLING_WEIGHT: f32 = 0.7;
 /// No letter is ruled out entirely: confidences are least trustworthy where they are smallest.
 const LEAST_CONFIDENCE: f32 = 1e-4;
 const BEAM: f32 = 14.0;
@@ -47,7 +49,11 @@ impl Grammar for Language<'_> {
                 offer(label, Spelt::Listed(prefix), cost);
             }
             if let Some(((before, cost), next)) = unlisted.zip(letter.chars().next()) {
-                offer(label, Spelt::Unlisted([before[1], next]), cost + self.lexicon.spelling(before, next));
+                offer(
+                    label,
+                    Spelt::Unlisted([before[1], next]),
+                    cost + SPELLING_WEIGHT * self.lexicon.spelling(before, next),
+                );
             }
         }
     }
@@ -57,7 +63,7 @@ impl Grammar for Language<'_> {
             Spelt::Nothing => f32::INFINITY,
             _ if self.is_open => 0.0,
             Spelt::Listed(prefix) => self.lexicon.ending(prefix),
-            Spelt::Unlisted(before) => self.lexicon.spelling(before, EDGE),
+            Spelt::Unlisted(before) => SPELLING_WEIGHT * self.lexicon.spelling(before, EDGE),
         }
     }
 }
@@ -101,6 +107,9 @@ pub(super) fn readings(list: &WordList, seen: &[&[Candidate]], is_open: bool) ->
             endings.map(|matches| String::from_iter(matches.iter().map(|found| labels[found.template]))),
         );
     }
+    let typed =
+        seen.iter().filter_map(|candidates| if let [only] = candidates { Some(&only.label) } else { None });
+    readings.retain(|reading| typed.clone().all(|label| reading.contains(label)));
     let mut distinct = std::collections::HashSet::new();
     readings.retain(|reading| distinct.len() < MOST_READINGS && distinct.insert(reading.clone()));
     readings.extend(Some(firsts.concat()).filter(|written| !distinct.contains(written)));
@@ -131,6 +140,20 @@ mod tests {
             assert_eq!(readings[0], meant);
             assert!(readings.iter().any(|reading| reading == seen));
         }
+    }
+
+    #[test]
+    fn a_typed_letter_stays_however_unlikely() {
+        let candidate = |label: char, confidence| Candidate { label: label.into(), confidence };
+        let mut seen =
+            Vec::from_iter("worl".chars().map(|first| vec![candidate(first, 0.9), candidate('d', 0.1)]));
+        seen.push(vec![candidate('ð', 1.0)]);
+        let readings =
+            readings(&WordList::common_english(), &Vec::from_iter(seen.iter().map(Vec::as_slice)), false);
+        assert!(
+            readings[0] == "worlð" && readings.iter().all(|reading| reading.contains('ð')),
+            "{readings:?}"
+        );
     }
 
     #[test]

@@ -51,14 +51,16 @@ pub(crate) fn placement_of(examples: &[Example], trained: &Corpus) -> Option<Pla
         .into_iter()
         .map(|(example, label)| (gauge.evidence(&example.take, [1.0; 2], true), label))
         .collect();
-    let seat = |seats, of: fn(&Evidence) -> &Option<Misfits>| {
+    let seat = |seats, handicaps, of: fn(&Evidence) -> &Option<Misfits>| {
         let ballots = evidence.iter().filter_map(|(evidence, label)| {
             Some(Ballot { misfits: of(evidence).as_ref()?, label: Some(*label) })
         });
-        seating::likeliest(seats, 0, 0, &Vec::from_iter(ballots))
+        seating::likeliest(seats, handicaps, 0, 0, &Vec::from_iter(ballots))
     };
-    let seats =
-        Seats { pods: seat(&gauge.pod_seats, |e| &e.pods), axes: seat(&gauge.axis_seats, |e| &e.axes) };
+    let seats = Seats {
+        pods: seat(&gauge.pod_seats, seating::PODS, |e| &e.pods),
+        axes: seat(&gauge.axis_seats, seating::AXES, |e| &e.axes),
+    };
     Some(super::placement(
         &gauge,
         seats,

@@ -97,7 +97,7 @@ impl Follower {
         let (costs, trust) = self.reconsider(recogniser, fused);
         self.forget(&trust);
         let trusted = costs.iter().zip(trust).filter(|(_, trust)| *trust > 0.5).map(|(costs, _)| costs);
-        recogniser.judge(&costs[costs.len() - 1], recogniser.calibration.allowance(trusted))
+        recogniser.judge(&costs[costs.len() - 1], recogniser.weighing.allowance(trusted))
     }
 
     /// Starts from how the band is known to sit.
@@ -131,7 +131,7 @@ impl Follower {
 
     fn remember(&mut self, recogniser: &Recogniser, fused: &Fused, take: Take, label: Option<usize>) {
         // The muscles' views come last, and say as much of the band as they do of the label.
-        let [course, covariances] = *recogniser.calibration.weights.last_chunk().unwrap_or(&[1.0; 2]);
+        let [course, covariances] = *recogniser.weighing.weights.last_chunk().unwrap_or(&[1.0; 2]);
         let weights = [course, covariances].map(|weight| weight / course.max(covariances));
         let evidence = fused.gauge.evidence(&take, weights, self.layout.is_ring());
         self.memory.push(Seen { take, label, evidence, sight: None, shares: Vec::new() });
@@ -175,8 +175,20 @@ impl Follower {
     fn reconsider(&mut self, recogniser: &Recogniser, fused: &Fused) -> (Vec<Vec<f32>>, Vec<f32>) {
         let (gauge, Seats { pods, axes }) = (&fused.gauge, self.seats);
         self.seats = Seats {
-            pods: seating::likeliest(&gauge.pod_seats, self.home.pods, pods, &self.ballots(|e| &e.pods)),
-            axes: seating::likeliest(&gauge.axis_seats, self.home.axes, axes, &self.ballots(|e| &e.axes)),
+            pods: seating::likeliest(
+                &gauge.pod_seats,
+                seating::PODS,
+                self.home.pods,
+                pods,
+                &self.ballots(|e| &e.pods),
+            ),
+            axes: seating::likeliest(
+                &gauge.axis_seats,
+                seating::AXES,
+                self.home.axes,
+                axes,
+                &self.ballots(|e| &e.axes),
+            ),
         };
         let trust = self.trust();
         let trusted = self.memory.iter().zip(&trust).filter(|(_, trust)| **trust > 0.5);
@@ -223,24 +235,24 @@ impl Follower {
             Vec::from_iter((0..labels).map(|label| trust * seen.shares.get(label).unwrap_or(&0.0)))
         });
         let shares = Frames::from_rows(labels, trusted);
-        let calibration = &recogniser.calibration;
-        let fixed_views = calibration.weights.len() - fused.centres().count();
+        let weighing = &recogniser.weighing;
+        let fixed_views = weighing.weights.len() - fused.centres().count();
         let drifted = fused.centres().enumerate().map(|(view, centres)| {
             let points = Frames::from_rows(centres.width(), sights().map(|sight| &sight.points[view]));
-            drift::costs(centres, &points, &shares, calibration.usual_costs.get(fixed_views + view).copied())
+            drift::costs(centres, &points, &shares, weighing.usual_costs.get(fixed_views + view).copied())
         });
         let drifted: Vec<Frames> = drifted.collect();
         let kept = if fused.gauge.muscles.is_empty() { 1.0 } else { WEIGHT_OF_FIXED_VIEWS };
         let costs = sights().enumerate().map(|(take, sight)| {
             let views =
                 sight.warped.iter().map(Vec::as_slice).chain(drifted.iter().map(|costs| costs.row(take)));
-            calibration.discounted_costs(views, fixed_views, kept)
+            weighing.discounted_costs(views, fixed_views, kept)
         });
         let costs: Vec<Vec<f32>> = costs.collect();
         for (seen, costs) in self.memory.iter_mut().zip(&costs) {
             seen.shares = match seen.label {
                 Some(known) => (0..labels).map(|label| f32::from(label == known)).collect(),
-                None => stats::softmin(costs, calibration.temperature),
+                None => stats::softmin(costs, weighing.temperature),
             };
         }
         costs

@@ -6,8 +6,12 @@ use crate::stats;
 
 /// In log distance, summed over takes: what it takes to believe a turn of a pod in eight, and any turn
 /// further than that or a flip.
-const NEAR_HANDICAP: f32 = 0.15;
-const FAR_HANDICAP: f32 = 0.6;
+#[derive(Clone, Copy)]
+pub(super) struct Handicaps([f32; 2]);
+
+pub(super) const PODS: Handicaps = Handicaps([0.25, 0.6]);
+/// A letter that is written or cut a little differently looks much like a slightly turned IMU.
+pub(super) const AXES: Handicaps = Handicaps([1.0, 1.2]);
 const NEAR_TURN: f32 = 0.126;
 /// A label differs from its training in the same way each time, so however often it is written, it says
 /// no more than this many takes would.
@@ -36,7 +40,13 @@ impl Ballot<'_> {
 }
 
 /// The likeliest of `seats` for a band that was at `home`, and is so far believed to be at `present`.
-pub(super) fn likeliest(seats: &[Seat], home: usize, present: usize, ballots: &[Ballot]) -> usize {
+pub(super) fn likeliest(
+    seats: &[Seat],
+    Handicaps([for_near, for_far]): Handicaps,
+    home: usize,
+    present: usize,
+    ballots: &[Ballot],
+) -> usize {
     let labels: Vec<usize> = ballots.iter().map(|ballot| ballot.label_in(present)).collect();
     let weight = |label: &usize| {
         let repeats = labels.iter().filter(|other| *other == label).count() - 1;
@@ -45,7 +55,7 @@ pub(super) fn likeliest(seats: &[Seat], home: usize, present: usize, ballots: &[
     let weights: Vec<f32> = labels.iter().map(weight).collect();
     let cost = |seat: usize| {
         let near = seats[seat].distance_to(seats[home]).filter(|&turn| turn < NEAR_TURN);
-        let handicap = near.map_or(FAR_HANDICAP, |turn| NEAR_HANDICAP * turn / NEAR_TURN);
+        let handicap = near.map_or(for_far, |turn| for_near * turn / NEAR_TURN);
         handicap
             + ballots
                 .iter()
