@@ -24,7 +24,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Parser, Subcommand};
-use inkband_core::Session;
+use inkband_core::{Model, Session};
 use output::Output;
 pub(crate) use output::note;
 
@@ -116,6 +116,10 @@ pub fn run() -> ExitCode {
 /// Warns of whatever had to be left out of it.
 fn open_session(path: &Path) -> Result<Session> {
     Ok(Session::open(path).inspect(|session| output::warn_of(&session.metadata().damage))?)
+}
+
+fn open_model(path: &Path) -> Result<Model> {
+    Ok(Model::open(path).inspect(|model| output::warn_of(model.warning().as_slice()))?)
 }
 
 fn open_sessions(paths: &[PathBuf]) -> Result<Vec<Session>> {

@@ -81,7 +81,8 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub(super) fn run(self, out: &Output) -> Result<()> {
-        let (session, model) = (super::open_session(&self.session)?, Arc::new(Model::open(&self.model)?));
+        let (session, model) =
+            (super::open_session(&self.session)?, Arc::new(super::open_model(&self.model)?));
         let (letters, text) = if self.running.continuous || session.segments().is_empty() {
             self.read_running_signal(&session, &model)?
         } else {

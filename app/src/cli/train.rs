@@ -91,7 +91,7 @@ pub(super) struct RefitArguments {
 impl RefitArguments {
     pub(super) fn run(self, out: &Output) -> Result<()> {
         refuse_to_overwrite(&self.out)?;
-        let (model, today) = (Model::open(&self.model)?, super::open_session(&self.session)?);
+        let (model, today) = (super::open_model(&self.model)?, super::open_session(&self.session)?);
         save(&output::with_progress(|progress| model.refit(&today, progress))?, &self.out, out)
     }
 }
@@ -112,10 +112,10 @@ fn save(model: &Model, path: &Path, out: &Output) -> Result<()> {
     let notch_hz = model.corpus().layout.notch_hz;
     let report = json!({
         "simulated": model.is_simulated(), "method": method, "labels": model.labels(), "examples": examples,
-        "strokes": model.strokes().is_some(), "refit": model.last_refit().map(described), "sittings": Vec::from_iter(sittings),
+        "strokes": model.has_pen(), "refit": model.last_refit().map(described), "sittings": Vec::from_iter(sittings),
         "notch_hz": notch_hz,
     });
-    let strokes = if model.strokes().is_some() { ", with stroke filters" } else { "" };
+    let strokes = if model.has_pen() { ", with stroke filters" } else { "" };
     let notch = notch_hz.map(|hz| format!(", notched at {hz} Hz")).unwrap_or_default();
     let summary = format!(
         "Trained {method} on {} of {}{notch}{strokes}",

@@ -9,7 +9,10 @@ use super::trajectory::Trajectories;
 use super::{Classifier, Settings, TemplateView, Views, classes, features_of, log_distance, summaries};
 use crate::Frames;
 use crate::dtw::{self, Bank, Templates};
-use crate::signal::{Corpus, FRAME_S, Framing, Take};
+use crate::signal::{Corpus, Framing, Take};
+
+/// More cost time and memory, and recognise no better.
+const MOST_EXAMPLES_PER_LABEL: usize = 100;
 
 // What each view counts for before a model's own examples have had their say.
 const TEMPLATE_WEIGHT: f32 = 1.2;
@@ -40,8 +43,10 @@ pub(super) struct Sight {
 
 impl Fused {
     pub(super) fn fit(corpus: &Corpus, settings: &Settings) -> Self {
+        let corpus = &*corpus.at_most(MOST_EXAMPLES_PER_LABEL);
         let (templates, series) = Templates::fit_with(Framing::fit(corpus).for_whole_takes(), corpus);
-        let (framing, classes, dtw) = (&templates.framing, classes(corpus), settings.dtw(FRAME_S));
+        let (framing, classes, dtw) =
+            (&templates.framing, classes(corpus), settings.dtw(templates.framing.frame_s()));
         Self {
             template_bank: Bank::new(dtw, &templates.whitened),
             example_bank: Bank::new(dtw, &series),
@@ -105,7 +110,7 @@ impl Classifier for Fused {
         views.into_iter().flatten().collect()
     }
 
-    fn misfit(&self, take: &Take) -> Option<f32> {
+    fn misfits(&self, take: &Take) -> Option<Vec<f32>> {
         let framing = &self.templates.framing;
         let motion =
             self.motion.as_ref().map(|(_, course)| (course, summaries::motion_course(framing, take)));
@@ -113,7 +118,7 @@ impl Classifier for Fused {
             self.gauge.muscles.first().map(|course| (course, summaries::muscle_course(framing, take)));
         let costs =
             motion.into_iter().chain(muscles).map(|(course, summary)| course.costs(&course.point(&summary)));
-        costs.reduce(|a, b| a.iter().zip(b).map(|(a, b)| a + b).collect())?.into_iter().reduce(f32::min)
+        costs.reduce(|a, b| a.iter().zip(b).map(|(a, b)| a + b).collect())
     }
 
     fn template(&self, label: usize, takes: &[&Take]) -> Option<TemplateView> {
@@ -121,7 +126,7 @@ impl Classifier for Fused {
         let columns = Vec::from_iter(framing.telling_columns());
         let examples = takes.iter().map(|take| dtw::capped(framing.frames(take)).select_columns(&columns));
         Some(TemplateView::new(
-            FRAME_S,
+            framing.frame_s(),
             self.templates.plain.get(label)?.select_columns(&columns),
             examples.collect(),
         ))

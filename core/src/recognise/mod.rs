@@ -4,7 +4,6 @@
 //! costs into ranked candidates, with a confidence and a rejection learnt from held-out examples. A
 //! [`Follower`] keeps the default method right when the band sits differently.
 
-mod calibration;
 mod discriminant;
 mod follow;
 mod fused;
@@ -18,20 +17,21 @@ mod summaries;
 mod trajectory;
 mod tveit;
 mod wavelet_tree;
+mod weighing;
 
-pub use calibration::HeldOut;
 pub use follow::{Adaptation, Follower, Sitting};
 pub(crate) use follow::{Pool, placement_of, pool};
 pub use method::{Method, Settings};
 pub(crate) use neighbours::vote;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 pub(crate) use tveit::{group_series, has_group};
 pub use wavelet_tree::TreeNode;
+pub use weighing::HeldOut;
 
 use crate::dtw::Dtw;
 use crate::signal::{Corpus, Take};
 use crate::{Error, Frames, Progress, Result, stats};
-use calibration::Calibration;
+use weighing::Weighing;
 
 /// What a recogniser makes of one letter.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -84,8 +84,8 @@ trait Classifier: Send + Sync {
         None
     }
 
-    /// For a method that is sensitive to where a take is cut: how badly this cut fits any label.
-    fn misfit(&self, _take: &Take) -> Option<f32> {
+    /// For a method that is sensitive to where a take is cut: how badly this cut fits each label, by a quick view.
+    fn misfits(&self, _take: &Take) -> Option<Vec<f32>> {
         None
     }
 
@@ -115,26 +115,50 @@ impl TemplateView {
     }
 }
 
+/// What a model's file keeps of its training, because holding examples out is most of the work.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Learnt {
+    weighing: Weighing,
+    /// The views of a take that is no example, by which a change in a method is noticed.
+    probe: Vec<f32>,
+}
+
 pub struct Recogniser {
     labels: Vec<String>,
     classifier: Box<dyn Classifier>,
-    calibration: Calibration,
+    weighing: Weighing,
 }
 
 impl Recogniser {
     pub fn train(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Self> {
-        let labels = corpus.labels();
-        if labels.len() < 2 {
-            return Err(Error::invalid(format!(
-                "training needs accepted examples of at least two labels, and there {}; record or label more",
-                labels.first().map_or("are none".to_owned(), |only| format!("is only {only:?}"))
-            )));
-        }
-        settings.check(&corpus.layout)?;
+        let labels = trainable_labels(corpus, settings)?;
         let (classifier, trials) =
-            rayon::join(|| settings.fit(corpus), || calibration::held_out_trials(corpus, settings, progress));
-        let calibration = Calibration::fit(&trials?, classifier.usual_weights(), labels.len(), settings);
-        Ok(Self { labels, classifier, calibration })
+            rayon::join(|| settings.fit(corpus), || weighing::held_out_trials(corpus, settings, progress));
+        let weighing = Weighing::fit(&trials?, classifier.usual_weights(), labels.len(), settings);
+        Ok(Self { labels, classifier, weighing })
+    }
+
+    /// The one that `learnt` came from; `None` if this release would make another of these examples.
+    pub(crate) fn restore(corpus: &Corpus, settings: &Settings, learnt: &Learnt) -> Option<Self> {
+        /// In log distance. Processors round differently.
+        const TOLERANCE: f32 = 0.01;
+        let labels = trainable_labels(corpus, settings).ok()?;
+        let restored = Self { labels, classifier: settings.fit(corpus), weighing: learnt.weighing.clone() };
+        let probe = restored.learnt(corpus).probe;
+        let is_same = probe.len() == learnt.probe.len()
+            && probe.iter().zip(&learnt.probe).all(|(a, b)| (a - b).abs() < TOLERANCE);
+        let views = restored.classifier.usual_weights().len();
+        (is_same && restored.weighing.fits(views, restored.labels.len())).then_some(restored)
+    }
+
+    pub(crate) fn learnt(&self, corpus: &Corpus) -> Learnt {
+        let later = corpus
+            .examples
+            .iter()
+            .take(1)
+            .map(|example| Take { lead: example.take.lead + example.take.len() / 4, ..example.take.clone() });
+        let probe = later.flat_map(|take| self.classifier.views(&take).concat()).map(crate::signal::finite);
+        Learnt { weighing: self.weighing.clone(), probe: probe.collect() }
     }
 
     pub fn labels(&self) -> &[String] {
@@ -142,7 +166,7 @@ impl Recogniser {
     }
 
     pub fn recognise(&self, take: &Take) -> Recognition {
-        self.judge(&self.calibration.costs(&self.classifier.views(take)), 0.0)
+        self.judge(&self.weighing.costs(&self.classifier.views(take)), 0.0)
     }
 
     /// Whether a [`Follower`] changes its answers.
@@ -152,12 +176,12 @@ impl Recogniser {
 
     /// From each label's cost. So much strangeness is forgiven as `allowance` says.
     fn judge(&self, costs: &[f32], allowance: f32) -> Recognition {
-        let confidences = stats::softmin(costs, self.calibration.temperature);
+        let confidences = stats::softmin(costs, self.weighing.temperature);
         let mut order: Vec<usize> = (0..self.labels.len()).collect();
         order.sort_by(|&a, &b| costs[a].total_cmp(&costs[b]));
-        let strangeness = self.calibration.strangeness(costs, order[0]) - allowance;
+        let strangeness = self.weighing.strangeness(costs, order[0]) - allowance;
         Recognition {
-            rejected: self.calibration.rejects(order[0], strangeness, [costs[order[0]], costs[order[1]]]),
+            rejected: self.weighing.rejects(order[0], strangeness, [costs[order[0]], costs[order[1]]]),
             candidates: order
                 .into_iter()
                 .map(|i| Candidate { label: self.labels[i].clone(), confidence: confidences[i] })
@@ -166,18 +190,23 @@ impl Recogniser {
         }
     }
 
-    pub(crate) fn misfit(&self, take: &Take) -> Option<f32> {
-        self.classifier.misfit(take)
+    pub(crate) fn misfits(&self, take: &Take) -> Option<Vec<f32>> {
+        self.classifier.misfits(take)
+    }
+
+    /// Of the likeliest label, by every view.
+    pub(crate) fn least_cost(&self, take: &Take) -> f32 {
+        self.weighing.costs(&self.classifier.views(take)).into_iter().fold(f32::MAX, f32::min)
     }
 
     /// The strangeness above which a take that is nearest to this label is rejected.
     pub fn threshold(&self, label: usize) -> Option<f32> {
-        self.calibration.thresholds.get(label).copied()
+        self.weighing.thresholds.get(label).copied()
     }
 
     /// What the threshold and the confidence were learnt from.
     pub fn held_out(&self) -> &[HeldOut] {
-        &self.calibration.held_out
+        &self.weighing.held_out
     }
 
     pub fn template_view(&self, corpus: &Corpus, label: usize) -> Option<TemplateView> {
@@ -188,6 +217,18 @@ impl Recogniser {
     pub fn tree(&self) -> Option<TreeNode> {
         self.classifier.tree()
     }
+}
+
+fn trainable_labels(corpus: &Corpus, settings: &Settings) -> Result<Vec<String>> {
+    let labels = corpus.labels();
+    if labels.len() < 2 {
+        return Err(Error::invalid(format!(
+            "training needs accepted examples of at least two labels, and there {}; record or label more",
+            labels.first().map_or("are none".to_owned(), |only| format!("is only {only:?}"))
+        )));
+    }
+    settings.check(&corpus.layout)?;
+    Ok(labels)
 }
 
 /// The index into [`Corpus::labels`] of each example.

@@ -1,24 +1,24 @@
 //! Labelled takes gathered from sessions: what training and testing work on.
 
-use std::collections::BTreeSet;
-use std::str::FromStr;
+use std::borrow::Cow;
+use std::collections::{BTreeSet, HashMap};
 
 use serde::{Deserialize, Serialize};
 
+use super::pen::pen_frames;
 use super::{
-    Activation, Cutter, Layout, Placement, RMS_WINDOW_S, Signals, Take, finite, resting_rows, sample_count,
-    zero_phase_low_pass,
+    Activation, Cutter, Layout, PEN_FRAME_S, PenTarget, Placement, RMS_WINDOW_S, Signals, Take, finite,
+    resting_rows, sample_count,
 };
-use crate::session::{PEN, Segment, Session, Span, Stream};
-use crate::{Error, Frames, Result};
+use crate::session::{Segment, Session, Span, Stream};
+use crate::{Frames, Result};
 
 /// More rest than this teaches nothing new, and would swell the model.
 const MOST_PAUSE_S: f64 = 180.0;
 const LONGEST_PAUSE_S: f64 = 8.0;
-/// Marks are never exact, so this share of a pause is dropped at each end.
+/// Marks are never exact, so this share of the example or of the pause, whichever is shorter, is dropped at each
+/// end of a pause. Any more would lose the way from one letter to the next.
 const PAUSE_MARGIN: f64 = 0.2;
-/// Sensors that stand in for the pen, such as a glove's, move in coarse steps.
-const STAND_IN_CUTOFF_HZ: f64 = 4.0;
 
 /// A segment of one of several sessions, by their indices.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,75 +41,17 @@ impl Pick {
     }
 }
 
-/// The two channels that hold the pen's position, written `STREAM:CHANNEL,CHANNEL`.
-#[derive(Clone, Debug, PartialEq)]
-pub struct PenTarget {
-    stream: String,
-    channels: [String; 2],
-}
-
-impl Default for PenTarget {
-    fn default() -> Self {
-        Self { stream: PEN.to_owned(), channels: ["x", "y"].map(String::from) }
-    }
-}
-
-impl FromStr for PenTarget {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let parts =
-            text.split_once(':').and_then(|(stream, channels)| Some((stream, channels.split_once(',')?)));
-        let (stream, (x, y)) = parts
-            .ok_or_else(|| Error::invalid("write the target as STREAM:CHANNEL,CHANNEL, such as glove:5,8"))?;
-        Ok(Self { stream: stream.to_owned(), channels: [x, y].map(|channel| channel.trim().to_owned()) })
-    }
-}
-
-impl PenTarget {
-    /// The two channels as a stream of their own; `None` if the session lacks the stream.
-    fn extract(&self, session: &Session) -> Result<Option<Stream>> {
-        let Some(stream) = session.stream(&self.stream) else { return Ok(None) };
-        let count = stream.info().channels.len();
-        let column = |name: &String| {
-            let numbered = name
-                .parse::<usize>()
-                .ok()
-                .filter(|number| (1..=count).contains(number))
-                .map(|number| number - 1);
-            stream.info().channel_index(name).or(numbered).ok_or_else(|| {
-                Error::invalid(format!(
-                    "stream {} has no channel {name}; use a name or a number from 1 to {count}",
-                    self.stream
-                ))
-            })
-        };
-        let mut frames = stream
-            .frames()
-            .select_columns(&[column(&self.channels[0])?, column(&self.channels[1])?])
-            .map(finite);
-        if stream.is_regular() {
-            let mut smooth = Frames::new(2);
-            for stretch in stream.stretches() {
-                smooth.append(&zero_phase_low_pass(
-                    frames.slice(stretch),
-                    STAND_IN_CUTOFF_HZ,
-                    stream.info().rate_hz,
-                ));
-            }
-            frames = smooth;
-        }
-        Ok(Some(Stream { times_s: stream.times_s().to_vec(), frames, ..Stream::new(stream.info().clone()) }))
-    }
-}
-
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Example {
     #[serde(deserialize_with = "crate::session::read_label")]
     pub label: String,
     pub take: Take,
-    /// x and y at each of the take's samples inside the segment.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    /// x and y from the start, and 1 where the pen is lifted, every [`PEN_FRAME_S`].
+    #[serde(
+        default,
+        serialize_with = "crate::packing::serialize_some",
+        skip_serializing_if = "Option::is_none"
+    )]
     pub pen: Option<Frames>,
     /// Where it was cut from, while those sessions are at hand.
     #[serde(skip)]
@@ -141,7 +83,8 @@ impl Corpus {
                 let pen = path
                     .as_ref()
                     .filter(|path| path.indices(*span).len() > 2)
-                    .map(|path| path.excerpt(span.widened(0.05)).interpolated_at(cutter.times_s(*span)));
+                    .map(|path| path.excerpt(span.widened(0.05)).interpolated_at(cutter.times_s(*span)))
+                    .map(|samples| pen_frames(&samples, layout));
                 Some(Example { label: label.clone(), take: cutter.cut(*span)?, pen, pick: Some(pick) })
             };
             let pauses =
@@ -198,6 +141,29 @@ impl Corpus {
         BTreeSet::from_iter(self.examples.iter().map(|example| &example.label)).into_iter().cloned().collect()
     }
 
+    /// With each label's examples thinned evenly to at most `per_label`.
+    pub(crate) fn at_most(&self, per_label: usize) -> Cow<'_, Self> {
+        let mut counts = HashMap::<&str, (usize, usize)>::new();
+        self.examples.iter().for_each(|example| counts.entry(&example.label).or_default().0 += 1);
+        if counts.values().all(|(total, _)| *total <= per_label) {
+            return Cow::Borrowed(self);
+        }
+        let is_kept = |example: &&Example| {
+            counts.get_mut(example.label.as_str()).is_some_and(|(total, seen)| {
+                *seen += 1;
+                *seen * per_label / *total > (*seen - 1) * per_label / *total
+            })
+        };
+        let examples = self.examples.iter().filter(is_kept).cloned().collect();
+        Cow::Owned(Self { layout: self.layout.clone(), examples, pauses: self.pauses.clone() })
+    }
+
+    /// The examples of each session in turn.
+    pub(crate) fn sittings(&self) -> impl Iterator<Item = &[Example]> {
+        let session_of = |example: &Example| example.pick.map(|pick| pick.session);
+        self.examples.chunk_by(move |a, b| session_of(a) == session_of(b))
+    }
+
     pub(crate) fn takes(&self) -> impl Iterator<Item = &Take> + Clone {
         self.examples.iter().map(|example| &example.take).chain(&self.pauses)
     }
@@ -226,11 +192,18 @@ impl Corpus {
         }
     }
 
+    /// A model of version 1 has x and y at every sample, and no lifts.
+    pub(crate) fn migrate_pens(&mut self) {
+        let pens = self.examples.iter_mut().filter_map(|example| example.pen.as_mut());
+        pens.filter(|pen| pen.width() == 2).for_each(|pen| *pen = pen_frames(pen, &self.layout));
+    }
+
     pub(crate) fn is_consistent(&self) -> bool {
         let pen_fits = |example: &Example| {
             let fits = |pen: &Frames| {
-                pen.width() == 2
-                    && pen.len() == example.take.len()
+                pen.width() == 3
+                    && pen.len()
+                        == example.take.len().div_ceil(sample_count(PEN_FRAME_S, self.layout.rate_hz))
                     && pen.values().iter().all(|&v| finite(v) == v)
             };
             example.pen.as_ref().is_none_or(fits)
@@ -258,7 +231,8 @@ fn pauses_before(session: &Session, signal: &Stream, picks: &[Pick]) -> Vec<Span
             }
         });
         let start_s = previous_s.max(stretch.start_s).max(end_s - LONGEST_PAUSE_S);
-        (end_s - start_s > 0.15).then(|| Span::new(start_s, end_s).widened(-PAUSE_MARGIN * (end_s - start_s)))
+        let shorter_s = session.segments()[pick.segment].span.duration_s().min(end_s - start_s);
+        (end_s - start_s > 0.15).then(|| Span::new(start_s, end_s).widened(-PAUSE_MARGIN * shorter_s))
     };
     picks.iter().filter_map(pause).collect()
 }

@@ -52,6 +52,53 @@ fn a_model_of_version_1() {
         assert!(model.pen_path(&session, segment.span, Some(&segment.label)).unwrap().len() > 10);
     }
     assert!(model.is_simulated());
+    assert!(model.warning().unwrap().contains("0.1.0 saved this model"));
+}
+
+#[test]
+fn a_model_of_version_2() {
+    let model = Model::open(repository().join("sessions/v2/model.json")).unwrap();
+    let session = open_copy("v1/session");
+    for segment in session.segments() {
+        assert_eq!(model.recognise(&session, segment.span).unwrap().best_guess(), segment.label);
+        assert!(model.pen_path(&session, segment.span, Some(&segment.label)).unwrap().len() > 10);
+    }
+    assert_eq!((model.corpus().examples.len(), model.sittings().len()), (12, 2));
+}
+
+#[test]
+fn a_model_says_so_only_if_it_is_now_trained_differently() {
+    let (sandbox, session) = (Sandbox::default(), open_copy("v1/session"));
+    let trained =
+        Model::train(std::slice::from_ref(&session), &Default::default(), &Default::default()).unwrap();
+    trained.save_as(sandbox.path("model.json")).unwrap();
+    let (opened, span) = (Model::open(sandbox.path("model.json")).unwrap(), session.segments()[0].span);
+    assert_eq!(opened.warning(), None);
+    assert_eq!(opened.recognise(&session, span).unwrap(), trained.recognise(&session, span).unwrap());
+
+    let mut file: serde_json::Value =
+        serde_json::from_slice(&std::fs::read(sandbox.path("model.json")).unwrap()).unwrap();
+    (file["inkband"], file["learnt"]["probe"][0]) = ("0.0.9".into(), 99.0.into());
+    sandbox.write("other.json", file.to_string());
+    assert!(Model::open(sandbox.path("other.json")).unwrap().warning().unwrap().contains("0.0.9"));
+}
+
+#[test]
+fn a_model_of_256_channels_opens_again() {
+    let sandbox = Sandbox::default();
+    for (take, name) in ["a_1", "a_2", "b_1", "b_2"].into_iter().enumerate() {
+        let value = |row: usize, channel: usize| ((row * row + 7 * channel * row + take) % 41) as i32 - 20;
+        let line =
+            |row| Vec::from_iter((0..256).map(|channel| value(row, channel).to_string())).join(",") + "\n";
+        let heading = Vec::from_iter((0..256).map(|channel| format!("emg{channel}"))).join(",");
+        sandbox.write(
+            &format!("takes/{name}.csv"),
+            format!("{heading}\n{}", String::from_iter((0..200).map(line))),
+        );
+    }
+    sandbox.json("import takes --pattern {label}_{rep}.csv --rate 200 --out wide");
+    sandbox.json("train wide --out model.json");
+    assert_eq!(Model::open(sandbox.path("model.json")).unwrap().corpus().layout.channels, 256);
 }
 
 #[test]
@@ -70,4 +117,23 @@ fn a_plan_of_version_1() {
         ..Plan::default()
     };
     assert_eq!(Plan::open(&repository().join("sessions/v1/plan.json")).unwrap(), expected);
+}
+
+#[test]
+fn a_plan_of_version_2() {
+    let expected = Plan {
+        name: "Example".to_owned(),
+        lines: ["a role", "еж"].map(String::from).into(),
+        follow_ups: 1,
+        repetitions: 2,
+        order: Order::Blocked,
+        seed: 7,
+        baseline_s: 3.0,
+        window_s: 2.0,
+        pause_s: 1.0,
+        break_every: 0,
+        break_s: 10.0,
+        ..Plan::default()
+    };
+    assert_eq!(Plan::open(&repository().join("sessions/v2/plan.json")).unwrap(), expected);
 }

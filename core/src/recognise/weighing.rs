@@ -2,6 +2,7 @@
 //! training examples that it had not seen.
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::{Method, Settings, Views, classes, deal_folds};
 use crate::signal::Corpus;
@@ -10,6 +11,7 @@ use crate::{Progress, Result, stats};
 const FOLDS: usize = 5;
 /// Folds are run only until this many examples have been held out.
 const ENOUGH: usize = 300;
+const MOST_EXAMPLES_PER_LABEL: usize = 60;
 const FEWEST_FOR_REJECTION: usize = 6;
 /// A label with fewer held-out examples borrows the spread of all labels.
 const FEWEST_FOR_SPREAD: usize = 10;
@@ -25,13 +27,14 @@ const RIVAL_SHARE: f32 = 0.5;
 /// In log distance: the next label is 5 % further away.
 const CLEAR_MARGIN: f32 = 0.05;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct HeldOut {
     pub label: usize,
     pub strangeness: f32,
 }
 
-pub(super) struct Calibration {
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Weighing {
     method: Method,
     is_strict: bool,
     /// One per view; they sum to one.
@@ -47,10 +50,10 @@ pub(super) struct Calibration {
 /// A held-out example's own label, and what the classifier made of it.
 type Trial = (usize, Views);
 
-impl Calibration {
+impl Weighing {
     pub(super) fn fit(trials: &[Trial], weights: Vec<f32>, labels: usize, settings: &Settings) -> Self {
         let total: f32 = weights.iter().sum();
-        let mut calibration = Self {
+        let mut weighing = Self {
             method: settings.method,
             is_strict: settings.strict,
             weights: weights.iter().map(|weight| weight / total).collect(),
@@ -63,12 +66,21 @@ impl Calibration {
             held_out: Vec::new(),
         };
         if !trials.is_empty() {
-            calibration.learn_weights(trials);
+            weighing.learn_weights(trials);
         }
         if matches!(settings.method, Method::Fused | Method::DtwTm) && trials.len() >= FEWEST_FOR_REJECTION {
-            calibration.learn_thresholds(trials, labels);
+            weighing.learn_thresholds(trials, labels);
         }
-        calibration
+        weighing
+    }
+
+    /// Whether one that was read from a file can serve a classifier with so many views and labels.
+    pub(super) fn fits(&self, views: usize, labels: usize) -> bool {
+        self.weights.len() == views
+            && self.weights.iter().chain([&self.temperature]).all(|value| value.is_normal() && *value > 0.0)
+            && [0, views].contains(&self.usual_costs.len())
+            && [0, labels].contains(&self.thresholds.len())
+            && self.held_out.iter().all(|held| held.label < labels)
     }
 
     /// Per label; lower is likelier.
@@ -255,6 +267,7 @@ pub(super) fn held_out_trials(
     settings: &Settings,
     progress: &Progress,
 ) -> Result<Vec<Trial>> {
+    let corpus = &*corpus.at_most(MOST_EXAMPLES_PER_LABEL);
     let classes = classes(corpus);
     let dealt = deal_folds(&classes, FOLDS);
     // A label's only example must stay, or the labels of the fold would not be the corpus's.

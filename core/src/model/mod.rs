@@ -1,48 +1,31 @@
 //! One subject's trained recogniser and stroke filters.
 //!
-//! A model's file holds its settings and its examples' raw samples, and opening it trains again, which is
-//! quick and deterministic. So the file is plain data with nothing to migrate when a method improves, and
-//! a model can take a new example or a refit without the sessions that it came from.
+//! It keeps its examples, so it can take a new one or a refit without the sessions that they came from.
+
+mod file;
 
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use serde::{Deserialize, Serialize};
+use file::Recipe;
 
 use crate::recognise::{self, Pool, Recogniser, Recognition, Settings, Sitting};
 use crate::segment::{Spotter, Vote};
 use crate::session::{Session, Span, timestamp_now};
 use crate::signal::{Corpus, Cutter, Example, PenTarget, Pick, Placement, Take};
-use crate::storage::{self, Format};
-use crate::strokes::{Reading, StrokeSettings, Strokes};
+use crate::strokes::{Filters, Reading, Strokes};
 use crate::{Error, Progress, Result};
 
-const FORMAT: Format = Format { name: "inkband-model", version: 2 };
-
-/// Everything that a model's file holds.
-#[derive(Clone, Serialize, Deserialize)]
-struct Recipe {
-    subject: String,
-    created: String,
-    /// The release that the model was first trained with.
-    inkband: String,
-    simulated: bool,
-    sessions: Vec<String>,
-    settings: Settings,
-    stroke_settings: Option<StrokeSettings>,
-    /// Each compared with the model before it.
-    refits: Vec<Placement>,
-    /// The examples are stored as if the band had sat in all of these as it did in the last.
-    #[serde(default)]
-    sittings: Vec<Sitting>,
-    corpus: Corpus,
-}
+const RELEASE: &str = env!("CARGO_PKG_VERSION");
 
 /// One subject's trained recogniser and stroke filters.
 pub struct Model {
     recipe: Recipe,
     recogniser: Recogniser,
-    strokes: Option<Strokes>,
+    /// The release that saved it, if this one trains it differently.
+    saved_otherwise_by: Option<String>,
+    strokes: OnceLock<Option<Strokes>>,
+    filters: OnceLock<Option<Filters>>,
     spotter: OnceLock<Arc<Spotter>>,
     vote: OnceLock<Vote>,
 }
@@ -68,15 +51,24 @@ impl Model {
     /// Reads a model that [`save_as`](Self::save_as) wrote.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let recipe: Recipe = FORMAT.read(path)?;
-        let placements = recipe.sittings.iter().filter_map(|sitting| sitting.placement.as_ref());
-        if !recipe.corpus.is_consistent()
-            || !placements.chain(&recipe.refits).all(|placement| placement.fits(&recipe.corpus.layout))
-            || recipe.stroke_settings.is_some_and(|settings| !settings.is_plausible())
+        let (recipe, learnt) = file::read(path)?;
+        if let Some(recogniser) =
+            learnt.and_then(|learnt| Recogniser::restore(&recipe.corpus, &recipe.settings, &learnt))
         {
-            return Err(Error::file(path, "the model's examples or settings are damaged; train it again"));
+            return Ok(Self::of(recipe, recogniser));
         }
-        Self::build(recipe, &Progress::default()).map_err(|error| Error::file(path, error))
+        let saved_otherwise_by = Some(recipe.inkband.clone());
+        let model = Self::build(recipe, &Progress::default()).map_err(|error| Error::file(path, error))?;
+        Ok(Self { saved_otherwise_by, ..model })
+    }
+
+    /// Says so if this release trains the model differently from the one that saved it.
+    pub fn warning(&self) -> Option<String> {
+        self.saved_otherwise_by.as_ref().map(|release| {
+            format!(
+                "Inkband {release} saved this model, and {RELEASE} trains it differently, so its answers may differ; train it again to be rid of this notice"
+            )
+        })
     }
 
     /// Writes the model to a new file.
@@ -110,10 +102,11 @@ impl Model {
     /// Reconstructs the pen's path during `span`, causally, as x and y from its start every 20 ms. With a
     /// `label` it uses that label's filter, and otherwise the filter for all labels.
     pub fn pen_path(&self, session: &Session, span: Span, label: Option<&str>) -> Result<Vec<[f32; 2]>> {
-        let strokes = self.strokes().ok_or_else(|| {
+        let filters = self.filters.get_or_init(|| Filters::fit(self.corpus(), self.recipe.stroke_settings));
+        let filters = filters.as_ref().ok_or_else(|| {
             Error::invalid("this model has no stroke filters; train it on sessions with a pen stream")
         })?;
-        Ok(strokes.path(&self.take(session, span)?, label, Reading::Kalman))
+        Ok(filters.path(&self.take(session, span)?, label, Reading::Kalman))
     }
 
     /// Adapts the model to a band that was put on again, from a few labelled segments of `today`.
@@ -150,7 +143,7 @@ impl Model {
         let recipe = Recipe {
             subject: sessions.first().map(|session| session.metadata().subject.clone()).unwrap_or_default(),
             created: timestamp_now(),
-            inkband: env!("CARGO_PKG_VERSION").to_owned(),
+            inkband: RELEASE.to_owned(),
             simulated: sessions.iter().any(|session| session.metadata().simulated),
             sessions: sessions.iter().map(|session| session.name().to_owned()).collect(),
             settings: settings.clone(),
@@ -161,23 +154,24 @@ impl Model {
                 .map(|(index, placement)| Sitting::of(&sessions[index], placement))
                 .collect(),
             corpus,
+            learnt: Default::default(),
         };
         Self::build(recipe, progress)
     }
 
-    fn build(mut recipe: Recipe, progress: &Progress) -> Result<Self> {
-        let (recogniser, strokes) = rayon::join(
-            || Recogniser::train(&recipe.corpus, &recipe.settings, progress),
-            || Strokes::fit(&recipe.corpus, recipe.stroke_settings),
-        );
+    fn build(recipe: Recipe, progress: &Progress) -> Result<Self> {
+        let recogniser = Recogniser::train(&recipe.corpus, &recipe.settings, progress)?;
         progress.report(1.0)?;
-        recipe.stroke_settings = strokes.as_ref().map(|strokes| strokes.settings);
-        Ok(Self { recipe, recogniser: recogniser?, strokes, spotter: OnceLock::new(), vote: OnceLock::new() })
+        Ok(Self::of(Recipe { inkband: RELEASE.to_owned(), ..recipe }, recogniser))
+    }
+
+    fn of(recipe: Recipe, recogniser: Recogniser) -> Self {
+        let (strokes, filters, spotter, vote) = Default::default();
+        Self { recipe, recogniser, saved_otherwise_by: None, strokes, filters, spotter, vote }
     }
 
     pub fn save_over(&self, path: &Path) -> Result<()> {
-        std::fs::create_dir_all(storage::parent_of(path)).ok();
-        FORMAT.write_compact(path, &self.recipe)
+        file::write(path, &self.recipe, &self.recogniser.learnt(self.corpus()))
     }
 
     /// The same model with more labelled takes, as its live recogniser cut and corrected them.
@@ -266,8 +260,13 @@ impl Model {
         &self.recogniser
     }
 
+    /// Whether it can draw ink.
+    pub fn has_pen(&self) -> bool {
+        self.corpus().examples.iter().any(|example| example.pen.is_some())
+    }
+
     pub fn strokes(&self) -> Option<&Strokes> {
-        self.strokes.as_ref()
+        self.strokes.get_or_init(|| Strokes::fit(self.corpus())).as_ref()
     }
 
     pub fn last_refit(&self) -> Option<&Placement> {
@@ -282,8 +281,9 @@ impl Model {
         self.vote.get_or_init(|| Vote::fit(self.corpus()))
     }
 
-    /// Fits the hands-free detectors now, so that a live source never waits for them.
+    /// Fits the ink and the hands-free detectors now, so that a live source never waits for them.
     pub fn prepare_for_live(&self) {
+        self.strokes();
         rayon::join(|| self.spotter(), || self.corpus().layout.has_emg().then(|| self.vote()));
     }
 }

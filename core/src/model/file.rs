@@ -1,0 +1,88 @@
+//! A model's file: its settings, its examples' raw samples, and what was learnt by holding some out.
+//!
+//! The rest is fitted again on opening, which is quick and deterministic. So the file is plain data, with nothing
+//! to migrate when a method improves.
+
+use std::io::Write;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use crate::document::Format;
+use crate::recognise::{Learnt, Settings, Sitting};
+use crate::signal::{Corpus, Placement};
+use crate::strokes::StrokeSettings;
+use crate::{Error, Result, limits, storage};
+
+const FORMAT: Format = Format { name: "inkband-model", version: 2 };
+
+/// All that a model is made from.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Recipe {
+    pub subject: String,
+    pub created: String,
+    /// The release that trained it.
+    pub inkband: String,
+    pub simulated: bool,
+    pub sessions: Vec<String>,
+    pub settings: Settings,
+    /// Of the Kalman filters; version 1 stored them. Otherwise they are chosen when first needed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub stroke_settings: Option<StrokeSettings>,
+    /// Each compared with the model before it.
+    pub refits: Vec<Placement>,
+    /// The examples are stored as if the band had sat in all of these as it did in the last.
+    #[serde(default)]
+    pub sittings: Vec<Sitting>,
+    pub corpus: Corpus,
+    /// Only in passing from the file. It is read loosely, because training again can replace it.
+    #[serde(default, skip_serializing)]
+    pub learnt: serde_json::Value,
+}
+
+impl Recipe {
+    fn is_sound(&self) -> bool {
+        let placements = self.sittings.iter().filter_map(|sitting| sitting.placement.as_ref());
+        self.corpus.is_consistent()
+            && placements.chain(&self.refits).all(|placement| placement.fits(&self.corpus.layout))
+            && self.stroke_settings.is_none_or(|settings| settings.is_plausible())
+    }
+}
+
+pub(super) fn read(path: &Path) -> Result<(Recipe, Option<Learnt>)> {
+    let mut recipe: Recipe = FORMAT.read(path)?;
+    recipe.corpus.migrate_pens();
+    if !recipe.is_sound() {
+        return Err(Error::file(path, "the model's examples or settings are damaged; train it again"));
+    }
+    let learnt = serde_json::from_value(recipe.learnt.take()).ok();
+    Ok((recipe, learnt))
+}
+
+/// Refuses what [`read`] would.
+pub(super) fn write(path: &Path, recipe: &Recipe, learnt: &Learnt) -> Result<()> {
+    #[derive(Serialize)]
+    struct Body<'a> {
+        #[serde(flatten)]
+        recipe: &'a Recipe,
+        learnt: &'a Learnt,
+    }
+    let refusal = |cause: &str| {
+        Error::file(
+            path,
+            format!(
+                "the model was not saved, because {cause}; train on fewer or shorter examples, or fewer channels"
+            ),
+        )
+    };
+    if !recipe.is_sound() {
+        return Err(refusal("its signals are beyond the limits of a model's file"));
+    }
+    let json = serde_json::to_vec(&FORMAT.document(&Body { recipe, learnt }))
+        .map_err(|error| Error::file(path, error))?;
+    if json.len() as u64 > limits::DOCUMENT_BYTES {
+        return Err(refusal("it would be too large to open"));
+    }
+    std::fs::create_dir_all(storage::parent_of(path)).ok();
+    storage::replace_file(path, |out| out.write_all(&json))
+}
