@@ -24,8 +24,11 @@
 //! # Stability
 //!
 //! What this documentation shows keeps working in every later release. Items hidden from it are public
-//! only so that the studio can reach them, and may change at any time.
+//! only so that the studio can reach them, and may change at any time. A maintainer sees them, and
+//! how they fit together, with `cargo doc --open -p inkband-core --features internals --document-private-items`.
+#![cfg_attr(feature = "internals", doc = include_str!("../../docs/architecture.md"), allow(missing_docs))]
 
+mod document;
 mod error;
 mod frames;
 mod limits;
@@ -36,33 +39,35 @@ mod progress;
 mod reference;
 mod stats;
 
-#[doc(hidden)]
+#[cfg_attr(not(feature = "internals"), doc(hidden))]
 pub mod capture;
-#[doc(hidden)]
+#[cfg_attr(not(feature = "internals"), doc(hidden))]
+pub mod curve;
+#[cfg_attr(not(feature = "internals"), doc(hidden))]
 pub mod dtw;
-#[doc(hidden)]
+#[cfg_attr(not(feature = "internals"), doc(hidden))]
 pub mod evaluate;
-#[doc(hidden)]
+#[cfg_attr(not(feature = "internals"), doc(hidden))]
 pub mod exchange;
-#[doc(hidden)]
+#[cfg_attr(not(feature = "internals"), doc(hidden))]
 pub mod live;
-#[doc(hidden)]
+#[cfg_attr(not(feature = "internals"), doc(hidden))]
 pub mod recognise;
-#[doc(hidden)]
+#[cfg_attr(not(feature = "internals"), doc(hidden))]
 pub mod segment;
-#[doc(hidden)]
+#[cfg_attr(not(feature = "internals"), doc(hidden))]
 pub mod session;
-#[doc(hidden)]
+#[cfg_attr(not(feature = "internals"), doc(hidden))]
 pub mod signal;
-#[doc(hidden)]
+#[cfg_attr(not(feature = "internals"), doc(hidden))]
 pub mod source;
-#[doc(hidden)]
+#[cfg_attr(not(feature = "internals"), doc(hidden))]
 pub mod storage;
-#[doc(hidden)]
+#[cfg_attr(not(feature = "internals"), doc(hidden))]
 pub mod strokes;
-#[doc(hidden)]
+#[cfg_attr(not(feature = "internals"), doc(hidden))]
 pub mod survey;
-#[doc(hidden)]
+#[cfg_attr(not(feature = "internals"), doc(hidden))]
 pub mod text;
 
 pub use error::{Error, Result};

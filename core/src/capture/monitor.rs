@@ -7,7 +7,7 @@ use crate::live::Letter;
 use crate::session::{Segment, Span, Stream, StreamInfo, Unsaved, clock};
 use crate::signal::Placement;
 use crate::source::SourceInfo;
-use crate::strokes::Path;
+use crate::strokes::Ink;
 
 /// How much of each stream the monitor keeps.
 pub(super) const RECENT_S: f64 = 12.0;
@@ -89,7 +89,7 @@ pub struct Monitor {
     /// Recordings that have stopped and are being turned into their final files.
     pub saving: usize,
     /// When the letter that the recogniser is following began, and its ink so far.
-    pub underway: Option<(f64, Path)>,
+    pub underway: Option<(f64, Ink)>,
     /// How the recogniser believes that the band sits.
     pub placement: Option<Placement>,
     /// For the owner to take.

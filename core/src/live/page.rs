@@ -2,7 +2,7 @@ use std::collections::VecDeque;
 
 use super::{Letter, WordList, spelling};
 use crate::recognise::Candidate;
-use crate::strokes::Path;
+use crate::strokes::Ink;
 
 /// A pause this long after a letter ends the word.
 pub const WORD_PAUSE_S: f64 = 1.6;
@@ -14,7 +14,7 @@ const LONGEST_WORD: usize = 40;
 pub struct Written {
     /// The likeliest first.
     pub candidates: Vec<Candidate>,
-    pub ink: Path,
+    pub ink: Ink,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -142,7 +142,7 @@ impl Page {
     }
 
     /// Says what the last letter really was.
-    pub fn correct_last(&mut self, label: &str, ink: Path) {
+    pub fn correct_last(&mut self, label: &str, ink: Ink) {
         let corrected =
             Written { candidates: vec![Candidate { label: label.to_owned(), confidence: 1.0 }], ink };
         self.edit_last_word(|word| {

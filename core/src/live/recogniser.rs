@@ -2,25 +2,24 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::gate::{Detector, Gate, Listening};
+use super::recut;
 use crate::model::Model;
 use crate::recognise::{Adaptation, Follower, Recognition};
 use crate::session::{IMU, PEN, ROUNDING_S, Sample, Span, Stream, StreamInfo};
 use crate::signal::{Cutter, LEAD_S, Layout, Placement, Take, finite};
-use crate::strokes::{Path, Reading, Tracker};
+use crate::strokes::{Ink, Tracker};
 use crate::{Error, Result};
 
 /// Older samples are forgotten, so memory stays flat and a longer letter keeps only its end.
 const LONGEST_LETTER_S: f64 = 30.0;
-/// In turn: the step of the start and of the end in seconds, and how many are tried each way.
-const CUT_MOVES: [([f64; 2], i32); 5] =
-    [([0.1, 0.0], 6), ([0.0, 0.1], 3), ([0.025, 0.0], 3), ([0.0, 0.025], 3), ([0.025, 0.0], 2)];
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Letter {
     pub span: Span,
     pub recognition: Recognition,
-    /// From the recognised label's filter; empty if the model has no stroke filters.
-    pub ink: Path,
+    /// Settled, and from the signal alone. Both are empty if the model has seen no pen.
+    pub ink: Ink,
+    pub signal_ink: Ink,
     /// Corrected for how the band was believed to sit, so that it can become an example.
     pub take: Take,
     /// The time of the newest sample when it was decided.
@@ -148,9 +147,9 @@ impl LiveRecogniser {
         self.detector.underway_since_s()
     }
 
-    /// The path so far of the letter that is being written, from the filter for all labels.
-    pub fn ink(&self) -> Path {
-        self.ink.as_ref().map(|(_, tracker)| tracker.path()).unwrap_or_default()
+    /// The ink so far of the letter that is being written, from the signal alone.
+    pub fn ink(&self) -> Ink {
+        self.ink.as_ref().map(|(_, tracker)| tracker.ink.clone()).unwrap_or_default()
     }
 
     fn advance(&mut self, sample: &Sample) -> Vec<Letter> {
@@ -206,26 +205,12 @@ impl LiveRecogniser {
         self.follower.placement().corrected(&self.model.corpus().layout, take)
     }
 
-    /// The spotter judges frame by frame, and may take in some of the way to a letter or stop short of its end.
-    /// So each edge in turn moves, in long steps and then in short ones, to where the whole is most like a letter.
-    fn best_cut_near(&self, mut span: Span) -> Span {
-        let misfit = |span: Span| self.model.recogniser().misfit(&self.corrected(&self.cut(span)?));
-        let mut least = misfit(span).unwrap_or(f32::NEG_INFINITY);
-        for ([start_s, end_s], steps) in CUT_MOVES {
-            let shifted = (-steps..=steps).filter(|&step| step != 0).map(f64::from);
-            let shifted = shifted.map(|step| Span {
-                start_s: span.start_s + step * start_s,
-                end_s: span.end_s + step * end_s,
-            });
-            let possible = shifted.filter(|other| {
-                other.start_s + ROUNDING_S >= self.last_end_s.min(span.start_s)
-                    && other.end_s - ROUNDING_S <= self.pace.1.span().end_s.max(span.end_s)
-            });
-            let best =
-                possible.filter_map(|other| Some((other, misfit(other)?))).min_by(|a, b| a.1.total_cmp(&b.1));
-            (span, least) = best.filter(|best| best.1 < least).unwrap_or((span, least));
-        }
-        span
+    /// `None` if the last letter has turned out to cover most of `span`.
+    fn best_cut_near(&self, span: Span) -> Option<Span> {
+        let room = Span::new(self.last_end_s.min(span.end_s), self.pace.1.span().end_s.max(span.end_s))
+            .widened(ROUNDING_S);
+        let take = |span: Span| Some(self.corrected(&self.cut(span)?));
+        (room.start_s < span.middle_s()).then(|| recut::best_near(span, room, self.model.recogniser(), take))
     }
 
     fn stands_out(&self, take: &Take) -> bool {
@@ -236,7 +221,9 @@ impl LiveRecogniser {
     fn decide_until(&mut self, known_until_s: f64) -> Vec<Letter> {
         let mut letters = Vec::new();
         while let Some(span) = self.closed.pop_front_if(|span| span.end_s <= known_until_s + 1e-6) {
-            let span = if self.listening.gate == Gate::Spotter { self.best_cut_near(span) } else { span };
+            let span =
+                if self.listening.gate == Gate::Spotter { self.best_cut_near(span) } else { Some(span) };
+            let Some(span) = span else { continue };
             let Some(take) = self.cut(span) else { continue };
             if !self.stands_out(&take) {
                 continue;
@@ -247,14 +234,13 @@ impl LiveRecogniser {
                 Adaptation::Fixed => self.model.recogniser().recognise(&self.corrected(&take)),
             };
             let take = self.corrected(&take);
-            let label = Some(recognition.best_guess()).filter(|_| !recognition.rejected);
-            let ink = self
+            let inks = self
                 .model
                 .strokes()
-                .map(|strokes| strokes.path(&take, label, Reading::Settled))
-                .unwrap_or_default();
+                .map(|strokes| (strokes.settled(&take, &recognition), strokes.live(&take)));
+            let (ink, signal_ink) = inks.unwrap_or_default();
             let decided_s = self.pace.1.times_s().last().copied().unwrap_or(span.end_s);
-            letters.push(Letter { span, recognition, ink, take, decided_s });
+            letters.push(Letter { span, recognition, ink, signal_ink, take, decided_s });
         }
         letters
     }

@@ -6,7 +6,7 @@ use std::path::Path;
 use ab_glyph::{Font, FontRef, ScaleFont};
 use tiny_skia::{LineCap, LineJoin, Paint, PathBuilder, Pixmap, Rect, Stroke, Transform};
 
-use crate::{Error, Result, storage};
+use crate::{Error, Result, curve, storage};
 
 /// Red, green, blue and opacity.
 type Colour = [u8; 4];
@@ -48,6 +48,14 @@ impl Figure {
 
     pub fn line(&mut self, points: Vec<[f32; 2]>, width: f32, colour: Colour) {
         self.shapes.push((Shape::Line { points, width }, colour));
+    }
+
+    /// A pen's stroke, as a curve.
+    pub fn stroke(&mut self, points: impl IntoIterator<Item = [f32; 2]>, width: f32, colour: Colour) {
+        let mut points = curve::smooth(points);
+        // A dot needs two points to be a line.
+        points.extend(points.last().copied());
+        self.line(points, width, colour);
     }
 
     pub fn fill(&mut self, corners: [[f32; 2]; 2], colour: Colour) {

@@ -4,9 +4,9 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::filter::StrokeFilter;
-use super::{Fit, by_label, true_path};
 use crate::signal::{Example, Layout};
 use crate::stats;
+use crate::strokes::{Fit, Ink, by_label};
 
 const FOLDS: usize = 3;
 /// More examples than this make the search slower, not wiser.
@@ -22,19 +22,15 @@ pub struct FilterSettings {
     /// Of the read-out's ridge regression.
     pub penalty: f64,
     pub imu: bool,
-    /// Reads later frames too, which undoes the envelope's delay, and smooths backwards.
-    pub looks_ahead: bool,
 }
 
 const PAPER: FilterSettings =
-    FilterSettings { history: 1, lags: 2, cutoff_hz: 2.0, penalty: 1e-4, imu: false, looks_ahead: false };
+    FilterSettings { history: 1, lags: 2, cutoff_hz: 2.0, penalty: 1e-4, imu: false };
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct StrokeSettings {
     pub shared: FilterSettings,
     pub per_label: FilterSettings,
-    /// Present if it measured better than `per_label`.
-    pub second_pass: Option<FilterSettings>,
 }
 
 impl StrokeSettings {
@@ -45,18 +41,7 @@ impl StrokeSettings {
         let some_labels: Vec<_> =
             groups.into_iter().step_by(examples.len().div_ceil(MOST_EXAMPLES)).collect();
         let (shared, per_label) = rayon::join(|| search(layout, &mixed), || search(layout, &some_labels));
-        let second_passes =
-            [1e-5, 1e-4, 1e-3].map(|penalty| FilterSettings { looks_ahead: true, penalty, ..per_label });
-        let candidates = Vec::from_iter([per_label].into_iter().chain(second_passes));
-        let losses: Vec<f32> = candidates
-            .par_iter()
-            .map(|&settings| -stats::mean(held_out_r2(layout, settings, &some_labels)))
-            .collect();
-        Self {
-            shared,
-            per_label,
-            second_pass: stats::argmin(losses).filter(|&best| best > 0).map(|best| candidates[best]),
-        }
+        Self { shared, per_label }
     }
 
     pub(crate) fn is_plausible(&self) -> bool {
@@ -66,9 +51,7 @@ impl StrokeSettings {
                 && s.cutoff_hz > 0.0
                 && s.penalty >= 0.0
         };
-        let causal = [&self.shared, &self.per_label];
-        causal.iter().all(|settings| !settings.looks_ahead)
-            && causal.into_iter().chain(&self.second_pass).all(in_range)
+        in_range(&self.shared) && in_range(&self.per_label)
     }
 }
 
@@ -109,10 +92,9 @@ fn held_out_r2(layout: &Layout, settings: FilterSettings, groups: &[Vec<&Example
             )
         };
         let filter = StrokeFilter::fit(layout, settings, &part(false));
-        let r2 = |example: &Example| {
-            Some(Fit::of(&filter.kalman(&example.take), &true_path(example.pen.as_ref()?, layout)).r2())
-        };
-        scores.extend(part(true).into_iter().filter_map(r2));
+        let r2 =
+            |example: &Example| Fit::of(&filter.kalman(&example.take), &Ink::of_example(example).path).r2();
+        scores.extend(part(true).into_iter().map(r2));
     }
     scores
 }

@@ -1,27 +1,16 @@
 //! What a stroke filter reads, and the path that it is fitted to.
 
-use super::{FilterSettings, Path};
+use super::FilterSettings;
 use crate::Frames;
 use crate::signal::linear::{Matrix, Vector};
 use crate::signal::{Filter, Layout, SensorGroup, Take, sample_count};
+use crate::strokes::{FRAME_S, Path};
 
-pub const FRAME_S: f64 = 0.02;
 const HIGH_PASS_HZ: f64 = 10.0;
-/// The second pass reads every third frame ahead, this many times.
-const FRAMES_AHEAD: [isize; 4] = [3, 6, 9, 12];
-
-/// The pen's position at each frame of a take, from where it started.
-pub(crate) fn true_path(pen: &Frames, layout: &Layout) -> Path {
-    let origin = pen.rows().next().unwrap_or(&[0.0; 2]);
-    pen.rows()
-        .step_by(sample_count(FRAME_S, layout.rate_hz))
-        .map(|row| [row[0] - origin[0], row[1] - origin[1]])
-        .collect()
-}
 
 /// Turns samples into frames, causally. The first frame of a letter falls on its first sample.
 pub(super) struct Inputs {
-    offsets: Vec<isize>,
+    lags: usize,
     hop: usize,
     high_pass: Option<Filter>,
     low_pass: Filter,
@@ -42,10 +31,9 @@ impl Inputs {
         let [motion_columns, rate_columns] =
             [layout.imu_columns(SensorGroup::Motion), layout.imu_columns(SensorGroup::AngularRate)]
                 .map(|columns| if settings.imu || !layout.has_emg() { columns } else { Vec::new() });
-        let ahead = FRAMES_AHEAD.into_iter().filter(|_| settings.looks_ahead);
         let hop = sample_count(FRAME_S, layout.rate_hz);
         Self {
-            offsets: (0..settings.lags as isize).map(|lag| -lag).chain(ahead).collect(),
+            lags: settings.lags,
             hop,
             high_pass: layout.high_pass(HIGH_PASS_HZ),
             low_pass: Filter::low_pass(settings.cutoff_hz, layout.rate_hz),
@@ -65,7 +53,7 @@ impl Inputs {
         inputs
     }
 
-    pub(super) fn push(&mut self, emg: &[f32], imu: &[f32]) {
+    fn push(&mut self, emg: &[f32], imu: &[f32]) {
         let mut row = emg.to_vec();
         if let Some(filter) = &mut self.high_pass {
             filter.run(&mut row);
@@ -92,18 +80,15 @@ impl Inputs {
         self.frames.len().saturating_sub(self.lead_frames)
     }
 
-    /// The read-out's input for one frame of the letter: the frames around it, and a constant.
+    /// The read-out's input for one frame of the letter: it and those before it, and a constant.
     pub(super) fn at(&self, frame: usize) -> Vector {
-        let row = |offset: &isize| {
-            (self.lead_frames + frame).saturating_add_signed(*offset).min(self.frames.len() - 1)
-        };
-        let values =
-            self.offsets.iter().flat_map(|offset| self.frames.row(row(offset))).map(|&value| value.into());
+        let row = |lag: usize| self.frames.row((self.lead_frames + frame).saturating_sub(lag));
+        let values = (0..self.lags).flat_map(row).map(|&value| value.into());
         Vector::from_iterator(self.width(), values.chain([1.0]))
     }
 
     pub(super) fn width(&self) -> usize {
-        self.offsets.len() * self.frames.width() + 1
+        self.lags * self.frames.width() + 1
     }
 }
 
