@@ -52,6 +52,24 @@ pub(crate) fn recorded(sitting: Sitting) -> String {
     format!("{origin}{}, {}", clock(sitting.duration_s()), sitting.streams().join(" "))
 }
 
+/// What a table of stroke fits leaves unsaid.
+pub(crate) fn strokes(report: &inkband_core::evaluate::StrokeReport) -> Vec<String> {
+    let (contact, within) = (report.contact(), report.within_label());
+    let [settled, live, never, recognised] =
+        [contact.settled, contact.live, contact.never_lifting, report.recognised()].map(percent);
+    let mut lines = vec![
+        "Pooled and per take are 1 - SSE/SST. R² is the squared correlation, which ignores size and sign."
+            .to_owned(),
+        format!(
+            "Letters recognised: {recognised}. Pen contact right: {settled} settled, {live} live, {never} if it never lifted."
+        ),
+    ];
+    lines.extend(within.size.zip(within.duration).map(|(size, duration)| {
+        format!("Within a label, the settled ink's size correlates {size:.2} with the true one, and its time on the paper {duration:.2}.")
+    }));
+    lines
+}
+
 /// `None` for less than a quarter of a pod.
 fn turn(placement: &Placement) -> Option<String> {
     let halves = (2.0 * placement.turn_pods().abs() - 0.01).round() as usize;

@@ -1,7 +1,8 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use inkband_core::signal::PenTarget;
+use inkband_core::strokes::Fit;
 use inkband_core::{Settings, Split, Study};
 use serde_json::{Value, json};
 
@@ -32,6 +33,9 @@ pub(super) struct Arguments {
     /// Two channels to reconstruct instead of the pen's
     #[arg(long, requires = "strokes", value_name = "STREAM:CHANNEL,CHANNEL")]
     target: Option<PenTarget>,
+    /// Also draw each label's true, live and settled strokes in this PNG or SVG file
+    #[arg(long, requires = "strokes", value_name = "FILE")]
+    sheet: Option<PathBuf>,
 }
 
 #[derive(clap::Args)]
@@ -62,7 +66,7 @@ impl Arguments {
     pub(super) fn run(self, out: &Output) -> Result<()> {
         let ((study, mut warnings), settings) = (self.study()?, self.method.settings());
         let (mut json, mut lines, caveats) = if self.strokes {
-            strokes(&study, &settings, &self.target.unwrap_or_default())?
+            strokes(&study, &settings, &self.target.unwrap_or_default(), self.sheet.as_deref())?
         } else if self.running.continuous {
             continuous(&study, &settings, &self.running)?
         } else {
@@ -167,19 +171,26 @@ fn continuous(study: &Study, settings: &Settings, running: &ContinuousArguments)
     Ok((json, lines, score.warnings))
 }
 
-fn strokes(study: &Study, settings: &Settings, target: &PenTarget) -> Result<Report> {
+fn strokes(study: &Study, settings: &Settings, target: &PenTarget, sheet: Option<&Path>) -> Result<Report> {
+    if let Some(file) = sheet {
+        inkband_core::storage::ensure_vacant(file)?;
+    }
     let report = output::with_progress(|progress| study.evaluate_strokes(settings, target, progress))?;
+    if let Some(file) = sheet {
+        report.sheet(study).save(file)?;
+    }
     let mut json = json!(report.overall);
     (json["by_label"], json["tested"]) = (json!(report.by_label), json!(report.trials.len()));
-    let row = |(name, fit): (&str, inkband_core::strokes::Fit)| {
-        format!(
-            "{name:<32}{:>7.2}{:>7.2}{:>13.2}{:>7.2}",
-            fit.r2_x, fit.r2_y, fit.explained_x, fit.explained_y
-        )
+    (json["contact"], json["within_label"]) = (json!(report.contact()), json!(report.within_label()));
+    json["recognised"] = json!(report.recognised());
+    let line = |name: &str, cells: [String; 6]| {
+        format!("{name:<26}{}", cells.map(|cell| format!("{cell:>12}")).concat())
     };
-    let mut lines = vec![format!("{:<32}{:>7}{:>7}{:>13}{:>7}", "", "R2 x", "y", "1-SSE/SST x", "y")];
-    lines.extend(report.overall.named().map(row));
-    lines.push("Kalman with the true label's filter, by label:".to_owned());
-    lines.extend(report.by_label.iter().map(|(label, fits)| row((label, fits.kalman_per_label))));
+    let row = |(name, fit): (&str, Fit)| line(name, fit.values().map(|value| format!("{value:.2}")));
+    let mut lines = vec![line("", Fit::HEADINGS.map(String::from))];
+    lines.extend(report.overall.named().into_iter().map(row));
+    lines.extend(phrases::strokes(&report));
+    lines.push("Settled ink, by label:".to_owned());
+    lines.extend(report.by_label.iter().map(|(label, fits)| row((label, fits.settled))));
     Ok((json, lines, report.warnings))
 }

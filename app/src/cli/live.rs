@@ -4,10 +4,10 @@ use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use anyhow::{Result, bail};
+use inkband_core::Span;
 use inkband_core::capture::{Capture, LinkState, Notice, Request};
 use inkband_core::live::{Gate, Letter, Page, WORD_PAUSE_S};
 use inkband_core::source::{Control, SourceSpec};
-use inkband_core::{Model, Span};
 use serde_json::{Value, json};
 
 use super::news::News;
@@ -45,7 +45,7 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub(super) fn run(self, out: &Output) -> Result<()> {
-        let (spec, model) = (self.source.spec()?, Arc::new(Model::open(&self.model)?));
+        let (spec, model) = (self.source.spec()?, Arc::new(super::open_model(&self.model)?));
         let listening = recognise::listening(self.gate, self.fixed, model.settings().method);
         self.check_gate(listening.gate, &spec)?;
         let mut printer = Printer::new(out, model.is_simulated());
@@ -171,7 +171,8 @@ impl Printer {
         }
         let span = letter.span.shifted(-self.origin_s);
         let mut event = recognise::letter_json(span, recognition);
-        (event["ink"], event["decided_s"]) = (json!(ink), json!(letter.decided_s - self.origin_s));
+        (event["ink"], event["decided_s"]) =
+            (json!(Vec::from_iter(ink.strokes())), json!(letter.decided_s - self.origin_s));
         event["delay_s"] = json!((now_s - letter.span.end_s).max(0.0));
         self.print("letter", event, &recognise::letter_line(span, recognition))?;
         if !recognition.rejected {

@@ -67,8 +67,7 @@ impl Study {
                 };
                 Vec::from_iter(examples.iter().zip(fixed).filter_map(trial))
             };
-            let session_of = |example: &Example| example.pick.map(|pick| pick.session);
-            let sittings = test.examples.par_chunk_by(|a, b| session_of(a) == session_of(b));
+            let sittings = Vec::from_iter(test.sittings()).into_par_iter();
             Ok((sittings.flat_map_iter(test_sitting).collect(), caveats))
         };
         let (trials, caveats): (Vec<_>, Vec<_>) = folds.iter().enumerate().map(run).collect::<Result<_>>()?;

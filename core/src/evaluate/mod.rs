@@ -10,6 +10,7 @@ mod file_split;
 mod overlap;
 mod similarity;
 mod split;
+mod stroke_sheet;
 mod strokes;
 
 pub use accuracy::{Evaluation, Trial};
@@ -17,4 +18,4 @@ pub use continuous::ContinuousScore;
 pub use file_split::read_splits;
 pub use similarity::{Analysis, GroupAnalysis, analyse};
 pub use split::{Split, Study};
-pub use strokes::{StrokeFits, StrokeReport, StrokeTrial};
+pub use strokes::{Contact, StrokeFits, StrokeReport, StrokeTrial, WithinLabel};

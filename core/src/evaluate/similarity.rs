@@ -13,6 +13,9 @@ use crate::{Error, Frames, Progress, Result, stats};
 
 /// Principal components are computed from at most this many examples.
 const MOST_POINTS: usize = 400;
+/// Singular values from at most this many of a label, and so many examples in all are tested by their neighbours.
+const MOST_REPETITIONS: usize = 100;
+const MOST_TESTED: usize = 600;
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Analysis {
@@ -89,8 +92,8 @@ fn analyse_group(corpus: &Corpus, sensors: SensorGroup) -> GroupAnalysis {
         )
     };
     let singular = |groups: &BTreeMap<_, Vec<&Frames>>| {
-        let shares: Vec<Vec<f32>> =
-            groups.values().map(|repetitions| singular_shares(&points(repetitions))).collect();
+        let shares = groups.values().map(|all| singular_shares(&points(&evenly(all, MOST_REPETITIONS))));
+        let shares: Vec<Vec<f32>> = shares.collect();
         [1, 10].map(|count| stats::mean(shares.iter().map(|shares| shares.iter().take(count).sum())))
     };
     let stride = series.len().div_ceil(MOST_POINTS);
@@ -118,6 +121,11 @@ fn analyse_group(corpus: &Corpus, sensors: SensorGroup) -> GroupAnalysis {
             .zip(projected)
             .collect(),
     }
+}
+
+fn evenly<T: Copy>(all: &[T], most: usize) -> Vec<T> {
+    let count = all.len().min(most);
+    (0..count).map(|index| all[index * all.len() / count]).collect()
 }
 
 /// One row per example, with all of its channels.
@@ -177,11 +185,14 @@ fn principal_components(points: &Frames) -> ([f32; 2], Vec<[f32; 2]>) {
 
 fn neighbour_accuracy(series: &[Frames], classes: &[usize], set_of: &[usize]) -> [f32; 3] {
     let sets = std::collections::BTreeSet::from_iter(set_of.iter().copied());
-    let outcomes = |test: usize| -> Vec<[f32; 3]> {
-        let distances: Vec<f32> = series
-            .iter()
-            .map(|other| stats::squared_distance(other.values(), series[test].values()))
-            .collect();
+    let tested = evenly(&Vec::from_iter(0..series.len()), MOST_TESTED);
+    let all = linear::columns_of(&points(&Vec::from_iter(series)));
+    let products = all.select_columns(&tested).transpose() * &all;
+    let norms = Vec::from_iter(all.column_iter().map(|column| column.norm_squared()));
+    let outcomes = |(row, &test): (usize, &usize)| -> Vec<[f32; 3]> {
+        let distance =
+            |other: usize| (norms[test] + norms[other] - 2.0 * products[(row, other)]).max(0.0) as f32;
+        let distances = Vec::from_iter((0..series.len()).map(distance));
         let from_set = |&set: &usize| {
             let known: Vec<usize> =
                 (0..series.len()).filter(|&index| set_of[index] == set && index != test).collect();
@@ -193,7 +204,7 @@ fn neighbour_accuracy(series: &[Frames], classes: &[usize], set_of: &[usize]) ->
         };
         sets.iter().filter(|&&set| sets.len() == 1 || set != set_of[test]).map(from_set).collect()
     };
-    let all: Vec<[f32; 3]> = (0..series.len()).into_par_iter().flat_map(outcomes).collect();
+    let all: Vec<[f32; 3]> = tested.par_iter().enumerate().flat_map(outcomes).collect();
     [0, 1, 2].map(|column| stats::mean(all.iter().map(|outcome| outcome[column])))
 }
 

@@ -1,20 +1,31 @@
 //! Scoring stroke reconstruction.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::Study;
 use super::split::{Dealing, Sides};
+use super::{Split, Study};
 use crate::dtw::average;
-use crate::recognise::{Pool, Recogniser, Settings};
-use crate::signal::{Corpus, Example, PenTarget};
-use crate::strokes::{Fit, Path, Reading, StrokeSettings, Strokes, true_path};
-use crate::{Error, Frames, Progress, Result};
+use crate::recognise::{Candidate, Follower, Recogniser, Recognition, Settings};
+use crate::signal::{Corpus, Example, Layout, PenTarget, Take};
+use crate::strokes::{Filters, Fit, Ink, Path, ReadOut, Reading, Strokes, with_pen};
+use crate::{Error, Frames, Progress, Result, stats};
+
+/// The labels are left out of the read-out's training in so many groups.
+const LABEL_FOLDS: usize = 5;
 
 #[derive(Clone, Copy, Debug, Default, Serialize)]
 pub struct StrokeFits {
+    /// As the Live step shows it after a letter.
+    pub settled: Fit,
+    /// As it shows it during one.
+    pub live: Fit,
+    /// The same, had the label been left out of training.
+    pub live_untaught: Fit,
+    /// `None` unless there are both muscles and motion.
+    pub live_untaught_without_imu: Option<Fit>,
     pub kalman: Fit,
     pub wiener: Fit,
     /// With the true label's filter.
@@ -22,34 +33,40 @@ pub struct StrokeFits {
     pub wiener_per_label: Fit,
     /// With the filter of the label that was recognised.
     pub kalman_per_recognised_label: Fit,
-    /// The same after the second pass, as the Live step shows it.
-    pub settled: Fit,
     /// The true label's mean path, drawn without looking at the signal.
     pub mean_trace: Fit,
 }
 
 impl StrokeFits {
-    pub fn named(&self) -> [(&'static str, Fit); 7] {
-        [
-            ("Wiener, all labels", self.wiener),
-            ("Kalman, all labels", self.kalman),
-            ("Wiener, true label", self.wiener_per_label),
-            ("Kalman, true label", self.kalman_per_label),
-            ("Kalman, recognised label", self.kalman_per_recognised_label),
-            ("Second pass, recognised label", self.settled),
-            ("Mean trace (no EMG)", self.mean_trace),
-        ]
+    pub fn named(&self) -> Vec<(&'static str, Fit)> {
+        let all = [
+            ("Settled ink", Some(self.settled)),
+            ("Mean trace (no signal)", Some(self.mean_trace)),
+            ("Live ink", Some(self.live)),
+            ("Live ink, untaught label", Some(self.live_untaught)),
+            ("The same without the IMU", self.live_untaught_without_imu),
+            ("Wiener, all labels", Some(self.wiener)),
+            ("Kalman, all labels", Some(self.kalman)),
+            ("Wiener, true label", Some(self.wiener_per_label)),
+            ("Kalman, true label", Some(self.kalman_per_label)),
+            ("Kalman, recognised label", Some(self.kalman_per_recognised_label)),
+        ];
+        all.into_iter().filter_map(|(name, fit)| Some((name, fit?))).collect()
     }
 
     fn mean<'a>(all: impl Iterator<Item = &'a StrokeTrial> + Clone) -> Self {
         let mean = |field: fn(&Self) -> Fit| Fit::mean(all.clone().map(|trial| field(&trial.fits)));
+        let without_imu = all.clone().filter_map(|trial| trial.fits.live_untaught_without_imu);
         Self {
+            settled: mean(|fits| fits.settled),
+            live: mean(|fits| fits.live),
+            live_untaught: mean(|fits| fits.live_untaught),
+            live_untaught_without_imu: without_imu.clone().next().map(|_| Fit::mean(without_imu)),
             kalman: mean(|fits| fits.kalman),
             wiener: mean(|fits| fits.wiener),
             kalman_per_label: mean(|fits| fits.kalman_per_label),
             wiener_per_label: mean(|fits| fits.wiener_per_label),
             kalman_per_recognised_label: mean(|fits| fits.kalman_per_recognised_label),
-            settled: mean(|fits| fits.settled),
             mean_trace: mean(|fits| fits.mean_trace),
         }
     }
@@ -58,12 +75,30 @@ impl StrokeFits {
 #[derive(Clone, Debug)]
 pub struct StrokeTrial {
     pub label: String,
-    pub truth: Path,
-    /// With the true label's filter.
-    pub kalman: Path,
-    pub wiener: Path,
-    pub settled: Path,
+    /// What the settled ink took it for; `None` if it was rejected.
+    pub recognised: Option<String>,
+    pub truth: Ink,
+    pub live: Ink,
+    pub settled: Ink,
     pub fits: StrokeFits,
+}
+
+/// The share of frames in which the pen is rightly said to touch or not.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Contact {
+    pub settled: f32,
+    pub live: f32,
+    pub never_lifting: f32,
+}
+
+/// Whether the settled ink follows the take and not only its label: correlations with the truth among takes of
+/// one label. `None` if no label was tested twice.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct WithinLabel {
+    /// Of the diagonal of its bounds.
+    pub size: Option<f32>,
+    /// Of the time for which the pen is down.
+    pub duration: Option<f32>,
 }
 
 #[derive(Clone, Debug)]
@@ -71,9 +106,48 @@ pub struct StrokeReport {
     pub overall: StrokeFits,
     pub by_label: BTreeMap<String, StrokeFits>,
     pub trials: Vec<StrokeTrial>,
-    /// What each fold chose on its training data.
-    pub settings: Vec<StrokeSettings>,
     pub warnings: Vec<String>,
+}
+
+impl StrokeReport {
+    pub fn contact(&self) -> Contact {
+        let right = |is_down: fn(&StrokeTrial, usize) -> bool| {
+            stats::mean(self.trials.iter().flat_map(|trial| {
+                let truth = trial.truth.is_down.iter().enumerate();
+                truth.map(move |(frame, &truth)| f32::from(is_down(trial, frame) == truth))
+            }))
+        };
+        Contact {
+            settled: right(|trial, frame| trial.settled.is_down[frame]),
+            live: right(|trial, frame| trial.live.is_down[frame]),
+            never_lifting: right(|_, _| true),
+        }
+    }
+
+    pub fn within_label(&self) -> WithinLabel {
+        let correlation = |measure: fn(&Ink) -> f32| {
+            let mut pairs = Frames::new(2);
+            for label in self.by_label.keys() {
+                let own = self.trials.iter().filter(|trial| trial.label == *label);
+                pairs.append(
+                    &Frames::from_rows(2, own.map(|t| [&t.settled, &t.truth].map(measure))).centred(),
+                );
+            }
+            let [found, truth] = [0, 1].map(|column| Vec::from_iter(pairs.column(column)));
+            (self.trials.len() > self.by_label.len()).then(|| stats::correlation(&found, &truth))
+        };
+        WithinLabel {
+            size: correlation(|ink| ink.extent()[0].hypot(ink.extent()[1])),
+            duration: correlation(|ink| ink.strokes().map(<[_]>::len).sum::<usize>() as f32),
+        }
+    }
+
+    /// The share of the takes that were recognised rightly and not rejected.
+    pub fn recognised(&self) -> f32 {
+        stats::mean(
+            self.trials.iter().map(|trial| f32::from(trial.recognised.as_ref() == Some(&trial.label))),
+        )
+    }
 }
 
 #[doc(hidden)]
@@ -90,74 +164,132 @@ impl Study {
             )
         };
         let folds = self.folds(Dealing::InTurn)?;
-        let (mut trials, mut chosen, mut caveats) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut trials, mut caveats) = (Vec::new(), Vec::new());
         for (index, fold) in folds.iter().enumerate() {
-            let progress = progress.step(index, folds.len());
-            let Sides { train: Pool { corpus: train, .. }, test, caveats: own } =
-                self.sides(fold, settings, target)?;
-            let strokes = Strokes::fit(&train, None).ok_or_else(no_pen)?;
-            let recogniser = (train.labels().len() > 1)
-                .then(|| Recogniser::train(&train, settings, &progress))
-                .transpose()?;
-            progress.report(1.0)?;
+            let Sides { train, test, caveats: own } = self.sides(fold, settings, target)?;
+            let contenders = Contenders::fit(&train.corpus).ok_or_else(no_pen)?;
+            let readings = self.read(&train.corpus, &test, settings, &progress.step(index, folds.len()))?;
             trials.par_extend(
-                test.examples
-                    .par_iter()
-                    .filter_map(|example| trial(example, &train, &strokes, recogniser.as_ref())),
+                test.examples.par_iter().zip(readings).filter_map(|(e, read)| contenders.trial(e, &read)),
             );
-            chosen.push(strokes.settings);
             caveats.push(own);
         }
         if trials.is_empty() {
             return Err(no_pen());
         }
         let of_label = |label: &String| StrokeFits::mean(trials.iter().filter(|trial| trial.label == *label));
-        let labels = std::collections::BTreeSet::from_iter(trials.iter().map(|trial| &trial.label));
+        let labels = BTreeSet::from_iter(trials.iter().map(|trial| &trial.label));
         let by_label = labels.into_iter().map(|label| (label.clone(), of_label(label))).collect();
-        Ok(StrokeReport {
-            overall: StrokeFits::mean(trials.iter()),
-            by_label,
-            trials,
-            settings: chosen,
-            warnings: self.warnings(&caveats),
-        })
+        let (overall, warnings) = (StrokeFits::mean(trials.iter()), self.warnings(&caveats));
+        Ok(StrokeReport { overall, by_label, trials, warnings })
+    }
+
+    /// Where whole sessions are tested the band is followed, as it is live.
+    fn read(
+        &self,
+        train: &Corpus,
+        test: &Corpus,
+        settings: &Settings,
+        progress: &Progress,
+    ) -> Result<Vec<Read>> {
+        if let [label] = &train.labels()[..] {
+            let candidates = vec![Candidate { label: label.clone(), confidence: 1.0 }];
+            let only = Recognition { candidates, rejected: false, strangeness: 0.0 };
+            return Ok(test
+                .examples
+                .iter()
+                .map(|example| Read::fixed(only.clone(), &example.take))
+                .collect());
+        }
+        let recogniser = Recogniser::train(train, settings, progress)?;
+        let read_sitting = |examples: &[Example]| {
+            let mut follower = Follower::new(&test.layout);
+            let read = |Example { take, .. }: &Example| {
+                let mut read = Read::fixed(recogniser.recognise(take), take);
+                if matches!(self.split, Split::TestLastSessions(_)) {
+                    read.recognition = follower.read(&recogniser, take);
+                    read.take = follower.placement().corrected(&test.layout, take);
+                }
+                progress.report(1.0).map(|()| read)
+            };
+            Vec::from_iter(examples.iter().map(read))
+        };
+        test.sittings().flat_map(read_sitting).collect()
     }
 }
 
-fn trial(
-    example: &Example,
-    train: &Corpus,
-    strokes: &Strokes,
-    recogniser: Option<&Recogniser>,
-) -> Option<StrokeTrial> {
-    let Example { label, take, .. } = example;
-    let truth = true_path(example.pen.as_ref()?, &train.layout);
-    let recognised =
-        recogniser.map_or(label.clone(), |recogniser| recogniser.recognise(take).best_guess().to_owned());
-    let fit = |path: &Path| Fit::of(path, &truth);
-    let [kalman, wiener] =
-        [Reading::Kalman, Reading::Wiener].map(|reading| strokes.path(take, Some(label), reading));
-    let settled = strokes.path(take, Some(&recognised), Reading::Settled);
-    let fits = StrokeFits {
-        kalman: fit(&strokes.path(take, None, Reading::Kalman)),
-        wiener: fit(&strokes.path(take, None, Reading::Wiener)),
-        kalman_per_label: fit(&kalman),
-        wiener_per_label: fit(&wiener),
-        kalman_per_recognised_label: fit(&strokes.path(take, Some(&recognised), Reading::Kalman)),
-        settled: fit(&settled),
-        mean_trace: fit(&mean_trace(train, label, truth.len())),
-    };
-    Some(StrokeTrial { label: label.clone(), truth, kalman, wiener, settled, fits })
+/// What the recogniser made of a take.
+struct Read {
+    /// Without following the band, which the paper's filters cannot do.
+    fixed_label: String,
+    recognition: Recognition,
+    take: Take,
+}
+
+impl Read {
+    fn fixed(recognition: Recognition, take: &Take) -> Self {
+        Self { fixed_label: recognition.best_guess().to_owned(), recognition, take: take.clone() }
+    }
+}
+
+/// Every way to draw a take, fitted to one fold.
+struct Contenders<'a> {
+    train: &'a Corpus,
+    labels: Vec<String>,
+    strokes: Strokes,
+    filters: Filters,
+    /// For each group of labels, trained on the others: with every sensor, and without the IMU.
+    untaught: Vec<(ReadOut, Option<ReadOut>)>,
+}
+
+impl<'a> Contenders<'a> {
+    fn fit(train: &'a Corpus) -> Option<Self> {
+        let (layout, labels) = (&train.layout, train.labels());
+        let muscles = Layout { imu_channels: Vec::new(), ..layout.clone() };
+        let without = |group: usize| {
+            let mut others = with_pen(train);
+            others.retain(|example| group_of(&labels, &example.label) != group);
+            let has_both = layout.has_emg() && layout.has_motion();
+            (ReadOut::fit(layout, &others), has_both.then(|| ReadOut::fit(&muscles, &others)))
+        };
+        let (strokes, filters) = (Strokes::fit(train)?, Filters::fit(train, None)?);
+        Some(Self { train, strokes, filters, untaught: (0..LABEL_FOLDS).map(without).collect(), labels })
+    }
+
+    fn trial(&self, example: &Example, read: &Read) -> Option<StrokeTrial> {
+        let Example { label, take, .. } = example;
+        let truth = Some(Ink::of_example(example)).filter(|truth| !truth.path.is_empty())?;
+        let (live, settled) =
+            (self.strokes.live(&read.take), self.strokes.settled(&read.take, &read.recognition));
+        let fit = |path: &Path| Fit::of(path, &truth.path);
+        let filtered = |label: Option<&str>, reading| fit(&self.filters.path(take, label, reading));
+        let (untaught, without_imu) = &self.untaught[group_of(&self.labels, label)];
+        let fits = StrokeFits {
+            settled: fit(&settled.path),
+            live: fit(&live.path),
+            live_untaught: fit(&untaught.ink(&read.take).path),
+            live_untaught_without_imu: without_imu.as_ref().map(|muscles| fit(&muscles.ink(&read.take).path)),
+            kalman: filtered(None, Reading::Kalman),
+            wiener: filtered(None, Reading::Wiener),
+            kalman_per_label: filtered(Some(label), Reading::Kalman),
+            wiener_per_label: filtered(Some(label), Reading::Wiener),
+            kalman_per_recognised_label: filtered(Some(&read.fixed_label), Reading::Kalman),
+            mean_trace: fit(&mean_trace(self.train, label, truth.path.len())),
+        };
+        let recognised = (!read.recognition.rejected).then(|| read.recognition.best_guess().to_owned());
+        Some(StrokeTrial { label: label.clone(), recognised, truth, live, settled, fits })
+    }
+}
+
+fn group_of(labels: &[String], label: &String) -> usize {
+    labels.partition_point(|other| other < label) % LABEL_FOLDS
 }
 
 fn mean_trace(train: &Corpus, label: &str, len: usize) -> Path {
-    let pens = train
-        .examples
-        .iter()
-        .filter(|example| example.label == label)
-        .filter_map(|example| example.pen.as_ref());
-    let paths: Vec<Frames> =
-        pens.map(|pen| Frames::from_rows(2, true_path(pen, &train.layout)).stretched(len)).collect();
+    let own = train.examples.iter().filter(|example| example.label == label);
+    let paths = Vec::from_iter(
+        own.filter_map(|example| Some(example.pen.as_ref()?.select_columns(&[0, 1]).stretched(len))),
+    );
     if paths.is_empty() {
         return vec![[0.0; 2]; len];
     }

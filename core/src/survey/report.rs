@@ -178,24 +178,21 @@ fn confusion(measure: Measure, counts: &BTreeMap<String, BTreeMap<String, usize>
 }
 
 fn strokes(report: &StrokeReport) -> Html {
-    let first = |label: &String| report.trials.iter().find(|trial| trial.label == *label);
     let fits = report.overall.named().into_iter().map(|(name, fit)| {
-        let figures =
-            [fit.r2_x, fit.r2_y, fit.explained_x, fit.explained_y].map(|figure| format!("{figure:.2}"));
-        [name.to_owned()].into_iter().chain(figures)
+        [name.to_owned()].into_iter().chain(fit.values().map(|figure| format!("{figure:.2}")))
     });
     Html::from([
         element("p", "The true path is grey, and the settled ink blue."),
-        element(
-            "div class=\"strokes\"",
-            Html::from_iter(report.by_label.keys().filter_map(first).map(drawing)),
-        ),
-        table(&["Filter", "R² x", "R² y", "1 - SSE/SST x", "1 - SSE/SST y"], fits),
+        element("div class=\"strokes\"", Html::from_iter(report.first_trials().map(drawing))),
+        table(&[&["Filter"], &crate::strokes::Fit::HEADINGS[..]].concat(), fits),
     ])
 }
 
 fn drawing(trial: &StrokeTrial) -> Html {
-    let lines = [("true", &trial.truth), ("drawn", &trial.settled)];
+    let inks = [("true", &trial.truth), ("drawn", &trial.settled)];
+    let lines = Vec::from_iter(
+        inks.into_iter().flat_map(|(class, ink)| ink.strokes().map(move |line| (class, line))),
+    );
     let [x, y] = [0, 1].map(|axis| {
         let values = lines.iter().flat_map(|(_, line)| line.iter().map(move |point| point[axis]));
         let (low, high) =
@@ -203,7 +200,7 @@ fn drawing(trial: &StrokeTrial) -> Html {
         (low.midpoint(high), high - low)
     });
     let (middle, scale) = (STROKE_CELL_PX / 2.0, 0.85 * STROKE_CELL_PX / x.1.max(y.1).max(1e-6));
-    let polyline = |(class, line): &(&str, &Vec<[f32; 2]>)| {
+    let polyline = |(class, line): &(&str, &[[f32; 2]])| {
         let point = |at: &[f32; 2]| {
             format!("{:.1},{:.1} ", middle + (at[0] - x.0) * scale, middle - (at[1] - y.0) * scale)
         };
@@ -219,7 +216,7 @@ fn drawing(trial: &StrokeTrial) -> Html {
         "figure",
         [
             element(&svg, Html::from_iter(lines.iter().map(polyline))),
-            element("figcaption", trial.label.as_str()),
+            element("figcaption", trial.caption().as_str()),
         ],
     )
 }
