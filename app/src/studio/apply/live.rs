@@ -132,6 +132,9 @@ impl Studio {
             self.live.gate = Gate::hands_free_for(model.settings().method);
         }
         self.jobs.cancel(LEARNING);
+        if let Some(warning) = model.warning() {
+            self.message = Some(Message::note(warning));
+        }
         self.live.set_model(model, name);
         self.restart_recognition();
     }

@@ -84,7 +84,7 @@ impl Studio {
                 .and(need(!self.jobs.is_running(crate::studio::train::TRAINING), "A model is being trained")),
             Train::Save => need(trained?.saved_as.is_none(), "This model is saved"),
             Train::Compare | Train::Analyse => trained.map(drop),
-            Train::ScoreStrokes => need(trained?.model.strokes().is_some(), "No pen path was recorded"),
+            Train::ScoreStrokes => need(trained?.model.has_pen(), "No pen path was recorded"),
             Train::RecordMore => {
                 need(!trained?.needy.is_empty(), "No label needs more examples").and(self.need_no_recording())
             }

@@ -8,7 +8,7 @@ use inkband_core::session::PEN;
 use inkband_core::{Frames, Segment, Session, Status};
 
 use crate::studio::theme;
-use crate::studio::widgets::{self, curve, ink, paint_text};
+use crate::studio::widgets::{self, ink, paint_text};
 
 pub(super) const HEIGHT: f32 = 138.0;
 const PEN_WIDTH: f32 = 80.0;
@@ -77,9 +77,7 @@ impl Card<'_> {
             let strokes = ink::strokes(&pen.excerpt(*span));
             let square = area.with_min_x(area.right() - PEN_WIDTH).shrink(6.0);
             let place = ink::fitting(ink::bounds(strokes.iter().flatten()), square);
-            strokes.iter().for_each(|line| {
-                ink::draw(&faded, curve::smooth(line.iter().map(place)), 2.0, theme::ink(ui))
-            });
+            strokes.iter().for_each(|line| ink::draw(&faded, line.iter().map(place), 2.0, theme::ink(ui)));
             area.max.x -= PEN_WIDTH + 4.0;
         }
         painter.hline(area.x_range(), area.bottom(), Stroke::new(1.0, theme::faint(ui)));

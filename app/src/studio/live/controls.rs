@@ -68,6 +68,7 @@ impl LiveStep {
             );
         });
         ui.checkbox(&mut self.shows_truth, "Overlay the true path");
+        ui.checkbox(&mut self.shows_signal_ink, "Signal-only ink beside it");
         ui.with_layout(Layout::top_down_justified(Align::Center), |ui| scene.button(ui, Live::TeachHand));
     }
 

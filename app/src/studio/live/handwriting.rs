@@ -1,6 +1,5 @@
 //! Sets the page's ink in lines, for the screen and for a saved figure.
 
-use inkband_core::Model;
 use inkband_core::exchange::Figure;
 use inkband_core::live::Page;
 
@@ -20,31 +19,22 @@ pub(super) struct Line {
     width: f32,
 }
 
-pub(super) fn typical_height(model: &Model) -> f32 {
-    let pens = model.corpus().examples.iter().filter_map(|example| example.pen.as_ref());
-    let mut heights: Vec<f32> = pens
-        .map(|pen| ink::bounds(pen.values().as_chunks().0).height())
-        .filter(|height| *height > 0.0)
-        .collect();
-    heights.sort_by(f32::total_cmp);
-    heights.get(heights.len() / 2).copied().unwrap_or(1.0)
-}
-
 pub(super) fn lines(page: &Page, letter_height: f32, width: f32) -> Vec<Line> {
     let mut lines: Vec<Line> = Vec::new();
     for word in page.words() {
         let (mut paths, mut x) = (Vec::new(), 0.0);
-        for letter in word.letters.iter().filter(|letter| !letter.ink.is_empty()) {
-            let bounds = ink::bounds(&letter.ink);
+        for letter in word.letters.iter().filter(|letter| !letter.ink.path.is_empty()) {
+            let bounds = ink::bounds(&letter.ink.path);
             // A filter knows a letter's shape but not where the line is, so tails are hung by convention.
             let has_tail = letter
                 .candidates
                 .first()
                 .is_some_and(|first| ["g", "j", "p", "q", "y"].contains(&first.label.as_str()));
             let baseline = bounds.min.y + if has_tail { 0.42 * bounds.height() } else { 0.0 };
-            paths.push(Vec::from_iter(letter.ink.iter().map(|[own_x, y]| {
+            let place = |[own_x, y]: &[f32; 2]| {
                 [x + (own_x - bounds.min.x) / letter_height, (y - baseline) / letter_height]
-            })));
+            };
+            paths.extend(letter.ink.strokes().map(|stroke| Vec::from_iter(stroke.iter().map(place))));
             x += bounds.width() / letter_height + LETTER_GAP;
         }
         let x = x.max(0.45 * word.text().chars().count() as f32);
@@ -74,19 +64,19 @@ impl LiveStep {
         for (number, line) in lines.iter().enumerate() {
             let baseline = MARGIN + pitch * number as f32 + 1.4 * UNIT;
             for path in &line.paths {
-                figure.line(
-                    path.iter().map(|[x, y]| [MARGIN + x * UNIT, baseline - y * UNIT]).collect(),
+                figure.stroke(
+                    path.iter().map(|[x, y]| [MARGIN + x * UNIT, baseline - y * UNIT]),
                     3.0,
                     [20, 60, 130, 255],
                 );
             }
             figure.text([MARGIN, baseline + 1.3 * UNIT], 34.0, line.text.trim_end(), [30, 36, 48, 255]);
         }
-        let origin = if self.is_simulated { "Simulated muscle signals" } else { "muscle signals" };
+        let origin = format!("{}{}", self.sensors(), if self.is_simulated { " (simulated)" } else { "" });
         figure.text(
             [MARGIN, height - 20.0],
             16.0,
-            format!("Read and drawn by Inkband from {origin}"),
+            format!("Read by Inkband from {origin}; the ink also draws on the recognised letters"),
             [110, 116, 128, 255],
         );
         figure

@@ -2,6 +2,7 @@
 
 mod controls;
 mod handwriting;
+mod ink_pane;
 mod stage;
 mod writing;
 
@@ -14,7 +15,7 @@ use inkband_core::live::{Gate, Letter, Listening, Page, WORD_PAUSE_S, WordList};
 use inkband_core::recognise::Adaptation;
 use inkband_core::signal::Take;
 use inkband_core::storage::file_stem;
-use inkband_core::strokes::Reading;
+use inkband_core::strokes::Strokes;
 
 use super::action::{LiveAction, ShellAction};
 use super::rig::Rig;
@@ -54,6 +55,7 @@ pub(super) struct LiveStep {
     word_list: Option<WordList>,
     pause_ends_word: bool,
     shows_truth: bool,
+    shows_signal_ink: bool,
     shows_pad: bool,
     pub is_presenting: bool,
     pub is_pad_full: bool,
@@ -81,6 +83,7 @@ impl Default for LiveStep {
             word_list: None,
             pause_ends_word: true,
             shows_truth: false,
+            shows_signal_ink: false,
             shows_pad: false,
             is_presenting: false,
             is_pad_full: false,
@@ -96,7 +99,7 @@ impl LiveStep {
         if self.model.as_ref().is_some_and(|earlier| earlier.subject() != model.subject()) {
             self.page.clear();
         }
-        self.letter_height = handwriting::typical_height(&model);
+        self.letter_height = model.strokes().map_or(1.0, Strokes::typical_height);
         let is_writable =
             |text: &str| text.chars().all(|c| c == ' ' || model.labels().contains(&c.to_string()));
         if self.sentence.is_empty() || !is_writable(&self.sentence) {
@@ -168,7 +171,7 @@ impl LiveStep {
         }
         let delay_s = (rig.now_s().min(letter.decided_s + rig.speed()) - letter.span.end_s).max(0.0);
         self.last = Some(LastLetter {
-            truth: stage::true_strokes(rig, letter.span),
+            truth: ink_pane::true_strokes(rig, letter.span),
             delay_s,
             letter,
             corrected_to: None,
@@ -182,10 +185,8 @@ impl LiveStep {
         if last.letter.recognition.rejected && last.corrected_to.is_none() {
             self.page.write(&last.letter, word_pause_s);
         }
-        last.letter.ink = model
-            .strokes()
-            .map(|strokes| strokes.path(&last.letter.take, Some(label), Reading::Settled))
-            .unwrap_or_default();
+        last.letter.ink =
+            model.strokes().map(|strokes| strokes.settled_as(&last.letter.take, label)).unwrap_or_default();
         last.corrected_to = Some(label.to_owned());
         self.page.correct_last(label, last.letter.ink.clone());
         self.lessons.retain(|(_, take)| *take != last.letter.take);

@@ -1,30 +1,15 @@
-//! What a visitor sees: the growing ink, the letter, and the page.
+//! What a visitor sees: the ink, the letter, and the page.
 
-use eframe::egui::{Align2, Button, Painter, Rect, RichText, Sense, Stroke, Ui, UiBuilder, Vec2, pos2, vec2};
-use inkband_core::Span;
+use eframe::egui::{Align2, Button, Rect, RichText, Sense, Stroke, Ui, UiBuilder, Vec2, pos2, vec2};
 use inkband_core::live::Gate;
-use inkband_core::session::PEN;
-use inkband_core::signal::envelope;
 
 use super::{LiveStep, handwriting};
 use crate::phrases;
 use crate::studio::action::LiveAction;
-use crate::studio::rig::Rig;
 use crate::studio::widgets::{self, ink, paint_text};
 use crate::studio::{Command, Scene, theme};
 
 const CANDIDATES_SHOWN: usize = 4;
-
-/// The pen's own strokes during `span`, from where they began.
-pub(super) fn true_strokes(rig: &Rig, span: Span) -> Vec<Vec<[f32; 2]>> {
-    let pen = rig.monitor.recent.iter().find(|stream| stream.name() == PEN);
-    let strokes = pen.map(|pen| ink::strokes(&pen.excerpt(span))).unwrap_or_default();
-    let origin = strokes.first().and_then(|stroke| stroke.first()).copied().unwrap_or_default();
-    strokes
-        .into_iter()
-        .map(|stroke| stroke.into_iter().map(|[x, y]| [x - origin[0], y - origin[1]]).collect())
-        .collect()
-}
 
 impl LiveStep {
     pub(super) fn show_stage(&mut self, ui: &mut Ui, scene: &mut Scene) {
@@ -42,55 +27,6 @@ impl LiveStep {
             self.show_letter(ui, pane, scale, scene);
         });
         self.show_page(ui, scale, scene);
-    }
-
-    fn ink_name(&self) -> &'static str {
-        let has_emg = self.model.as_ref().is_none_or(|model| model.corpus().layout.has_emg());
-        if has_emg { "Ink from the muscles" } else { "Ink from the motion" }
-    }
-
-    fn show_ink(&self, ui: &mut Ui, size: Vec2, scale: f32, rig: &Rig) {
-        let (response, painter) = widgets::canvas(ui, size, Sense::hover(), self.ink_name());
-        let (rect, weak) = (response.rect, ui.visuals().weak_text_color());
-        let growing = rig
-            .monitor
-            .underway
-            .as_ref()
-            .map(|(start_s, path)| (path, true_strokes(rig, Span::new(*start_s, f64::MAX))));
-        let settled = self.last.as_ref().map(|last| (&last.letter.ink, last.truth.clone()));
-        let colour = if growing.is_some() { theme::series_colour(1) } else { theme::ink(ui) };
-        if let Some((path, truth)) = growing.or(settled) {
-            // A steady scale, and a centre that follows the ink, since nobody knows yet where it will go.
-            let frame =
-                Rect::from_center_size(ink::bounds(path).center(), Vec2::splat(1.7 * self.letter_height))
-                    .union(ink::bounds(path));
-            let place = ink::fitting(frame, rect.shrink(24.0 * scale).translate(vec2(0.0, -8.0 * scale)));
-            truth.iter().filter(|_| self.shows_truth).for_each(|stroke| {
-                ink::draw(&painter, stroke.iter().map(place), 3.0 * scale, weak.gamma_multiply(0.6))
-            });
-            ink::draw(&painter, path.iter().map(place), 6.0 * scale, colour);
-        }
-        if self.model.as_ref().is_some_and(|model| model.strokes().is_none()) {
-            let note = format!("This model draws no ink. {}", crate::studio::train::HOW_TO_RECORD);
-            let galley = painter.layout(
-                note,
-                eframe::egui::FontId::proportional(14.0 * scale),
-                weak,
-                rect.width() - 40.0,
-            );
-            painter.galley(rect.center() - galley.size() / 2.0, galley, weak);
-        }
-        let state = if rig.monitor.underway.is_some() { "Writing…" } else { self.ink_name() };
-        paint_text(&painter, rect.min + Vec2::splat(8.0), Align2::LEFT_TOP, state, 13.0 * scale, weak);
-        activity(
-            ui,
-            &painter,
-            Rect::from_min_max(
-                rect.left_bottom() + vec2(8.0, -44.0 * scale),
-                rect.left_bottom() + vec2(90.0 * scale, -8.0),
-            ),
-            rig,
-        );
     }
 
     fn show_letter(&self, ui: &mut Ui, size: Vec2, scale: f32, scene: &mut Scene) {
@@ -239,28 +175,5 @@ impl LiveStep {
                 scene.button(ui, LiveAction::LeavePresentation)
             });
         }
-    }
-}
-
-/// A bar per electrode, against the strongest of the last seconds.
-fn activity(ui: &Ui, painter: &Painter, area: Rect, rig: &Rig) {
-    let Some(levels) = rig.monitor.latest_emg(4.0).map(|emg| envelope(&emg, 0.12)) else { return };
-    let strongest = levels.values().iter().copied().fold(f32::MIN_POSITIVE, f32::max);
-    let width = area.width() / levels.width() as f32;
-    for (index, level) in levels.rows().next_back().into_iter().flatten().enumerate() {
-        let left = area.left() + width * index as f32;
-        painter.rect_filled(
-            Rect::from_x_y_ranges(left..=left + 0.7 * width, area.y_range()),
-            1.0,
-            theme::faint(ui).gamma_multiply(0.5),
-        );
-        painter.rect_filled(
-            Rect::from_x_y_ranges(
-                left..=left + 0.7 * width,
-                area.bottom() - area.height() * level / strongest..=area.bottom(),
-            ),
-            1.0,
-            theme::good(ui),
-        );
     }
 }

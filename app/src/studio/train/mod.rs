@@ -252,7 +252,7 @@ impl TrainStep {
             (Tab::Rejection, ..) => self.inspector.show_rejection(ui, &trained.model),
             (Tab::Tree, ..) => self.inspector.show_tree(ui, &trained.model),
             (Tab::Strokes, Some(report), _) => strokes::show(ui, report),
-            (Tab::Strokes, ..) if trained.model.strokes().is_none() => {
+            (Tab::Strokes, ..) if !trained.model.has_pen() => {
                 widgets::empty_state(ui, "No pen path was recorded", strokes::HOW_TO_RECORD, |ui| {
                     scene.add(ui, ShellAction::Record, super::scene::primary_button("Go to Record"));
                 })

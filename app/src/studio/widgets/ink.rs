@@ -1,6 +1,7 @@
 //! Pen paths, whose y points up, on a screen whose y points down.
 
 use eframe::egui::{Color32, Painter, Pos2, Rect, Stroke, pos2};
+use inkband_core::curve;
 
 pub(in crate::studio) fn bounds<'a>(points: impl IntoIterator<Item = &'a [f32; 2]>) -> Rect {
     points.into_iter().fold(Rect::NOTHING, |mut bounds, &point| {
@@ -26,7 +27,8 @@ pub(in crate::studio) fn draw(
     width: f32,
     colour: Color32,
 ) {
-    let mut points: Vec<Pos2> = points.into_iter().filter(|point| point.is_finite()).collect();
+    let mut points: Vec<Pos2> =
+        curve::smooth(points.into_iter().map(Into::into)).into_iter().map(Pos2::from).collect();
     // Joints between nearly equal points come out as spikes.
     points.dedup_by(|next, kept| next.distance(*kept) < 0.6 * width);
     for end in points.first().into_iter().chain(points.last()) {

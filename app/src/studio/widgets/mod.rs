@@ -1,7 +1,6 @@
 //! Pieces that several steps draw with.
 
 pub(super) mod band;
-pub(super) mod curve;
 mod icon;
 pub(super) mod ink;
 pub(super) mod lanes;

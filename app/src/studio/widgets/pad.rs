@@ -10,7 +10,7 @@ use inkband_core::segment::{PEN_GRACE_S, UNHURRIED_PEN_GRACE_S};
 use inkband_core::session::PEN;
 use inkband_core::source::PAD_LAG_S;
 
-use super::{canvas, curve, ink, paint_text};
+use super::{canvas, ink, paint_text};
 use crate::studio::{Command, Scene, theme};
 
 /// A line of writing is this many small letters high, with the baseline this far down.
@@ -154,7 +154,7 @@ impl Pad {
             {
                 for stroke in &strokes {
                     let points = stroke.iter().map(|&[x, y]| ruling.to_screen([x + shift, y]));
-                    ink::draw(painter, curve::smooth(points), 3.0, colour);
+                    ink::draw(painter, points, 3.0, colour);
                 }
             }
             covered.push(bounds);
