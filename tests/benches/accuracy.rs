@@ -2,8 +2,9 @@
 
 #![allow(clippy::unwrap_used, reason = "a benchmark fails by panicking")]
 
-use inkband_core::evaluate::{ContinuousScore, StrokeFits};
+use inkband_core::evaluate::{ContinuousScore, StrokeReport};
 use inkband_core::live::Gate;
+use inkband_core::strokes::Fit;
 use inkband_core::{Method, Progress, Session, Settings, Simulation, Split, Study};
 use inkband_tests::figures::{self, accuracy, column_means, each, last_held_out, mean};
 use inkband_tests::{data, following, pages};
@@ -298,37 +299,54 @@ fn transcript() {
 }
 
 fn strokes() {
-    let table = |people: Vec<StrokeFits>| {
-        let of_filter = move |index: usize| {
-            let fits = people
-                .iter()
-                .map(|fits| fits.named()[index].1)
-                .map(|fit| [fit.r2_x, fit.r2_y, fit.explained_x, fit.explained_y].map(f64::from));
-            row(people[0].named()[index].0, column_means(fits).map(|value| format!("{value:.2}")))
+    let pens = data::pen_letters(1);
+    let of_pens = |tested: Vec<u32>| {
+        figures::strokes(&each(pens.clone(), &Split::TestRepetitions(tested)), &Default::default())
+    };
+    let sets = [
+        ("pen", of_pens(vec![5])),
+        (
+            "digits",
+            figures::strokes(&Vec::from_iter((1..=5).map(figures::simulated_digits)), &Default::default()),
+        ),
+        ("glove", figures::glove_strokes(each(data::ninapro(), &Split::TestRepetitions(vec![2, 5, 7])))),
+    ];
+    let hundredths = |value: f64| format!("{value:.2}");
+    let over = |people: &[StrokeReport], measure: &dyn Fn(&StrokeReport) -> f32, show: fn(f64) -> String| {
+        over_people(&Vec::from_iter(people.iter().map(|report| measure(report).into())), f64::min, show)[0]
+            .clone()
+    };
+    for (name, people) in &sets {
+        let of_filter = |(index, (filter, _)): (usize, (&str, Fit))| {
+            let value = |column: usize| {
+                over(people, &|report| report.overall.named()[index].1.values()[column], hundredths)
+            };
+            row(filter, (0..4).map(value))
         };
-        (0..7).map(of_filter)
-    };
-    let headings = ["Filter", "R² x", "R² y", "1 - SSE/SST x", "1 - SSE/SST y"];
-    fill(
-        "glove",
-        &headings,
-        table(figures::glove_strokes(each(data::ninapro(), &Split::TestRepetitions(vec![2, 5, 7])))),
-    );
+        fill(
+            name,
+            &[&[""], &Fit::HEADINGS[..4]].concat(),
+            people[0].overall.named().into_iter().enumerate().map(of_filter),
+        );
+    }
 
-    let digits = |writer: u64| {
-        let sheets = [(1, 25), (2, 10)].map(|(sheet, repetitions)| {
-            Simulation::new(writer).on_sheet(sheet).letters("0123456789", repetitions).unwrap()
-        });
-        Study::new(sheets.into(), Split::TestLastSessions(1))
-            .evaluate_strokes(&Settings::default(), &Default::default(), &Progress::default())
-            .unwrap()
-            .overall
-    };
-    let paper = ["", "0.63, 0.73", "", "0.78, 0.88", "", "", ""];
-    let rows = table((1..=5).map(digits).collect())
-        .zip(paper)
-        .map(|(row, paper)| [row, vec![paper.to_owned()]].concat());
-    fill("digits", &[&["Filter (simulated)"], &headings[1..], &["The paper's R² x, y"]].concat(), rows);
+    let names = ["Real pen paths, simulated muscles", "Simulated digits", "Glove"];
+    let repeated = [&of_pens(vec![4, 5]), &sets[1].1, &sets[2].1];
+    let of_set =
+        |((name, (_, people)), repeated): ((&str, &(&str, Vec<StrokeReport>)), &Vec<StrokeReport>)| {
+            let cells = [
+                over(people, &StrokeReport::recognised, percent),
+                over(people, &|report| report.contact().settled, percent),
+                over(people, &|report| report.contact().live, percent),
+                over(people, &|report| report.contact().never_lifting, percent),
+                over(repeated, &|report| report.within_label().size.unwrap(), hundredths),
+                over(repeated, &|report| report.within_label().duration.unwrap(), hundredths),
+            ];
+            row(name, cells)
+        };
+    let headings =
+        ["", "Recognised", "Contact, settled", "Contact, live", "Never lifting", "Size", "Duration"];
+    fill("ink", &headings, names.into_iter().zip(&sets).zip(repeated).map(of_set));
 }
 
 fn similar() {

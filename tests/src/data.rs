@@ -104,6 +104,15 @@ pub fn phone_digits() -> Vec<[Session; 2]> {
         .collect()
 }
 
+/// Each writer's pen paths, written by the arm of the virtual writer `first_arm` and the next ones.
+pub fn pen_letters(first_arm: u64) -> Vec<Session> {
+    let traced = |(writer, arm): (&PathBuf, u64)| {
+        let paths = import(writer, |options| options.pattern = Some("{label}_{rep}.csv".into()));
+        Simulation::new(arm).tracing(&paths).unwrap()
+    };
+    entries("pen-letters").iter().zip(first_arm..).map(traced).collect()
+}
+
 /// Five virtual writers: ten of each letter on one day, and ten of the phrases on the next.
 pub fn simulated_phrases() -> Vec<[Session; 2]> {
     let phrases = std::fs::read_to_string(path("phrases.txt")).unwrap();

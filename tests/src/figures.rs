@@ -1,8 +1,9 @@
 //! The protocols behind the manual's accuracy page. The tests hold their results as floors.
 
-use inkband_core::evaluate::{ContinuousScore, StrokeFits};
+use inkband_core::evaluate::{ContinuousScore, StrokeReport};
 use inkband_core::live::{Gate, WordList};
 use inkband_core::segment::{self, Detector, Transcript};
+use inkband_core::signal::PenTarget;
 use inkband_core::{Evaluation, Model, Progress, Segment, Session, Settings, Simulation, Split, Study};
 use rayon::prelude::*;
 
@@ -73,16 +74,24 @@ pub fn halves(session: &Session, repetition: u32) -> [Session; 2] {
     [true, false].map(|is_early| only(session, |segment| (segment.repetition < Some(repetition)) == is_early))
 }
 
+pub fn strokes(studies: &[Study], target: &PenTarget) -> Vec<StrokeReport> {
+    let score =
+        |study: &Study| study.evaluate_strokes(&Settings::default(), target, &Progress::default()).unwrap();
+    studies.par_iter().map(score).collect()
+}
+
 /// Per person, NinaPro's first four movements with two glove channels as the pen.
-pub fn glove_strokes(studies: Vec<Study>) -> Vec<StrokeFits> {
-    let fit = |study: Study| {
-        let study = study.only_labels(["1", "2", "3", "4"].map(String::from).into());
-        study
-            .evaluate_strokes(&Settings::default(), &"glove:5,8".parse().unwrap(), &Progress::default())
-            .unwrap()
-            .overall
+pub fn glove_strokes(studies: Vec<Study>) -> Vec<StrokeReport> {
+    let first_four = |study: Study| study.only_labels(["1", "2", "3", "4"].map(String::from).into());
+    strokes(&Vec::from_iter(studies.into_iter().map(first_four)), &"glove:5,8".parse().unwrap())
+}
+
+/// A sheet of 25 of each digit to train on, and one of 10 to test.
+pub fn simulated_digits(writer: u64) -> Study {
+    let sheet = |(sheet, repetitions)| {
+        Simulation::new(writer).on_sheet(sheet).letters("0123456789", repetitions).unwrap()
     };
-    studies.into_iter().map(fit).collect()
+    Study::new([(1, 25), (2, 10)].map(sheet).into(), Split::TestLastSessions(1))
 }
 
 /// From the first three examples of each label: the share of the others that are found with the right

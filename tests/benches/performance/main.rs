@@ -6,6 +6,7 @@ mod files;
 #[cfg(target_os = "linux")]
 mod lsl;
 mod recognition;
+mod scaling;
 mod window;
 
 use inkband_tests::pages;
@@ -22,15 +23,18 @@ fn main() {
     if inkband_tests::lab::is_inside() {
         return lsl::run();
     }
-    if (pages::is_wanted("files") || pages::is_wanted("lsl")) && !cfg!(debug_assertions) {
+    if ["files", "models", "lsl"].into_iter().any(pages::is_wanted) && !cfg!(debug_assertions) {
         // Cargo builds another package's program for its own benchmarks only.
         let build =
             std::process::Command::new(env!("CARGO")).args(["build", "--release", "--workspace"]).status();
         assert!(build.unwrap().success());
     }
-    let sections: [(&str, &dyn Fn() -> Vec<Row>); 6] = [
+    let sections: [(&str, &dyn Fn() -> Vec<Row>); 9] = [
         ("dtw", &recognition::dtw),
         ("recognition", &recognition::training_and_delay),
+        ("minirocket", &scaling::minirocket),
+        ("models", &scaling::models),
+        ("growth", &scaling::long_sessions),
         ("alignment", &recognition::alignment),
         ("window", &window::frames),
         ("files", &files::recording_opening_and_importing),

@@ -20,7 +20,7 @@ pub(crate) fn dtw() -> Vec<Row> {
     let mut rows = vec![
         row("dtaidistance, C, f64", field("dtaidistance: "), ""),
         row("Inkband, f32", field("inkband: "), ""),
-        row("Ratio", field("ratio: "), "at least 15"),
+        row("Ratio", field("ratio: "), "at least 20"),
     ];
 
     let session = inkband_tests::data::sign_letters();
@@ -64,7 +64,7 @@ pub(crate) fn training_and_delay() -> Vec<Row> {
     let letters_ms: Vec<f64> =
         text.segments().iter().map(|segment| once_ms(|| model.recognise(&text, segment.span))).collect();
     let mut rows = vec![
-        row("Training, stroke filters included", format!("{:.2} s", training_ms / 1e3), "2 s"),
+        row("Training", format!("{:.2} s", training_ms / 1e3), "2 s"),
         row("Classifying a letter", format!("{:.1} ms", quantile(letters_ms, 0.95)), "10 ms"),
     ];
     let gates = [
@@ -101,7 +101,7 @@ fn delays_ms(model: &Arc<Model>, gate: Gate) -> (Vec<f64>, Vec<f64>) {
             letters_ms.extend(true_end_s.map(|end_s| 1e3 * (tick.time_s - end_s) + computing_ms));
         }
         let drawn_until_s = live.underway_since_s().map(|start_s| {
-            start_s + live.ink().len().saturating_sub(1) as f64 * inkband_core::strokes::FRAME_S
+            start_s + live.ink().path.len().saturating_sub(1) as f64 * inkband_core::strokes::FRAME_S
         });
         ink_ms.extend(drawn_until_s.map(|until_s| 1e3 * (tick.time_s - until_s) + computing_ms));
     }

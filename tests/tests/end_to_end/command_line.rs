@@ -36,7 +36,7 @@ fn simulate_train_recognise_and_evaluate() {
         );
     }
     assert_eq!(sandbox.json("analyse a")["groups"].as_array().unwrap().len(), 4);
-    assert!(sandbox.json("evaluate a --test a")["warnings"][0].as_str().unwrap().contains("same samples"));
+    sandbox.fails("evaluate a --test a", "shares samples");
 }
 
 #[test]
@@ -110,8 +110,8 @@ fn bad_input_gets_one_line_and_leaves_nothing_behind() {
 fn files_from_a_newer_version_are_refused_as_such() {
     let sandbox = Sandbox::default();
     sandbox.write("s/session.json", r#"{"format": "inkband-session", "version": 2}"#);
-    sandbox.write("plan.json", r#"{"format": "inkband-plan", "version": 2}"#);
-    sandbox.write("model", r#"{"format": "inkband-model", "version": 2}"#);
+    sandbox.write("plan.json", r#"{"format": "inkband-plan", "version": 3}"#);
+    sandbox.write("model", r#"{"format": "inkband-model", "version": 3}"#);
     sandbox.json("simulate --text a --out a");
     for arguments in ["info s", "record --plan plan.json --out t", "recognise a --model model"] {
         sandbox.fails(arguments, "newer Inkband");

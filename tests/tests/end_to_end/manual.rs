@@ -59,7 +59,8 @@ fn every_link_leads_to_a_file_and_a_heading() {
             let target = if file.is_empty() { path.clone() } else { path.with_file_name(file) };
             assert!(target.exists(), "{}: {link}", path.display());
             let has_heading = || {
-                let text = std::fs::read_to_string(&target).unwrap().to_lowercase().replace(' ', "-");
+                let text = std::fs::read_to_string(&target).unwrap().to_lowercase();
+                let text = text.replace(' ', "-").replace(['\'', ',', '`'], "");
                 text.contains(&format!("#-{anchor}\n"))
             };
             assert!(anchor.is_empty() || has_heading(), "{}: {link}", path.display());

@@ -1,6 +1,8 @@
 //! Floors under the figures that the manual gives for real recordings. They guard what is reached, also
 //! where that is less than the aim.
 
+use inkband_core::evaluate::{StrokeFits, StrokeReport};
+use inkband_core::strokes::Fit;
 use inkband_core::{Method, Settings, Split, Study};
 use inkband_tests::figures::{self, accuracy, each, last_held_out, mean};
 use inkband_tests::program::Sandbox;
@@ -19,6 +21,12 @@ fn assert_at_most(found: f64, ceiling: f64, what: &str) {
 fn adapting(studies: &[Study]) -> f64 {
     let [_, adapting] = figures::fixed_and_adapting(studies);
     mean(adapting)
+}
+
+/// For x and for y, the mean over people.
+fn pooled(reports: &[StrokeReport], filter: fn(&StrokeFits) -> Fit) -> [f64; 2] {
+    let fits = reports.iter().map(|report| filter(&report.overall));
+    figures::column_means(fits.map(|fit| [fit.pooled_x, fit.pooled_y].map(f64::from)))
 }
 
 /// Floors for `fused`, `dtw`, `dtw-t`, `dtw-tm` and `md-dtw`.
@@ -69,12 +77,33 @@ fn ninapro() {
     let studies = each(data::ninapro(), &Split::TestRepetitions(vec![2, 5, 7]));
     assert_at_least(accuracy(&studies, &Settings::default()), 0.97, "fused");
     assert_at_least(accuracy(&studies, &Method::MdDtw.into()), 0.88, "md-dtw");
-    let fits = figures::glove_strokes(studies)
-        .into_iter()
+    let reports = figures::glove_strokes(studies);
+    assert_at_least(mean(pooled(&reports, |fits| fits.settled)), 0.55, "settled ink");
+    let fits = reports
+        .iter()
+        .map(|report| report.overall)
         .map(|f| [f.wiener, f.kalman, f.wiener_per_label, f.kalman_per_label].map(|fit| fit.r2().into()));
     let [wiener, kalman, wiener_per_label, kalman_per_label] = figures::column_means(fits);
     assert_at_least(kalman, wiener.max(0.55), "Kalman");
     assert_at_least(kalman_per_label, wiener_per_label.max(0.69), "Kalman per label");
+}
+
+#[test]
+#[ignore = "needs INKBAND_DATA"]
+fn settled_ink_beats_the_mean_trace_and_follows_the_take() {
+    let pens = each(data::pen_letters(1), &Split::TestRepetitions(vec![5]));
+    for studies in [pens, (1..=5).map(figures::simulated_digits).collect()] {
+        let reports = figures::strokes(&studies, &Default::default());
+        for axis in 0..2 {
+            let of = |filter| pooled(&reports, filter)[axis];
+            assert_at_least(of(|fits| fits.settled), of(|fits| fits.mean_trace), "settled");
+            assert_at_least(of(|fits| fits.live), of(|fits| fits.kalman).max(0.0), "live");
+        }
+        assert_at_least(mean(reports.iter().map(|report| report.contact().settled.into())), 0.95, "contact");
+        for size in reports.iter().filter_map(|report| report.within_label().size) {
+            assert_at_least(size.into(), 0.2, "size");
+        }
+    }
 }
 
 #[test]

@@ -23,7 +23,8 @@ fn one_click_from_first_launch_reaches_live_recognition() {
     window.fill("Path", sandbox.path("page.svg").to_str().unwrap());
     window.click("OK");
     let svg = std::fs::read_to_string(sandbox.path("page.svg")).unwrap();
-    assert!(svg.matches("<polyline").count() == 10 && svg.contains("ð</text>") && svg.contains("Simulated"));
+    assert!(svg.matches("<polyline").count() >= 10, "{svg}");
+    assert!(svg.contains("ð</text>") && svg.contains("(simulated)"), "{svg}");
     window.click("Clear");
     window.wait("an empty page", |window| window.names().contains(&"Text: ".to_owned()));
 }

@@ -77,7 +77,7 @@ fn a_replay_prints_the_letters_and_words_that_are_read_offline() {
     assert_eq!(letters.len(), 8);
     for (letter, expected) in letters.iter().zip(offline["segments"].as_array().unwrap()) {
         assert!(expected.as_object().unwrap().iter().all(|(key, value)| letter[key] == *value), "{letter}");
-        assert!(letter["ink"].as_array().unwrap().len() > 10 && letter["simulated"] == true);
+        assert!(letter["ink"][0][0][1].is_number() && letter["simulated"] == true);
     }
     assert_eq!(
         json!([words[0]["text"], words[1]["text"], words[1]["end_s"]]),
