@@ -136,6 +136,10 @@ impl Frames {
             .for_each(|row| row.iter_mut().zip(factors).for_each(|(value, factor)| *value *= factor));
     }
 
+    pub(crate) fn values_mut(&mut self) -> &mut [f32] {
+        &mut self.values
+    }
+
     pub(crate) fn rows_mut(&mut self) -> impl Iterator<Item = &mut [f32]> {
         self.values.chunks_exact_mut(self.width)
     }

@@ -23,12 +23,6 @@ pub(super) fn slices(frames: &Frames) -> Frames {
     Frames::from_rows(frames.width(), (0..SLICES).map(|slice| frames.slice(rows(slice)).column_means()))
 }
 
-/// A take's samples of one kind of motion, if it has any.
-pub(super) fn motion(framing: &Framing, take: &Take, group: SensorGroup) -> Option<Frames> {
-    let columns = Some(framing.layout.imu_columns(group)).filter(|columns| !columns.is_empty())?;
-    Some(take.without_lead(take.imu.as_ref()?).select_columns(&columns))
-}
-
 /// Each channel's log power through the take, about its mean; and the take's length.
 pub(super) fn muscle_course(framing: &Framing, take: &Take) -> Summary {
     let lead = take.lead.saturating_sub(sample_count(MUSCLE_LEAD_S, framing.layout.rate_hz));
@@ -39,8 +33,8 @@ pub(super) fn muscle_course(framing: &Framing, take: &Take) -> Summary {
 
 /// The shape of the acceleration and of the angular rate through the take, their sizes, and its length.
 pub(super) fn motion_course(framing: &Framing, take: &Take) -> Summary {
-    let acceleration = motion(framing, take, SensorGroup::Acceleration).map(|rows| slices(&rows).centred());
-    let rate = motion(framing, take, SensorGroup::AngularRate).map(|rows| slices(&rows));
+    let acceleration = framing.motion(take, SensorGroup::Acceleration).map(|rows| slices(&rows).centred());
+    let rate = framing.motion(take, SensorGroup::AngularRate).map(|rows| slices(&rows));
     let shape_and_size = |sliced: Frames| {
         let size = stats::mean(sliced.values().iter().map(|value| value * value)).sqrt().max(1e-9);
         [sliced.map(|value| value / size).values().to_vec(), vec![size.ln()]]

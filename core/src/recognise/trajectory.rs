@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{classes, features_of, log_distance, summaries};
+use super::{classes, features_of, log_distance};
 use crate::dtw::{Bank, Dtw};
 use crate::signal::{Corpus, Framing, SensorGroup, Take, moving_average};
 use crate::{Frames, stats};
@@ -55,7 +55,7 @@ impl Trajectories {
 /// Acceleration, velocity and angular rate, each of unit size, at points that crowd where the hand moves.
 fn trajectory(framing: &Framing, take: &Take) -> Frames {
     let [acceleration, rate] = [SensorGroup::Acceleration, SensorGroup::AngularRate].map(|group| {
-        let rows = summaries::motion(framing, take, group)?;
+        let rows = framing.motion(take, group)?;
         Some(moving_average(&rows, rows.len() / FINE_POINTS).stretched(FINE_POINTS).centred())
     });
     let velocity = acceleration.as_ref().map(|rows| without_trend(&summed(rows), FINE_POINTS * 3 / 5));

@@ -4,6 +4,7 @@
 use std::collections::VecDeque;
 
 use super::linear;
+use super::tilt::Upright;
 use super::{
     Activation, Corpus, Filter, Layout, RMS_WINDOW_S, SensorGroup, Take, resting_rows, sample_count,
 };
@@ -24,6 +25,8 @@ const MOTION_WEIGHT: f32 = 3.0;
 /// Velocity is summed acceleration that forgets in this time, or its errors would grow without end.
 const VELOCITY_MEMORY_S: f32 = 0.3;
 const GRAVITY_CUTOFF_HZ: f64 = 0.7;
+/// Slower than any letter.
+const TILT_CUTOFF_HZ: f64 = 0.4;
 /// A channel's value in a frame at the resting level, which is two floors: the fourth root of 2² + 1.
 const RESTING_FRAME: f32 = 1.5;
 /// Frames at a take's ends are rest until they have risen this share of the way to its peak.
@@ -47,6 +50,7 @@ pub(crate) struct Framing {
     /// Signals are measured in this unit, a share of the resting level: about one count on a Myo.
     floor: f32,
     window_s: f64,
+    upright: Option<Upright>,
     is_for_whole_takes: bool,
 }
 
@@ -63,7 +67,13 @@ impl Framing {
             stats::median(resting_rows(&levels, 0.1).column_means().into_iter().filter(|&level| level > 0.0));
         let window_s = (corpus.median_duration_s() / WINDOWS_PER_TAKE).clamp(WINDOW_S.0, WINDOW_S.1);
         let floor = if resting > 0.0 { 0.5 * resting } else { 1.0 };
-        Self { layout: layout.clone(), window_s, floor, is_for_whole_takes: false }
+        Self {
+            layout: layout.clone(),
+            window_s,
+            floor,
+            upright: Upright::fit(corpus),
+            is_for_whole_takes: false,
+        }
     }
 
     /// Makes [`frames`](Self::frames) trim a take's rest and discount its effort, which a [`Framer`] cannot do
@@ -167,6 +177,18 @@ impl Framing {
         frames
     }
 
+    /// A take's samples of one kind of motion, if it has any.
+    pub(crate) fn motion(&self, take: &Take, group: SensorGroup) -> Option<Frames> {
+        let (columns, imu) = (self.layout.imu_columns(group), take.without_lead(take.imu.as_ref()?));
+        let mut rows = (!columns.is_empty()).then(|| imu.select_columns(&columns))?;
+        if let Some(upright) = self.upright {
+            let gravity =
+                imu.select_columns(&self.layout.imu_columns(SensorGroup::Acceleration)).column_means();
+            upright.restore(&gravity, rows.values_mut());
+        }
+        Some(rows)
+    }
+
     /// The EMG of a take, high-passed and in units of the floor.
     pub(crate) fn waveform(&self, take: &Take) -> Frames {
         let scaled = take.emg.clone().map(|value| value / self.floor);
@@ -215,6 +237,8 @@ pub(crate) struct Framer {
     motion_columns: Vec<usize>,
     gravity_filter: Filter,
     gravity: Vec<f32>,
+    tilt_filter: Filter,
+    tilt: Vec<f32>,
     velocity: Vec<f32>,
     emg: VecDeque<f32>,
     motion: VecDeque<f32>,
@@ -232,6 +256,8 @@ impl Framer {
             motion_columns: layout.imu_columns(SensorGroup::Motion),
             gravity_filter: Filter::low_pass(GRAVITY_CUTOFF_HZ, layout.rate_hz),
             gravity: vec![0.0; layout.imu_columns(SensorGroup::Acceleration).len()],
+            tilt_filter: Filter::low_pass(TILT_CUTOFF_HZ, layout.rate_hz),
+            tilt: Vec::new(),
             velocity: vec![0.0; layout.imu_columns(SensorGroup::Acceleration).len()],
             emg: VecDeque::new(),
             motion: VecDeque::new(),
@@ -251,6 +277,10 @@ impl Framer {
             .iter_mut()
             .zip(motion.clone())
             .for_each(|(gravity, acceleration)| *gravity = acceleration);
+        if self.framing.upright.is_some() {
+            self.tilt.clone_from(&self.gravity);
+            self.tilt_filter.run(&mut self.tilt);
+        }
         self.gravity_filter.run(&mut self.gravity);
         self.motion.extend(
             motion
@@ -279,6 +309,9 @@ impl Framer {
             (0..width).map(|column| stats::mean(self.motion.iter().copied().skip(column).step_by(width))),
         );
         frame.extend(&self.velocity);
+        if let Some(upright) = self.framing.upright {
+            upright.restore(&self.tilt, &mut frame);
+        }
         frame
     }
 }

@@ -18,6 +18,7 @@ mod pyramid;
 pub mod quality;
 pub(crate) mod spectrum;
 mod take;
+mod tilt;
 pub(crate) mod wavelet;
 
 pub(crate) use activation::{Activation, envelope_during, looks_like_envelope, resting_rows};
