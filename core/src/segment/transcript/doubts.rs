@@ -11,8 +11,10 @@ use crate::{Error, Progress, Result, stats};
 
 /// A text does not fit if more than this share of it is missing, added or changed.
 const MOST_DEPARTURES: f32 = 0.4;
-/// Nor if it is so in more separate places than a writer slips: a few, and this share of its letters.
+/// Nor if it is so in more separate places than a writer slips: a few, and this share of its letters. Twice the
+/// share is allowed if the rest agree beyond doubt, since then the slips have not been forced.
 const MOST_SLIPS: (f32, f32) = (2.0, 0.1);
+const DOUBTLESS_AGREEMENT: f32 = 0.95;
 /// Nor if its letters resemble others of their label hardly more often than they resemble any label: by less
 /// than this share of the way from chance to always.
 const LEAST_AGREEMENT: f32 = 0.3;
@@ -40,13 +42,14 @@ pub(super) fn find(
     let letters = placed.iter().filter(|placed| placed.outcome != Outcome::Extra).count();
     let runs =
         placed.chunk_by(|a, b| a.outcome == b.outcome).filter(|run| run[0].outcome != Outcome::AsWritten);
+    let judged = judged(sheet, known, placed, progress)?;
+    let leeway = if agreement(&judged) >= DOUBTLESS_AGREEMENT { 2.0 } else { 1.0 };
     if doubts.len() as f32 > MOST_DEPARTURES * letters as f32
-        || runs.count() as f32 > MOST_SLIPS.0 + MOST_SLIPS.1 * letters as f32
+        || runs.count() as f32 > MOST_SLIPS.0 + leeway * MOST_SLIPS.1 * letters as f32
     {
         return Err(refusal(format!("it would take {} changes to its {letters} letters", doubts.len())));
     }
 
-    let judged = judged(sheet, known, placed, progress)?;
     let chance = 1.0 / BTreeSet::from_iter(placed.iter().map(|placed| &placed.label)).len().max(2) as f32;
     if judged.len() >= FEWEST_TO_JUDGE && (agreement(&judged) - chance) / (1.0 - chance) < LEAST_AGREEMENT {
         return Err(refusal(format!(
