@@ -332,21 +332,21 @@ fn strokes() {
 
     let names = ["Real pen paths, simulated muscles", "Simulated digits", "Glove"];
     let repeated = [&of_pens(vec![4, 5]), &sets[1].1, &sets[2].1];
-    let of_set =
-        |((name, (_, people)), repeated): ((&str, &(&str, Vec<StrokeReport>)), &Vec<StrokeReport>)| {
-            let cells = [
-                over(people, &StrokeReport::recognised, percent),
-                over(people, &|report| report.contact().settled, percent),
-                over(people, &|report| report.contact().live, percent),
-                over(people, &|report| report.contact().never_lifting, percent),
-                over(repeated, &|report| report.within_label().size.unwrap(), hundredths),
-                over(repeated, &|report| report.within_label().duration.unwrap(), hundredths),
-            ];
-            row(name, cells)
-        };
+    let of_set = |set: usize| {
+        let (people, repeated) = (&sets[set].1, repeated[set]);
+        let cells = [
+            over(people, &StrokeReport::recognised, percent),
+            over(people, &|report| report.contact().settled, percent),
+            over(people, &|report| report.contact().live, percent),
+            over(people, &|report| report.contact().never_lifting, percent),
+            over(repeated, &|report| report.within_label().size.unwrap(), hundredths),
+            over(repeated, &|report| report.within_label().duration.unwrap(), hundredths),
+        ];
+        row(names[set], cells)
+    };
     let headings =
         ["", "Recognised", "Contact, settled", "Contact, live", "Never lifting", "Size", "Duration"];
-    fill("ink", &headings, names.into_iter().zip(&sets).zip(repeated).map(of_set));
+    fill("ink", &headings, (0..sets.len()).map(of_set));
 }
 
 fn similar() {

@@ -32,7 +32,7 @@ const SOFTNESS: f32 = 0.3;
 /// Heavy, because the frames of a take err together.
 const PENALTY: f64 = 1.5;
 /// A label is half believed at so many times the examples' own spread beyond their usual log distance.
-const STRANGE_SPREADS: f32 = 3.0;
+const STRANGE_SPREADS: f32 = 4.0;
 const STEEPNESS: f32 = 3.0;
 const LEAST_SPREAD: f32 = 0.06;
 
