@@ -10,7 +10,7 @@ use super::{Split, Study};
 use crate::dtw::average;
 use crate::recognise::{Candidate, Follower, Recogniser, Recognition, Settings};
 use crate::signal::{Corpus, Example, Layout, PenTarget, Take};
-use crate::strokes::{Filters, Fit, Ink, Path, ReadOut, Reading, Strokes, with_pen};
+use crate::strokes::{Drawing, Filters, Fit, Ink, Path, ReadOut, Reading, Slant, Strokes, with_pen};
 use crate::{Error, Frames, Progress, Result, stats};
 
 /// The labels are left out of the read-out's training in so many groups.
@@ -168,9 +168,9 @@ impl Study {
         for (index, fold) in folds.iter().enumerate() {
             let Sides { train, test, caveats: own } = self.sides(fold, settings, target)?;
             let contenders = Contenders::fit(&train.corpus).ok_or_else(no_pen)?;
-            let readings = self.read(&train.corpus, &test, settings, &progress.step(index, folds.len()))?;
+            let readings = self.read(&contenders, &test, settings, &progress.step(index, folds.len()))?;
             trials.par_extend(
-                test.examples.par_iter().zip(readings).filter_map(|(e, read)| contenders.trial(e, &read)),
+                test.examples.par_iter().zip(readings).filter_map(|(e, read)| contenders.trial(e, read)),
             );
             caveats.push(own);
         }
@@ -187,30 +187,33 @@ impl Study {
     /// Where whole sessions are tested the band is followed, as it is live.
     fn read(
         &self,
-        train: &Corpus,
+        Contenders { train, labels, strokes, .. }: &Contenders,
         test: &Corpus,
         settings: &Settings,
         progress: &Progress,
     ) -> Result<Vec<Read>> {
-        if let [label] = &train.labels()[..] {
-            let candidates = vec![Candidate { label: label.clone(), confidence: 1.0 }];
-            let only = Recognition { candidates, rejected: false, strangeness: 0.0 };
-            return Ok(test
-                .examples
-                .iter()
-                .map(|example| Read::fixed(only.clone(), &example.take))
-                .collect());
-        }
-        let recogniser = Recogniser::train(train, settings, progress)?;
+        // A single label needs no recogniser.
+        let recogniser =
+            (labels.len() > 1).then(|| Recogniser::train(train, settings, progress)).transpose()?;
+        let candidates =
+            Vec::from_iter(labels.first().map(|label| Candidate { label: label.clone(), confidence: 1.0 }));
+        let only = Recognition { candidates, rejected: false, strangeness: 0.0 };
+        let adapts = matches!(self.split, Split::TestLastSessions(_));
         let read_sitting = |examples: &[Example]| {
-            let mut follower = Follower::new(&test.layout);
+            let (mut follower, mut slant) = (Follower::new(&test.layout), Slant::default());
             let read = |Example { take, .. }: &Example| {
-                let mut read = Read::fixed(recogniser.recognise(take), take);
-                if matches!(self.split, Split::TestLastSessions(_)) {
-                    read.recognition = follower.read(&recogniser, take);
-                    read.take = follower.placement().corrected(&test.layout, take);
+                let fixed =
+                    recogniser.as_ref().map_or_else(|| only.clone(), |recogniser| recogniser.recognise(take));
+                let fixed_label = fixed.best_guess().to_owned();
+                let followed =
+                    recogniser.as_ref().filter(|_| adapts).map(|recogniser| follower.read(recogniser, take));
+                let (recognition, take) =
+                    (followed.unwrap_or(fixed), follower.placement().corrected(&test.layout, take));
+                if !adapts {
+                    slant = Slant::default();
                 }
-                progress.report(1.0).map(|()| read)
+                let drawing = strokes.draw(&take, &recognition, &mut slant);
+                progress.report(1.0).map(|()| Read { fixed_label, recognition, take, drawing })
             };
             Vec::from_iter(examples.iter().map(read))
         };
@@ -224,12 +227,7 @@ struct Read {
     fixed_label: String,
     recognition: Recognition,
     take: Take,
-}
-
-impl Read {
-    fn fixed(recognition: Recognition, take: &Take) -> Self {
-        Self { fixed_label: recognition.best_guess().to_owned(), recognition, take: take.clone() }
-    }
+    drawing: Drawing,
 }
 
 /// Every way to draw a take, fitted to one fold.
@@ -256,11 +254,10 @@ impl<'a> Contenders<'a> {
         Some(Self { train, strokes, filters, untaught: (0..LABEL_FOLDS).map(without).collect(), labels })
     }
 
-    fn trial(&self, example: &Example, read: &Read) -> Option<StrokeTrial> {
+    fn trial(&self, example: &Example, read: Read) -> Option<StrokeTrial> {
         let Example { label, take, .. } = example;
         let truth = Some(Ink::of_example(example)).filter(|truth| !truth.path.is_empty())?;
-        let (live, settled) =
-            (self.strokes.live(&read.take), self.strokes.settled(&read.take, &read.recognition));
+        let Drawing { live, settled } = read.drawing;
         let fit = |path: &Path| Fit::of(path, &truth.path);
         let filtered = |label: Option<&str>, reading| fit(&self.filters.path(take, label, reading));
         let (untaught, without_imu) = &self.untaught[group_of(&self.labels, label)];

@@ -7,7 +7,7 @@ use crate::model::Model;
 use crate::recognise::{Adaptation, Follower, Recognition};
 use crate::session::{IMU, PEN, ROUNDING_S, Sample, Span, Stream, StreamInfo};
 use crate::signal::{Cutter, LEAD_S, Layout, Placement, Take, finite};
-use crate::strokes::{Ink, Tracker};
+use crate::strokes::{Drawing, Ink, Slant, Tracker};
 use crate::{Error, Result};
 
 /// Older samples are forgotten, so memory stays flat and a longer letter keeps only its end.
@@ -39,6 +39,7 @@ pub struct LiveRecogniser {
     vector_columns: Vec<[usize; 3]>,
     latest_imu: Vec<f32>,
     follower: Follower,
+    slant: Slant,
     /// Letters whose last samples have yet to arrive.
     closed: VecDeque<Span>,
     last_end_s: f64,
@@ -75,6 +76,7 @@ impl LiveRecogniser {
             imu_columns,
             vector_columns: layout.vector_columns(),
             follower: Follower::new(&Layout { ring: Some(is_ring), ..layout.clone() }),
+            slant: Slant::default(),
             closed: VecDeque::new(),
             last_end_s: f64::NEG_INFINITY,
             ink: None,
@@ -87,7 +89,7 @@ impl LiveRecogniser {
         if earlier.listening.adaptation == self.listening.adaptation
             && self.model.descends_from(&earlier.model)
         {
-            self.follower = earlier.follower;
+            (self.follower, self.slant) = (earlier.follower, earlier.slant);
             if !Arc::ptr_eq(&self.model, &earlier.model) {
                 self.follower.change_recogniser(earlier.model.recogniser(), self.model.recogniser());
             }
@@ -188,7 +190,10 @@ impl LiveRecogniser {
                     let strokes = self.model.strokes()?;
                     Some((
                         start_s,
-                        strokes.track(&self.corrected(&self.cut(Span { start_s, end_s: f64::MAX })?)),
+                        strokes.track(
+                            &self.corrected(&self.cut(Span { start_s, end_s: f64::MAX })?),
+                            self.slant,
+                        ),
                     ))
                 };
                 self.ink = start_s.and_then(restart);
@@ -234,11 +239,12 @@ impl LiveRecogniser {
                 Adaptation::Fixed => self.model.recogniser().recognise(&self.corrected(&take)),
             };
             let take = self.corrected(&take);
-            let inks = self
-                .model
-                .strokes()
-                .map(|strokes| (strokes.settled(&take, &recognition), strokes.live(&take)));
-            let (ink, signal_ink) = inks.unwrap_or_default();
+            let drawing =
+                self.model.strokes().map(|strokes| strokes.draw(&take, &recognition, &mut self.slant));
+            let Drawing { live: signal_ink, settled: ink } = drawing.unwrap_or_default();
+            if self.listening.adaptation == Adaptation::Fixed {
+                self.slant = Slant::default();
+            }
             let decided_s = self.pace.1.times_s().last().copied().unwrap_or(span.end_s);
             letters.push(Letter { span, recognition, ink, signal_ink, take, decided_s });
         }

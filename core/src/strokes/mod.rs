@@ -1,7 +1,7 @@
 //! From signals to pen strokes.
 //!
 //! The `ReadOut` draws any shape from the signal alone, while it is being written. Once a letter is over,
-//! [`Strokes::settled`] combines that with the `Shapes` of the labels that it may be. The [`Filters`] of
+//! [`Strokes::draw`] combines that with the `Shapes` of the labels that it may be. The [`Filters`] of
 //! Okorokova et al. (2015) are kept for comparison.
 
 mod ink;
@@ -10,6 +10,7 @@ mod read_out;
 mod score;
 mod senses;
 mod shapes;
+mod slant;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -18,7 +19,9 @@ pub use ink::{Ink, Path};
 pub use okorokova::{FilterSettings, Filters, Reading, StrokeSettings};
 pub(crate) use read_out::{ReadOut, Tracker};
 pub use score::Fit;
+use senses::Senses;
 use shapes::{Shapes, Sight};
+pub use slant::Slant;
 
 use crate::recognise::Recognition;
 pub use crate::signal::PEN_FRAME_S as FRAME_S;
@@ -30,6 +33,14 @@ const MOST_EXAMPLES_PER_LABEL: usize = 30;
 const MOST_CANDIDATES: usize = 3;
 /// How strongly the warp's own distance reorders the candidates, per unit of its logarithm.
 const SHARPNESS: f32 = 15.0;
+
+/// One letter's ink.
+#[derive(Clone, Debug, Default)]
+pub struct Drawing {
+    /// From the signal alone, and causal: what was drawn while it was being written.
+    pub live: Ink,
+    pub settled: Ink,
+}
 
 /// One writer's ink.
 pub struct Strokes {
@@ -60,16 +71,11 @@ impl Strokes {
         self.typical_height
     }
 
-    /// From the signal alone, and causal: what was drawn while `take` was being written.
-    pub fn live(&self, take: &Take) -> Ink {
-        self.read_out.ink(take)
-    }
-
-    /// The likeliest labels' shapes, each as far as it is believed, and for the rest the signal alone. A label
+    /// Settles on the likeliest labels' shapes, each as far as it is believed, and for the rest the signal alone. A label
     /// is not believed if the letter was rejected, or is much further from its examples than they are from
-    /// each other.
-    pub fn settled(&self, take: &Take, recognition: &Recognition) -> Ink {
-        let sight = self.shapes.sight(&self.read_out, take);
+    /// each other. `slant` corrects this letter, and learns from it for the next.
+    pub fn draw(&self, take: &Take, recognition: &Recognition, slant: &mut Slant) -> Drawing {
+        let sight = self.shapes.sight(&self.read_out, take, slant);
         let candidates =
             recognition.candidates.iter().take(MOST_CANDIDATES).filter(|_| !recognition.rejected);
         let guesses = Vec::from_iter(candidates.filter_map(|candidate| {
@@ -82,18 +88,22 @@ impl Strokes {
         let believed = guesses.into_iter().zip(shares).map(|((_, guess), share)| {
             (total * share * self.shapes.familiarity(guess.log_distance), guess.pen)
         });
-        blend(&sight, believed.collect())
+        let believed = Vec::from_iter(believed);
+        if let Some((belief, shape)) = believed.iter().max_by(|a, b| a.0.total_cmp(&b.0)) {
+            slant.learn(&self.read_out.pen(&Senses::frames(&self.read_out.layout, take)), shape, *belief);
+        }
+        Drawing { live: Ink::of_pen(&sight.read), settled: blend(&sight, believed) }
     }
 
     /// For a letter that a person says is `label`.
     pub fn settled_as(&self, take: &Take, label: &str) -> Ink {
-        let sight = self.shapes.sight(&self.read_out, take);
+        let sight = self.shapes.sight(&self.read_out, take, &Slant::default());
         blend(&sight, Vec::from_iter(self.shapes.guess(label, &sight).map(|guess| (1.0, guess.pen))))
     }
 
     /// Starts following a letter of which `so_far` has been written.
-    pub(crate) fn track(&self, so_far: &Take) -> Tracker {
-        Tracker::after(Arc::clone(&self.read_out), so_far)
+    pub(crate) fn track(&self, so_far: &Take, slant: Slant) -> Tracker {
+        Tracker::after(Arc::clone(&self.read_out), so_far, slant)
     }
 }
 
@@ -124,6 +134,16 @@ mod tests {
     fn corpus(letters: &str, repetitions: usize, sheet: u64) -> Corpus {
         let session = Simulation::new(4).on_sheet(sheet).letters(letters, repetitions).unwrap();
         Corpus::of_sessions(&[session], Signals::All).unwrap()
+    }
+
+    impl Strokes {
+        fn settled(&self, take: &Take, recognition: &Recognition) -> Ink {
+            self.draw(take, recognition, &mut Slant::default()).settled
+        }
+
+        fn live(&self, take: &Take) -> Ink {
+            self.track(take, Slant::default()).ink
+        }
     }
 
     fn read_as(label: &str, confidence: f32, rejected: bool) -> Recognition {

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::senses::Senses;
-use super::{FRAME_S, Ink};
+use super::{FRAME_S, Ink, Slant};
 use crate::Frames;
 use crate::signal::linear::{self, Matrix};
 use crate::signal::{Example, Layout, Take};
@@ -90,21 +90,24 @@ fn inputs(layout: &Layout, frame: &[f32]) -> Vec<f32> {
 pub(crate) struct Tracker {
     read_out: Arc<ReadOut>,
     senses: Senses,
+    slant: Slant,
     memory: Vec<f32>,
     pub ink: Ink,
 }
 
 impl Tracker {
-    pub(super) fn after(read_out: Arc<ReadOut>, so_far: &Take) -> Self {
+    pub(super) fn after(read_out: Arc<ReadOut>, so_far: &Take, slant: Slant) -> Self {
         let senses = Senses::new(&read_out.layout, so_far.lead);
-        let mut tracker = Self { read_out, senses, memory: Vec::new(), ink: Ink::default() };
+        let mut tracker = Self { read_out, senses, slant, memory: Vec::new(), ink: Ink::default() };
         so_far.rows().for_each(|(emg, imu)| tracker.push(emg, imu));
         tracker
     }
 
     pub(crate) fn push(&mut self, emg: &[f32], imu: &[f32]) {
         if let Some(frame) = self.senses.push(emg, imu) {
-            self.ink.push(&self.read_out.point(self.read_out.remember(&mut self.memory, &frame)));
+            let mut point = self.read_out.point(self.read_out.remember(&mut self.memory, &frame));
+            self.slant.correct(&mut point);
+            self.ink.push(&point);
         }
     }
 }

@@ -8,8 +8,8 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::ReadOut;
 use super::senses::Senses;
+use super::{ReadOut, Slant};
 use crate::dtw::{self, Dtw};
 use crate::signal::linear::{self, Matrix};
 use crate::signal::{Example, Layout, SensorGroup, Take, moving_average};
@@ -70,8 +70,10 @@ pub(super) struct Shapes {
 impl Shapes {
     pub(super) fn fit(read_out: &ReadOut, examples: &[&Example]) -> Self {
         let mut by_label = BTreeMap::<String, Vec<Shape>>::new();
-        let sights: Vec<Sight> =
-            examples.par_iter().map(|example| unscaled_sight(read_out, &example.take)).collect();
+        let sights: Vec<Sight> = examples
+            .par_iter()
+            .map(|example| unscaled_sight(read_out, &example.take, &Slant::default()))
+            .collect();
         for (example, sight) in examples.iter().zip(sights) {
             let shape = example.pen.clone().map(|pen| Shape { sight, pen });
             by_label.entry(example.label.clone()).or_default().extend(shape);
@@ -83,8 +85,8 @@ impl Shapes {
         shapes
     }
 
-    pub(super) fn sight(&self, read_out: &ReadOut, take: &Take) -> Sight {
-        let mut sight = unscaled_sight(read_out, take);
+    pub(super) fn sight(&self, read_out: &ReadOut, take: &Take, slant: &Slant) -> Sight {
+        let mut sight = unscaled_sight(read_out, take, slant);
         sight.features.scale_columns(&self.scales);
         sight
     }
@@ -180,9 +182,10 @@ fn warp(take: &Frames, example: &Frames) -> (Frames, f32) {
 }
 
 /// Its features are the envelopes, the motion, the read-out's x and y, and the time.
-fn unscaled_sight(read_out: &ReadOut, take: &Take) -> Sight {
+fn unscaled_sight(read_out: &ReadOut, take: &Take, slant: &Slant) -> Sight {
     let frames = Senses::frames(&read_out.layout, take);
-    let (read, means, senses) = (read_out.pen(&frames), frames.column_means(), frames.width() - 1);
+    let (mut read, means, senses) = (read_out.pen(&frames), frames.column_means(), frames.width() - 1);
+    read.rows_mut().for_each(|row| slant.correct(row));
     let tension = frames.row(frames.len() - 1)[senses];
     let channels = read_out.layout.channels;
     let rows = frames.rows().zip(read.rows()).enumerate().map(|(index, (frame, pen))| {
