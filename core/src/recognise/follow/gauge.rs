@@ -63,7 +63,7 @@ impl Gauge {
         let can_turn = layout.is_ring() && layout.channels > 2;
         Self {
             framing: framing.clone(),
-            pod_seats: if can_turn { seats(steps) } else { vec![Seat::default()] },
+            pod_seats: if can_turn { pod_seats(steps, layout.channels) } else { vec![Seat::default()] },
             axis_seats: if motion.is_some() { seats(AXIS_STEPS) } else { vec![Seat::default()] },
             muscles,
             motion,
@@ -188,6 +188,16 @@ fn seats(steps: usize) -> Vec<Seat> {
         .into_iter()
         .flat_map(|flipped| (0..steps).map(move |step| Seat { turn: turn(step), flipped }))
         .collect()
+}
+
+/// The signal is turned back by whole pods. Halfway between two, a seat would not say by which, and the wrong
+/// one ruins the views that warp. Only beside the trained seat is there a safe answer: by none.
+fn pod_seats(steps: usize, channels: usize) -> Vec<Seat> {
+    let is_clear = |seat: &Seat| {
+        let pods = seat.turn.abs() * channels as f32;
+        (pods.fract() - 0.5).abs() > 0.01 || (pods < 1.0 && !seat.flipped)
+    };
+    seats(steps).into_iter().filter(is_clear).collect()
 }
 
 fn power_changes(framing: &Framing) -> Vec<Vec<f32>> {
