@@ -13,7 +13,7 @@ use crate::session::{Segment, Session, Span};
 use crate::signal::{Corpus, Cutter, Example, FRAME_S, Framing, sample_count};
 
 /// At first the background is learnt from the unmarked letters too, and so explains them far too well.
-const FIRST_HANDICAP: f32 = 0.9;
+const FIRST_HANDICAP: f32 = 0.65;
 const HANDICAP: f32 = 0.3;
 /// More of what was found teaches nothing new.
 const MOST_LEARNT_PER_LABEL: usize = 20;
