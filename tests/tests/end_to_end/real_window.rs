@@ -43,14 +43,14 @@ impl Display {
         studio
     }
 
-    /// Calibrates the virtual writer until two letters are marked.
+    /// Calibrates the virtual writer until a line has been copied.
     fn begin_calibration(&self, studio: &mut Running, library: &Library) {
         wait_until("a calibration has begun", || {
             assert!(!studio.has_ended(), "{}", studio.errors());
             self.xdotool("key ctrl+shift+s sleep 2 key ctrl+shift+Return sleep 2");
             !sessions(library).is_empty()
         });
-        wait_until("two letters are marked", || sessions(library)[0].examples >= 2);
+        wait_until("a line is marked", || sessions(library)[0].to_review >= 1);
     }
 }
 
@@ -74,7 +74,7 @@ fn the_window_opens_records_and_finishes_its_session_when_it_is_closed() {
     display.begin_calibration(&mut studio, &library);
     display.xdotool("key ctrl+q");
     assert!(studio.succeeds(), "{}", studio.errors());
-    assert!(sessions(&library)[0].finished && sessions(&library)[0].examples >= 2);
+    assert!(sessions(&library)[0].finished && sessions(&library)[0].to_review >= 1);
     let preferences = std::fs::read_to_string(sandbox.path("home/preferences.json")).unwrap();
     assert!(preferences.contains("Virtual writer 1") && preferences.contains("720"), "{preferences}");
 }
@@ -117,7 +117,11 @@ fn closing_rescues_a_recording_whose_folder_has_gone_and_lets_the_computer_sleep
     std::fs::remove_dir_all(path).unwrap();
     display.xdotool("key ctrl+q");
     assert!(studio.succeeds(), "{}", studio.errors());
-    assert!(sandbox.session(&format!("home/.local/share/inkband/rescued/{name}")).examples().count() >= 2);
+    assert!(
+        sandbox.session(&format!("home/.local/share/inkband/rescued/{name}")).segments()[0]
+            .label
+            .starts_with("jack")
+    );
     let preferences = std::fs::read_to_string(sandbox.path("home/.config/inkband/preferences.json")).unwrap();
     assert!(preferences.contains("The whole recording") && power.may_sleep(), "{preferences}");
 }
