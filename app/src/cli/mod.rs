@@ -34,7 +34,7 @@ pub(crate) use output::note;
 struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
-    /// A session to open in the window
+    /// A session to open in the window, or a recording to import there
     session: Option<PathBuf>,
     /// The folder of subjects to use for this run
     #[arg(long, value_name = "FOLDER")]

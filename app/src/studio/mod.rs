@@ -110,7 +110,7 @@ impl Studio {
             keeps_awake: launch.keeps_awake,
             awake: None,
         };
-        studio.apply_all(Vec::from_iter(launch.session.map(Command::OpenSession)));
+        studio.apply_all(Vec::from_iter(launch.session.map(|path| Command::Dropped(vec![path]))));
         studio
     }
 

@@ -346,4 +346,5 @@ fn two_real_sittings_are_imported_and_trained_on_and_the_third_is_recognised_liv
     let text =
         window.names().into_iter().find_map(|name| name.strip_prefix("Text: ").map(String::from)).unwrap();
     assert!((1..=7).all(|gesture| text.matches(&gesture.to_string()).count() >= 3), "{text}");
+    assert!(window.shows("Replay again"));
 }

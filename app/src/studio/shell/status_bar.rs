@@ -106,7 +106,11 @@ fn source(ui: &mut Ui, scene: &Scene) {
 fn replay_controls(ui: &mut Ui, duration_s: f64, scene: &mut Scene) {
     let (mut speed, mut at_s) = (scene.rig.speed(), scene.rig.monitor.replay_position_s);
     let mut controls = Vec::new();
-    if ui.button(if speed == 0.0 { "Play replay" } else { "Pause replay" }).clicked() {
+    if matches!(scene.rig.monitor.link, LinkState::Ended) {
+        if ui.button("Replay again").clicked() {
+            controls.push(Control::Seek { to_s: 0.0 });
+        }
+    } else if ui.button(if speed == 0.0 { "Play replay" } else { "Pause replay" }).clicked() {
         controls.push(Control::Speed(if speed == 0.0 { 1.0 } else { 0.0 }));
     }
     let speeds = [0.0, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0]
