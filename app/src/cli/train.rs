@@ -71,7 +71,9 @@ impl Arguments {
         refuse_to_overwrite(&self.out)?;
         let sessions = super::open_sessions(&self.sessions)?;
         save(
-            &output::with_progress(|progress| Model::train(&sessions, &self.method.settings(), progress))?,
+            &output::with_progress(|progress| {
+                Model::train_on_owned(sessions, &self.method.settings(), progress)
+            })?,
             &self.out,
             out,
         )

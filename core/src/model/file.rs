@@ -9,8 +9,9 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use crate::document::Format;
-use crate::recognise::{Learnt, Settings, Sitting};
-use crate::signal::{Corpus, Placement};
+use crate::recognise::{self, Learnt, Pool, Settings, Sitting};
+use crate::session::{Session, timestamp_now};
+use crate::signal::{Corpus, PenTarget, Pick, Placement};
 use crate::strokes::StrokeSettings;
 use crate::{Error, Result, limits, storage};
 
@@ -41,6 +42,35 @@ pub(super) struct Recipe {
 }
 
 impl Recipe {
+    pub(super) fn of(sessions: &[Session], settings: &Settings) -> Result<Self> {
+        let layout = settings.layout_of(sessions)?;
+        let parts = Corpus::by_session(sessions, &Pick::examples(sessions), &layout, &PenTarget::default())?;
+        Ok(Self::of_pool(sessions, recognise::pool(parts, &layout, settings.method), settings))
+    }
+
+    pub(super) fn of_pool(
+        sessions: &[Session],
+        Pool { corpus, placements }: Pool,
+        settings: &Settings,
+    ) -> Self {
+        Self {
+            subject: sessions.first().map(|session| session.metadata().subject.clone()).unwrap_or_default(),
+            created: timestamp_now(),
+            inkband: super::RELEASE.to_owned(),
+            simulated: sessions.iter().any(|session| session.metadata().simulated),
+            sessions: sessions.iter().map(|session| session.name().to_owned()).collect(),
+            settings: settings.clone(),
+            stroke_settings: None,
+            refits: Vec::new(),
+            sittings: placements
+                .into_iter()
+                .map(|(index, placement)| Sitting::of(&sessions[index], placement))
+                .collect(),
+            corpus,
+            learnt: Default::default(),
+        }
+    }
+
     fn is_sound(&self) -> bool {
         let placements = self.sittings.iter().filter_map(|sitting| sitting.placement.as_ref());
         self.corpus.is_consistent()

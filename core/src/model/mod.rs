@@ -11,7 +11,7 @@ use file::Recipe;
 
 use crate::recognise::{self, Pool, Recogniser, Recognition, Settings, Sitting};
 use crate::segment::{Spotter, Vote};
-use crate::session::{Session, Span, timestamp_now};
+use crate::session::{Session, Span};
 use crate::signal::{Corpus, Cutter, Example, PenTarget, Pick, Placement, Take};
 use crate::strokes::{Filters, Reading, Strokes};
 use crate::{Error, Progress, Result};
@@ -43,9 +43,7 @@ impl std::fmt::Debug for Model {
 impl Model {
     /// Trains on every accepted, labelled segment. Stroke filters are fitted where there is a `pen` stream.
     pub fn train(sessions: &[Session], settings: &Settings, progress: &Progress) -> Result<Self> {
-        let layout = settings.layout_of(sessions)?;
-        let parts = Corpus::by_session(sessions, &Pick::examples(sessions), &layout, &PenTarget::default())?;
-        Self::from_pool(sessions, recognise::pool(parts, &layout, settings.method), settings, progress)
+        Self::build(Recipe::of(sessions, settings)?, progress)
     }
 
     /// Reads a model that [`save_as`](Self::save_as) wrote.
@@ -134,29 +132,20 @@ impl Model {
 
 #[doc(hidden)]
 impl Model {
+    /// As [`train`](Self::train), but frees the sessions once their examples are cut.
+    pub fn train_on_owned(sessions: Vec<Session>, settings: &Settings, progress: &Progress) -> Result<Self> {
+        let recipe = Recipe::of(&sessions, settings)?;
+        drop(sessions);
+        Self::build(recipe, progress)
+    }
+
     pub(crate) fn from_pool(
         sessions: &[Session],
-        Pool { corpus, placements }: Pool,
+        pool: Pool,
         settings: &Settings,
         progress: &Progress,
     ) -> Result<Self> {
-        let recipe = Recipe {
-            subject: sessions.first().map(|session| session.metadata().subject.clone()).unwrap_or_default(),
-            created: timestamp_now(),
-            inkband: RELEASE.to_owned(),
-            simulated: sessions.iter().any(|session| session.metadata().simulated),
-            sessions: sessions.iter().map(|session| session.name().to_owned()).collect(),
-            settings: settings.clone(),
-            stroke_settings: None,
-            refits: Vec::new(),
-            sittings: placements
-                .into_iter()
-                .map(|(index, placement)| Sitting::of(&sessions[index], placement))
-                .collect(),
-            corpus,
-            learnt: Default::default(),
-        };
-        Self::build(recipe, progress)
+        Self::build(Recipe::of_pool(sessions, pool, settings), progress)
     }
 
     fn build(recipe: Recipe, progress: &Progress) -> Result<Self> {

@@ -87,8 +87,11 @@ impl Corpus {
                     .map(|samples| pen_frames(&samples, layout));
                 Some(Example { label: label.clone(), take: cutter.cut(*span)?, pen, pick: Some(pick) })
             };
-            let pauses =
-                pauses_before(session, cutter.pace, own).into_iter().chain(session.metadata().baseline);
+            let pauses = pauses_before(session, cutter.pace, own);
+            // Most of a long session's would be cut only to be dropped on joining.
+            let stride =
+                (pauses.iter().map(|span| span.duration_s()).sum::<f64>() / MOST_PAUSE_S).max(1.0) as usize;
+            let pauses = pauses.into_iter().step_by(stride.div_ceil(2)).chain(session.metadata().baseline);
             let (examples, pauses) = (
                 own.iter().filter_map(example).collect(),
                 pauses.filter_map(|span| cutter.cut(span)).collect(),
