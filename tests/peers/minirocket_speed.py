@@ -1,7 +1,7 @@
 """Time aeon's MiniRocket on one thread, warmed up, and print its seconds and its accuracy.
 
 The argument is a JSON file with `series` (take, frame, channel), `labels` and `is_training`.
-It needs `pip install aeon`, which the tests do not.
+It needs `pip install 'aeon>=1'`, in an environment without the tests' pinned packages.
 """
 
 import json
