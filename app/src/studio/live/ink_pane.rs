@@ -40,7 +40,7 @@ impl LiveStep {
         match last.letter.ink.label_share {
             ..LEAST_SHARE => format!("Ink from {} alone", self.sensors()),
             share => {
-                format!("Ink from {}, guided {:.0} % by the shape of {label}", self.sensors(), 100.0 * share)
+                format!("Ink from {}, {:.0} % guided by {label}", self.sensors(), 100.0 * share)
             }
         }
     }
