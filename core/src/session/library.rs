@@ -129,13 +129,25 @@ impl Library {
 
     /// Renames a session, gives it notes and moves it to a subject: all of that or none. Returns its new path.
     pub fn refile(&self, path: &Path, filing: &Filing) -> Result<PathBuf> {
+        let mut file = folder::read_session_file(path)?;
+        // Let go at once, since Windows cannot rename a folder with an open file in it.
+        Lock::take(path)?;
+        let target = self.place_for(path, filing)?;
+        if target.parent() != path.parent() {
+            file.metadata.subject.clone_from(&filing.subject);
+        }
+        filing.notes.trim().clone_into(&mut file.metadata.notes);
+        fs::rename(path, &target).during("move", path)?;
+        folder::write_session_file(&target, &file).inspect_err(|_| drop(fs::rename(&target, path)))?;
+        Ok(target)
+    }
+
+    /// Where [`refile`](Self::refile) would put the session, or why its name is refused.
+    pub fn place_for(&self, path: &Path, filing: &Filing) -> Result<PathBuf> {
         let name = filing.name.trim();
         if name != storage::file_name(path) {
             check_name(name)?;
         }
-        let mut file = folder::read_session_file(path)?;
-        // Let go at once, since Windows cannot rename a folder with an open file in it.
-        Lock::take(path)?;
         let target = self.folder_for(&filing.subject, "sessions")?.join(name);
         let is_taken = |other: &PathBuf| {
             other != path && storage::file_name(other).to_lowercase() == name.to_lowercase()
@@ -146,12 +158,6 @@ impl Library {
                 "{subject} already has a session {name:?}; choose another name"
             )));
         }
-        if target.parent() != path.parent() {
-            file.metadata.subject.clone_from(&filing.subject);
-        }
-        filing.notes.trim().clone_into(&mut file.metadata.notes);
-        fs::rename(path, &target).during("move", path)?;
-        folder::write_session_file(&target, &file).inspect_err(|_| drop(fs::rename(&target, path)))?;
         Ok(target)
     }
 }

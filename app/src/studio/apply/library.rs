@@ -48,6 +48,8 @@ impl Studio {
     }
 
     pub(super) fn refile(&mut self, path: &Path, filing: &Filing) -> Result<()> {
+        // First, so that a refused name leaves the editor as it is.
+        self.shelf.library.place_for(path, filing)?;
         // The editor's lock would refuse it.
         let was_open = self.label.take_if(|label| label.editor.folder() == path).is_some();
         let former = self.shelf.owner_of(path).filter(|entry| entry.subject.pseudonym != filing.subject);
