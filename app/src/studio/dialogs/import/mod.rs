@@ -22,6 +22,8 @@ const SUMMARY_HEIGHT: f32 = 112.0;
 #[derive(Default)]
 pub(in crate::studio) struct ImportForm {
     path: String,
+    /// As opposed to dropped or chosen, and so perhaps not finished.
+    is_path_typed: bool,
     /// Several, when they were chosen or dropped together; `path` is then empty.
     chosen: Vec<PathBuf>,
     subject: String,
@@ -51,6 +53,7 @@ impl ImportForm {
         } else {
             (String::new(), paths.to_vec())
         };
+        self.is_path_typed = false;
         self.options.roles.clear();
     }
 
@@ -70,10 +73,11 @@ impl ImportForm {
                 560.0,
             );
             super::focus_first(&field);
-            is_typing_path = field.has_focus();
             if field.changed() {
+                self.is_path_typed = true;
                 self.options.roles.clear();
             }
+            is_typing_path = self.is_path_typed && field.has_focus();
             for (label, kind) in [("Files…", PathKind::Files), ("Folder…", PathKind::Folder)] {
                 if ui.button(label).clicked() {
                     scene.send(Command::Browse(kind));
