@@ -83,6 +83,7 @@ pub use recognise::{Candidate, Method, Recognition, Settings};
 #[doc(inline)]
 pub use session::{
     Channel, DeviceInfo, Gap, GapCause, Metadata, Origin, Segment, Session, Span, Status, Stream, StreamInfo,
+    Tier,
 };
 #[doc(inline)]
 pub use signal::SensorGroup;

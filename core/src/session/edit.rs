@@ -110,11 +110,13 @@ impl Edit {
         Ok(segments)
     }
 
-    /// The proposals that keep clear of every segment that a person has accepted or excluded.
+    /// The proposals that keep clear of every segment of their tier that a person has accepted or excluded.
     pub(crate) fn unclaimed(mut proposals: Vec<Segment>, segments: &[Segment]) -> Vec<Segment> {
         let clash = |a: Span, b: Span| a.overlap_s(b) > 0.25 * a.duration_s().min(b.duration_s());
         let marks = || segments.iter().filter(|segment| segment.status != Status::Proposed);
-        proposals.retain(|proposal| !marks().any(|mark| clash(mark.span, proposal.span)));
+        proposals.retain(|proposal| {
+            !marks().any(|mark| mark.tier == proposal.tier && clash(mark.span, proposal.span))
+        });
         proposals
     }
 }
@@ -161,6 +163,11 @@ fn merge(segments: &mut Vec<Segment>, ids: &[u64]) -> Result<()> {
     let [first, _, ..] = &parts[..] else {
         return Err(Error::invalid("select two or more segments to merge"));
     };
+    if parts.iter().any(|part| part.tier != first.tier) {
+        return Err(Error::invalid(
+            "letters, words and lines cannot be merged with each other; select one kind",
+        ));
+    }
     let span = parts.iter().fold(first.span, |span, part| span.joined(part.span));
     let keeper = parts.iter().find(|part| !part.label.is_empty()).unwrap_or(first);
     segments.push(Segment { span, ..keeper.clone() });

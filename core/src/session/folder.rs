@@ -19,7 +19,7 @@ const GAPS_FILE: &str = "gaps.json";
 pub(super) const VIEW_FILE: &str = "view.json";
 
 const SESSION: Format = Format { name: "inkband-session", version: 1 };
-const SEGMENTS: Format = Format { name: "inkband-segments", version: 1 };
+const SEGMENTS: Format = Format { name: "inkband-segments", version: 2 };
 const GAPS: Format = Format { name: "inkband-gaps", version: 1 };
 pub(super) const VIEW: Format = Format { name: "inkband-view", version: 1 };
 

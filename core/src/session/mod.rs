@@ -36,7 +36,7 @@ pub use library::{Filing, Hand, Library, Subject, SubjectEntry};
 pub(crate) use metadata::timestamp_now;
 pub use metadata::{CalibrationRecord, DeviceInfo, Metadata};
 pub(crate) use segment::read_label;
-pub use segment::{Origin, Segment, Status, canonical_label};
+pub use segment::{Origin, Segment, Status, Tier, canonical_label};
 pub use span::Span;
 pub use stream::{Arrival, Channel, EMG, IMU, PEN, Sample, Stream, StreamInfo};
 pub(crate) use stream::{BREAK_S, Interleaving, ROUNDING_S};
@@ -52,6 +52,7 @@ pub struct Session {
     pub(crate) name: String,
     pub(crate) metadata: Metadata,
     pub(crate) streams: Arc<Vec<Stream>>,
+    /// By tier, and then by start.
     pub(crate) segments: Vec<Segment>,
     pub(crate) gaps: Arc<Vec<Gap>>,
 }
@@ -88,9 +89,15 @@ impl Session {
         self.streams.iter().find(|stream| stream.name() == name)
     }
 
-    /// All segments, by start time.
+    /// The segments of the letter tier, by start time.
     pub fn segments(&self) -> &[Segment] {
-        &self.segments
+        self.tier(Tier::Letter)
+    }
+
+    /// The segments of one tier, by start time.
+    pub fn tier(&self, tier: Tier) -> &[Segment] {
+        let first = self.segments.partition_point(|segment| segment.tier < tier);
+        &self.segments[first..self.segments.partition_point(|segment| segment.tier <= tier)]
     }
 
     /// All gaps, by start time.
@@ -154,6 +161,16 @@ impl Session {
 
     pub fn examples(&self) -> impl Iterator<Item = &Segment> + Clone {
         self.segments.iter().filter(|segment| segment.is_example())
+    }
+
+    /// The accepted lines that have a text.
+    pub fn lines(&self) -> impl Iterator<Item = &Segment> + Clone {
+        self.tier(Tier::Line).iter().filter(|line| line.counts())
+    }
+
+    /// Every tier, the letters first.
+    pub fn all_segments(&self) -> &[Segment] {
+        &self.segments
     }
 
     pub fn segment(&self, id: u64) -> Option<&Segment> {

@@ -3,7 +3,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::Span;
 
-/// Where one letter, word or gesture starts and ends.
+/// Where one letter, gesture, word or line starts and ends.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Segment {
@@ -15,6 +15,9 @@ pub struct Segment {
     /// Any text, in Unicode's composed form (NFC); empty until someone labels it.
     #[serde(deserialize_with = "read_label")]
     pub label: String,
+    /// The row that it lies in.
+    #[serde(default, skip_serializing_if = "Tier::is_letter")]
+    pub tier: Tier,
     /// Which example of its label this is.
     pub repetition: Option<u32>,
     /// What made it.
@@ -27,6 +30,20 @@ pub struct Segment {
     /// The folders above `file`, outermost first and joined by `/`, from the imported folder itself down.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub folder: Option<String>,
+}
+
+/// A row of [`Segment`]s. Those of different tiers overlap: a line holds words, and a word holds letters.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Tier {
+    /// One of a model's labels: a letter, a digit or a gesture.
+    #[default]
+    Letter,
+    /// Its label is the word.
+    Word,
+    /// Its label is the text that was written somewhere inside it.
+    Line,
 }
 
 /// What made a [`Segment`].
@@ -62,8 +79,13 @@ pub enum Status {
 }
 
 impl Segment {
-    /// Whether it is accepted and labelled, and so used for training and testing.
+    /// Whether it is an accepted, labelled letter, and so an example of its label. A line never is.
     pub fn is_example(&self) -> bool {
+        self.tier.is_letter() && self.counts()
+    }
+
+    /// Whether it is accepted and labelled, and so used for training and testing.
+    pub(crate) fn counts(&self) -> bool {
         self.status == Status::Accepted && !self.label.is_empty()
     }
 }
@@ -77,12 +99,36 @@ impl Segment {
             id: 0,
             span,
             label: canonical_label(&label.into()),
+            tier: Tier::Letter,
             repetition: None,
             origin,
             status,
             file: None,
             folder: None,
         }
+    }
+
+    /// A line of running writing, with its words one space apart.
+    pub fn line(span: Span, text: &str, origin: Origin) -> Self {
+        let text = Vec::from_iter(text.split_whitespace()).join(" ");
+        Self { tier: Tier::Line, ..Self::new(span, text, origin) }
+    }
+}
+
+#[doc(hidden)]
+impl Tier {
+    pub const ALL: [Self; 3] = [Self::Letter, Self::Word, Self::Line];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Letter => "letter",
+            Self::Word => "word",
+            Self::Line => "line",
+        }
+    }
+
+    fn is_letter(&self) -> bool {
+        *self == Self::Letter
     }
 }
 
@@ -124,7 +170,7 @@ pub(crate) fn read_label<'de, D: Deserializer<'de>>(from: D) -> Result<String, D
     Ok(canonical_label(&String::deserialize(from)?))
 }
 
-/// Gives new segments (id 0) an id, sorts by start, and numbers the examples that have no repetition.
+/// Gives new segments (id 0) an id, sorts by tier and start, and numbers the examples that have no repetition.
 pub(super) fn tidy(segments: &mut [Segment]) {
     for segment in segments.iter_mut().filter(|segment| !segment.label.is_ascii()) {
         segment.label = canonical_label(&segment.label);
@@ -148,5 +194,7 @@ pub(super) fn tidy(segments: &mut [Segment]) {
 }
 
 pub(super) fn sort(segments: &mut [Segment]) {
-    segments.sort_by(|a, b| a.span.start_s.total_cmp(&b.span.start_s).then(a.id.cmp(&b.id)));
+    segments.sort_by(|a, b| {
+        a.tier.cmp(&b.tier).then(a.span.start_s.total_cmp(&b.span.start_s)).then(a.id.cmp(&b.id))
+    });
 }
