@@ -30,6 +30,9 @@ pub(super) struct Arguments {
     /// Make each matching file one segment, as in 'R_{rep}_C_{label}_EMG.csv'
     #[arg(long)]
     pattern: Option<String>,
+    /// Make each file a line of running writing; FILE has a line of text for each, in the order of their names
+    #[arg(long, value_name = "FILE")]
+    text: Option<PathBuf>,
     /// Make each run of one value in this column a segment
     #[arg(long, value_name = "NAME|NUMBER")]
     label_column: Option<String>,
@@ -143,9 +146,8 @@ impl Arguments {
         let described = saved().map(
             |(session, folder)| json!({ "path": folder.to_string_lossy(), "info": info::as_json(session) }),
         );
-        let lines = saved().map(|(session, folder)| {
-            format!("{}: {}", folder.display(), count(session.segments().len(), "segment"))
-        });
+        let lines =
+            saved().map(|(session, folder)| format!("{}: {}", folder.display(), info::marks(session)));
         tell(&report, json!({ "sessions": Vec::from_iter(described) }), lines.collect(), out)
     }
 
@@ -162,8 +164,13 @@ impl Arguments {
             (json!(preview.files), json!(preview.files_read < preview.files));
         if preview.files_read < preview.files {
             let (files, sessions) = (count(preview.files, "file"), count(preview.sessions, "session"));
+            let text = if preview.lines > 0 {
+                format!(" with {}", count(preview.lines, "line"))
+            } else {
+                String::new()
+            };
             lines.push(format!(
-                "That is from the first {} of {files}, which make {sessions}.",
+                "That is from the first {} of {files}, which make {sessions}{text}.",
                 preview.files_read
             ));
         }
@@ -210,6 +217,7 @@ impl Arguments {
         options.rate_hz = self.rate;
         options.subject.clone_from(&self.subject);
         options.pattern.clone_from(&self.pattern);
+        options.text.clone_from(&self.text);
         options.label_column.clone_from(&self.label_column);
         options.rest_label.clone_from(&self.rest_label);
         options.roles.clone_from(&given.roles);

@@ -2,6 +2,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use inkband_core::Session;
+use inkband_core::session::Tier;
 use serde_json::{Value, json};
 
 use super::output::{self, Output};
@@ -46,6 +47,7 @@ pub(super) fn as_json(session: &Session) -> Value {
         "duration_s": session.duration_s(),
         "streams": Vec::from_iter(streams),
         "segments": session.segments().len(),
+        "lines": session.tier(Tier::Line).len(),
         "gaps": session.gaps().len(),
         "labels": session.label_counts(),
         "warnings": metadata.warnings,
@@ -70,13 +72,18 @@ pub(super) fn lines(session: &Session) -> Vec<String> {
             count(stream.len(), "sample")
         )
     }));
-    lines.push(format!(
-        "{}, {}",
-        count(session.segments().len(), "segment"),
-        count(session.gaps().len(), "gap")
-    ));
+    lines.push(format!("{}, {}", marks(session), count(session.gaps().len(), "gap")));
     let labels: Vec<String> =
         session.label_counts().iter().map(|(label, count)| format!("{label} ({count})")).collect();
     lines.extend((!labels.is_empty()).then(|| format!("Labels: {}", labels.join(", "))));
     lines
+}
+
+/// Such as `40 segments, 5 lines of text`.
+pub(super) fn marks(session: &Session) -> String {
+    let segments = count(session.segments().len(), "segment");
+    match session.tier(Tier::Line).len() {
+        0 => segments,
+        lines => format!("{segments}, {} of text", count(lines, "line")),
+    }
 }

@@ -9,6 +9,7 @@ mod edf;
 mod manifest;
 mod options;
 mod read;
+mod tiers;
 mod write;
 
 pub use options::{ImportOptions, Role, TimeUnit};

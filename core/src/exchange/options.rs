@@ -1,3 +1,5 @@
+use std::path::PathBuf;
+
 use serde::Serialize;
 
 /// What [`import`](super::import) cannot tell from the files, or should not guess. Start from
@@ -34,6 +36,9 @@ pub struct ImportOptions {
     pub ring: Option<bool>,
     /// A workbook's sheet, by its name or its number from 1.
     pub sheet: Option<String>,
+    /// A text file with a line for each file, in the order of import. Each file becomes a segment of the line
+    /// tier, unless its line is blank. A single file gets the whole text.
+    pub text: Option<PathBuf>,
 }
 
 /// What a column is.

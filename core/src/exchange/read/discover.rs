@@ -6,6 +6,7 @@ use regex::Regex;
 
 use super::warnings::{Warnings, listed};
 use crate::error::IoContext;
+use crate::exchange::ImportOptions;
 use crate::session::children;
 use crate::storage::file_name;
 use crate::{Error, Result};
@@ -43,12 +44,20 @@ pub(super) fn capture_set_of(path: &Path) -> Option<String> {
     (time.len() >= 9 && time.bytes().all(|byte| byte.is_ascii_digit())).then(|| time.to_owned())
 }
 
-pub(super) fn files(paths: &[PathBuf], pattern: Option<&str>, warnings: &mut Warnings) -> Result<Vec<Found>> {
+pub(super) fn files(
+    paths: &[PathBuf],
+    options: &ImportOptions,
+    warnings: &mut Warnings,
+) -> Result<Vec<Found>> {
+    let pattern = options.pattern.as_deref();
+    let text = options.text.as_ref().and_then(|text| text.canonicalize().ok());
     let matcher = pattern.map(compile).transpose()?;
     let (mut found, mut passed_over) = (Vec::new(), Vec::new());
     let folders = Folders::of(paths);
     for (index, root) in paths.iter().enumerate() {
-        let candidates = candidates(root)?;
+        let mut candidates = candidates(root)?;
+        // The text may lie among the recordings.
+        candidates.retain(|path| text.is_none() || path.canonicalize().ok() != text);
         let count = |endings: &[&str]| candidates.iter().filter(|path| is_data(path, endings)).count();
         let are_others_wanted =
             count(&OTHER_ENDINGS) > count(&TABLE_ENDINGS) + candidates.iter().filter(|p| p.is_dir()).count();

@@ -1,7 +1,7 @@
 //! Takes files through every step, and remembers what it decided.
 
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
@@ -12,9 +12,9 @@ use super::part::Part;
 use super::report::{Reading, Report};
 use super::vocabulary::Kind;
 use super::warnings::Warnings;
-use super::{assemble, labels, marks};
+use super::{assemble, labels, lines, marks};
 use crate::exchange::{ImportOptions, Role};
-use crate::session::{EMG, Origin, Segment, Session};
+use crate::session::{EMG, Origin, Segment, Session, Span, Tier};
 use crate::storage::file_name;
 use crate::{Error, Progress, Result, limits};
 
@@ -60,6 +60,7 @@ pub(super) struct Importer<'a> {
     /// Every label that was met, rest included.
     labels: BTreeSet<String>,
     warnings: Warnings,
+    text_warning: Option<String>,
 }
 
 impl<'a> Importer<'a> {
@@ -67,7 +68,20 @@ impl<'a> Importer<'a> {
         if options.rate_hz.is_some_and(|rate_hz| !limits::RATE_HZ.contains(&rate_hz)) {
             return Err(Error::invalid("the rate must be between 0.001 and 1,000,000 Hz"));
         }
-        Ok(Self { options, layouts: Vec::new(), labels: BTreeSet::new(), warnings: Warnings::default() })
+        Ok(Self {
+            options,
+            layouts: Vec::new(),
+            labels: BTreeSet::new(),
+            warnings: Warnings::default(),
+            text_warning: None,
+        })
+    }
+
+    /// Returns how many files get a line of the text, if there is one.
+    pub(super) fn take_text(&mut self, roots: &[PathBuf], sittings: &mut [Sitting]) -> Result<usize> {
+        let Some(text) = &self.options.text else { return Ok(0) };
+        self.text_warning = crate::text::encoding_warning(text);
+        lines::hand_out(text, roots, sittings)
     }
 
     pub(super) fn session(&mut self, sitting: Sitting, progress: &Progress) -> Result<Session> {
@@ -110,16 +124,14 @@ impl<'a> Importer<'a> {
                 reading.rates = rates;
             }
             self.leave_out_rest(&mut part);
-            let Some(about) = &item.take else {
+            if item.take.is_none() && item.line.is_none() {
                 joined.append(part, &path)?;
                 continue;
-            };
+            }
             // A Data Capture folder is one take, however many recordings it holds.
             take.append(part, &path)?;
             if items.get(index + 1).is_none_or(|next| !std::ptr::eq(*next, item)) {
-                let segment = Segment::new(take.emg_span(), &about.label, Origin::Import);
-                let (file, folder) = (Some(file_name(&item.path)), about.folder.clone());
-                take.segments.push(Segment { repetition: about.repetition, file, folder, ..segment });
+                take.segments.extend(whole_segments(item, take.emg_span()));
                 self.leave_out_rest(&mut take);
                 joined.append(std::mem::take(&mut take), &item.path)?;
             }
@@ -161,7 +173,7 @@ impl<'a> Importer<'a> {
         let given = self.options.rest_label.as_deref().map(marks::tidy_label);
         let rest = [given.as_deref(), self.options.rest_label.as_deref(), part.rest_label];
         self.labels.extend(part.segments.iter().map(|segment| segment.label.clone()));
-        part.segments.retain(|segment| !rest.contains(&Some(&segment.label)));
+        part.segments.retain(|segment| segment.tier != Tier::Letter || !rest.contains(&Some(&segment.label)));
     }
 
     /// An option that had no effect on any file was probably meant to have one.
@@ -211,7 +223,20 @@ impl<'a> Importer<'a> {
         Report {
             readings: self.layouts.iter().map(|layout| layout.reading.clone()).collect(),
             notes: notes.into_iter().filter(|(holds, _)| *holds).map(|(_, note)| note.to_owned()).collect(),
-            warnings: self.warnings.said_once(),
+            warnings: self.text_warning.iter().cloned().chain(self.warnings.said_once()).collect(),
         }
     }
+}
+
+/// The take and the line that an item is as a whole.
+fn whole_segments(item: &Item, span: Span) -> impl Iterator<Item = Segment> {
+    let take = item.take.as_ref().map(|take| {
+        let segment = Segment::new(span, &take.label, Origin::Import);
+        Segment { repetition: take.repetition, folder: take.folder.clone(), ..segment }
+    });
+    let line = item.line.as_ref().map(|line| Segment {
+        folder: line.folder.clone(),
+        ..Segment::line(span, &line.text, Origin::Import)
+    });
+    take.into_iter().chain(line).map(|segment| Segment { file: Some(file_name(&item.path)), ..segment })
 }

@@ -17,6 +17,7 @@ mod discover;
 mod formats;
 mod importer;
 mod labels;
+mod lines;
 mod marks;
 mod part;
 mod report;
@@ -46,6 +47,8 @@ pub struct Preview {
     /// How many there are in all.
     pub files: usize,
     pub sessions: usize,
+    /// How many of all the files get a line of the text.
+    pub lines: usize,
     /// What the first files make, or why they make none.
     pub session: Result<Session, String>,
 }
@@ -64,7 +67,8 @@ pub fn import_with_report(
     progress: &Progress,
 ) -> Result<(Vec<Session>, Report)> {
     let mut importer = Importer::new(options)?;
-    let sittings = data_sets::sittings(paths, options)?;
+    let mut sittings = data_sets::sittings(paths, options)?;
+    importer.take_text(paths, &mut sittings)?;
     let count = sittings.len();
     let read = |(index, sitting)| importer.session(sitting, &progress.step(index, count));
     let sessions: Vec<Session> = sittings.into_iter().enumerate().map(read).collect::<Result<_>>()?;
@@ -78,10 +82,13 @@ pub fn preview(paths: &[PathBuf], options: &ImportOptions, progress: &Progress) 
     let mut importer = Importer::new(options)?;
     let mut sittings = data_sets::sittings(paths, options)?;
     let (files, sessions) = (sittings.iter().map(|sitting| sitting.items.len()).sum(), sittings.len());
+    let handed_out = importer.take_text(paths, &mut sittings);
+    let lines = *handed_out.as_ref().unwrap_or(&0);
     let mut first = sittings.swap_remove(0);
     first.items.truncate(BATCH);
     let files_read = first.items.len();
     let session = importer.session(first, progress).and_then(|session| {
+        handed_out?;
         if files_read == files {
             importer.refuse_idle_options(&paths[0], std::slice::from_ref(&session))?
         }
@@ -95,6 +102,7 @@ pub fn preview(paths: &[PathBuf], options: &ImportOptions, progress: &Progress) 
             files_read,
             files,
             sessions,
+            lines,
             session: session.map_err(|error| error.to_string()),
         }),
     }

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use super::grid::Grid;
 use crate::exchange::edf::{Depth, EQUIPMENT, GAP, HEADER_BYTES, PADDING, SIGNAL_FIELDS};
+use crate::exchange::tiers;
 use crate::session::{Session, Span, Stream, StreamInfo};
 use crate::{Result, storage};
 
@@ -179,8 +180,10 @@ impl Records {
         let padding =
             Some(grid.len()..grid.len().next_multiple_of(self.slots_each)).filter(|slots| !slots.is_empty());
         let filler = grid.gaps().map(|slots| (slots, GAP)).chain(padding.map(|slots| (slots, PADDING)));
-        let examples = session.examples().map(|segment| (segment.span, segment.label.as_str()));
-        for (span, label) in examples.chain(filler.map(|(slots, label)| (self.span_of(slots), label))) {
+        let accepted = session.all_segments().iter().filter(|segment| segment.counts());
+        let marks = accepted.map(|segment| (segment.span, tiers::annotation(segment)));
+        for (span, label) in marks.chain(filler.map(|(slots, label)| (self.span_of(slots), label.to_owned())))
+        {
             let list = format!(
                 "+{}\x15{}\x14{}\x14\0",
                 seconds(span.start_s.max(0.0)),

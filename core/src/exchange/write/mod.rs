@@ -14,9 +14,9 @@ use grid::Grid;
 
 use super::edf::Depth;
 use super::manifest::Manifest;
-use super::{cell_text, distinct_file_names};
+use super::{cell_text, distinct_file_names, tiers};
 use crate::session::parquet::TableFormat;
-use crate::session::{Session, Span, Status};
+use crate::session::{Session, Span, Status, Tier};
 use crate::storage::{self, safe_file_name};
 use crate::{Error, Progress, Result};
 
@@ -74,24 +74,9 @@ pub fn export(
         match format {
             ExportFormat::Csv => tidy::write(&sessions, TableFormat::Csv, folder, progress)?,
             ExportFormat::Parquet => tidy::write(&sessions, TableFormat::Parquet, folder, progress)?,
-            ExportFormat::Labels => each(&|index, session| {
-                let accepted = session.segments().iter().filter(|segment| segment.status == Status::Accepted);
-                let text =
-                    String::from_iter(accepted.map(|segment| audacity_line(segment.span, &segment.label)));
-                storage::write_text(&folder.join(stem(index, "labels") + ".txt"), &text)?;
-                let gaps = session
-                    .gaps()
-                    .iter()
-                    .map(|gap| audacity_line(gap.span, &format!("gap: {}", gap.cause.name())));
-                if session.gaps().is_empty() {
-                    Ok(())
-                } else {
-                    storage::write_text(
-                        &folder.join(stem(index, "labels") + ".gaps.txt"),
-                        &gaps.collect::<String>(),
-                    )
-                }
-            })?,
+            ExportFormat::Labels => {
+                each(&|index, session| write_labels(session, folder, &stem(index, "labels")))?
+            }
             ExportFormat::Edf => warnings = write_edf(&sessions, &file_names, folder, progress)?,
             ExportFormat::Bids => warnings = bids::write(&sessions, folder, progress)?,
             ExportFormat::Png => each(&|index, session| {
@@ -100,6 +85,21 @@ pub fn export(
         }
         progress.check().map(|()| warnings)
     })
+}
+
+/// A file for the letters, and one for each other tier and for the gaps if there are any.
+fn write_labels(session: &Session, folder: &Path, stem: &str) -> Result<()> {
+    let of_tier = |tier: Tier| {
+        let accepted = session.tier(tier).iter().filter(|segment| segment.status == Status::Accepted);
+        let lines = accepted.map(|segment| audacity_line(segment.span, &segment.label));
+        (tiers::file_ending(tier), String::from_iter(lines))
+    };
+    let gaps =
+        session.gaps().iter().map(|gap| audacity_line(gap.span, &format!("gap: {}", gap.cause.name())));
+    let files = Tier::ALL.map(of_tier).into_iter().chain([(".gaps.txt".to_owned(), gaps.collect())]);
+    files
+        .filter(|(ending, text)| !text.is_empty() || *ending == tiers::file_ending(Tier::Letter))
+        .try_for_each(|(ending, text)| storage::write_text(&folder.join(format!("{stem}{ending}")), &text))
 }
 
 fn audacity_line(span: Span, label: &str) -> String {

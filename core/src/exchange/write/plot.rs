@@ -1,13 +1,14 @@
 //! A whole session as one figure.
 
 use super::{Figure, label_colour};
-use crate::session::{Session, Span, Status, Stream};
+use crate::session::{Session, Span, Status, Stream, Tier};
 use crate::signal::{Pyramid, Trace};
 
 const WIDTH: f32 = 1800.0;
 const LEFT: f32 = 230.0;
 const PLOT_WIDTH: f32 = WIDTH - LEFT - 30.0;
-const TOP: f32 = 80.0;
+const TOP: f32 = 110.0;
+const TIER: f32 = 20.0;
 const LANE: f32 = 46.0;
 const MOST_LANES: usize = 64;
 const INK: [u8; 4] = [30, 36, 48, 255];
@@ -38,13 +39,19 @@ pub(super) fn overview(session: &Session) -> Figure {
         Vec::from_iter(title.into_iter().filter(|part| !part.is_empty())).join(" · "),
         INK,
     );
-    let mut free_from = 0.0;
-    for segment in session.segments().iter().filter(|segment| segment.status == Status::Accepted) {
-        let [red, green, blue] = label_colour(&segment.label);
-        figure.fill(band(segment.span), [red, green, blue, 60]);
-        if x_of(segment.span.start_s) >= free_from {
-            figure.text([x_of(segment.span.start_s), TOP - 8.0], 16.0, &segment.label, INK);
-            free_from = x_of(segment.span.start_s) + 10.0 * segment.label.chars().count() as f32 + 3.0;
+    // Each tier in use has a row of labels, with the letters nearest to the signal.
+    let tiers = Tier::ALL.into_iter().filter(|&tier| !session.tier(tier).is_empty());
+    for (row, tier) in tiers.enumerate() {
+        let (baseline, mut free_from) = (TOP - 8.0 - TIER * row as f32, 0.0);
+        for segment in session.tier(tier).iter().filter(|segment| segment.status == Status::Accepted) {
+            let ([red, green, blue], [[left, _], [right, _]]) =
+                (label_colour(&segment.label), band(segment.span));
+            let strip = [[left, baseline - 14.0], [right, baseline + 4.0]];
+            figure.fill(if row == 0 { band(segment.span) } else { strip }, [red, green, blue, 60]);
+            if left >= free_from {
+                figure.text([left, baseline], 16.0, &segment.label, INK);
+                free_from = left + 10.0 * segment.label.chars().count() as f32 + 3.0;
+            }
         }
     }
     session.gaps().iter().for_each(|gap| figure.fill(band(gap.span), [120, 120, 120, 110]));

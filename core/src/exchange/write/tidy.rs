@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::exchange::cell_text;
 use crate::exchange::manifest::Manifest;
 use crate::session::parquet::{self, Column, TableFormat, Values};
-use crate::session::{Session, Span, Stream};
+use crate::session::{Session, Span, Stream, Tier};
 use crate::storage::{self, safe_file_name};
 use crate::{Progress, Result};
 
@@ -17,9 +17,11 @@ Simulated. Times are seconds on each session's own clock.
 One table per stream   time_s, then the channels, then arrival_s where it is known. Nothing is resampled.
 channels               The unit and rate of every channel. Myo EMG is in counts; no volts per count is published.
 segments               Starts, ends and labels. Only those whose status is accepted are meant for analysis.
+                       tier is letter, word or line; a line's label is the text that was written in it.
 gaps                   Spans without data. The streams have no rows there.
 aligned                One row per EMG sample. Other streams are interpolated linearly to its time, without
-                       filtering, and are empty inside their gaps. label is that of the accepted segment.
+                       filtering, and are empty inside their gaps. label is that of the accepted letter;
+                       word and line follow it where there are any.
 
 In CSV, text that a spreadsheet would run as a formula, or that pandas would read as a missing value, has an
 apostrophe in front.
@@ -147,13 +149,16 @@ impl Tables<'_> {
                 ));
             }
         }
-        let examples: Vec<_> = session.examples().collect();
-        let label_at = |&time_s: &f64| {
-            let latest =
-                examples[..examples.partition_point(|segment| segment.span.start_s <= time_s + 2e-7)].last();
-            latest.filter(|segment| time_s < segment.span.end_s - 2e-7).map_or("", |segment| &segment.label)
-        };
-        columns.push(self.text("label", times_s.iter().map(label_at)));
+        let is_used = |tier: Tier| self.sessions.iter().any(|session| !session.tier(tier).is_empty());
+        for tier in Tier::ALL.into_iter().filter(|&tier| tier == Tier::Letter || is_used(tier)) {
+            let marks = Vec::from_iter(session.tier(tier).iter().filter(|segment| segment.counts()));
+            let label_at = |&time_s: &f64| {
+                let latest = marks[..marks.partition_point(|mark| mark.span.start_s <= time_s + 2e-7)].last();
+                latest.filter(|mark| time_s < mark.span.end_s - 2e-7).map_or("", |mark| &mark.label)
+            };
+            let heading = if tier == Tier::Letter { "label" } else { tier.name() };
+            columns.push(self.text(heading, times_s.iter().map(label_at)));
+        }
         columns
     }
 }
@@ -223,7 +228,7 @@ pub(super) fn write_marks(sessions: &[Session], format: TableFormat, folder: &Pa
     let tables = &Tables { sessions, format, folder };
     tables.write_list(
         "segments",
-        |session| session.segments().iter().collect(),
+        |session| session.all_segments().iter().collect(),
         |segments| {
             let mut columns = span_columns(segments.iter().map(|segment| segment.span));
             columns.extend([
@@ -238,6 +243,7 @@ pub(super) fn write_marks(sessions: &[Session], format: TableFormat, folder: &Pa
                 tables.text("status", segments.iter().map(|segment| segment.status.name())),
                 tables.text("file", segments.iter().map(|segment| segment.file.as_deref().unwrap_or(""))),
                 tables.text("folder", segments.iter().map(|segment| segment.folder.as_deref().unwrap_or(""))),
+                tables.text("tier", segments.iter().map(|segment| segment.tier.name())),
             ]);
             columns
         },

@@ -4,6 +4,7 @@ mod binary;
 mod data_sets;
 pub(crate) mod files;
 mod labels;
+mod lines;
 mod options;
 mod roles;
 mod tables;

@@ -17,7 +17,7 @@ use crate::studio::action::need;
 use crate::studio::widgets::{self, choice, text_field};
 use crate::studio::{Command, Scene};
 
-const SUMMARY_HEIGHT: f32 = 112.0;
+const SUMMARY_HEIGHT: f32 = 100.0;
 
 #[derive(Default)]
 pub(in crate::studio) struct ImportForm {
@@ -26,6 +26,10 @@ pub(in crate::studio) struct ImportForm {
     is_path_typed: bool,
     /// Several, when they were chosen or dropped together; `path` is then empty.
     chosen: Vec<PathBuf>,
+    /// The path of the text that was written.
+    text: String,
+    /// The system's file dialog is open for the text, not for the recordings.
+    is_choosing_text: bool,
     subject: String,
     pattern: String,
     rate: String,
@@ -48,13 +52,42 @@ impl ImportForm {
     }
 
     pub(super) fn set_paths(&mut self, paths: &[PathBuf]) {
+        if let Some(text) = paths.first().filter(|_| self.is_choosing_text) {
+            return self.text = text.display().to_string();
+        }
         (self.path, self.chosen) = if let [only] = paths {
             (only.display().to_string(), Vec::new())
         } else {
             (String::new(), paths.to_vec())
         };
         self.is_path_typed = false;
+        self.start_afresh();
+    }
+
+    /// Forgets what was said about other files. A text beside a folder, and named like it, is taken for its own.
+    fn start_afresh(&mut self) {
         self.options.roles.clear();
+        let beside = match &self.paths()[..] {
+            [folder] if folder.is_dir() => Some(PathBuf::from_iter(folder).with_added_extension("txt")),
+            _ => None,
+        };
+        self.text =
+            beside.filter(|text| text.is_file()).map(|text| text.display().to_string()).unwrap_or_default();
+    }
+
+    fn text_row(&mut self, ui: &mut Ui, scene: &mut Scene) {
+        ui.horizontal(|ui| {
+            ui.label("Text written");
+            let hint = "For running writing: a text file with a line for each file";
+            text_field(ui, "Text written", &mut self.text, hint, 470.0);
+            if ui.button("Text…").clicked() {
+                self.is_choosing_text = true;
+                scene.send(Command::Browse(PathKind::Files));
+            }
+            if !self.text.is_empty() && ui.button("No text").clicked() {
+                self.text.clear();
+            }
+        });
     }
 
     fn paths(&self) -> Vec<PathBuf> {
@@ -63,6 +96,7 @@ impl ImportForm {
 
     pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut Scene) {
         ui.heading("Import recordings");
+        self.is_choosing_text &= scene.jobs.active().next().is_some();
         let mut is_typing_path = false;
         ui.horizontal(|ui| {
             let field = text_field(
@@ -75,15 +109,17 @@ impl ImportForm {
             super::focus_first(&field);
             if field.changed() {
                 self.is_path_typed = true;
-                self.options.roles.clear();
+                self.start_afresh();
             }
             is_typing_path = self.is_path_typed && field.has_focus();
             for (label, kind) in [("Files…", PathKind::Files), ("Folder…", PathKind::Folder)] {
                 if ui.button(label).clicked() {
+                    self.is_choosing_text = false;
                     scene.send(Command::Browse(kind));
                 }
             }
         });
+        self.text_row(ui, scene);
         ui.horizontal(|ui| {
             for (name, text, hint, width) in [
                 ("Subject", &mut self.subject, "Pseudonym", 100.0),
@@ -137,6 +173,7 @@ impl ImportForm {
         let options = &mut self.options;
         (options.pattern, options.rest_label) = (filled(&self.pattern), filled(&self.rest_label));
         (options.encoding, options.sheet) = (filled(&self.encoding), filled(&self.sheet));
+        options.text = filled(&self.text).map(|text| super::typed_path(&text));
         options.rate_hz =
             self.rate.trim().replace(',', ".").parse().ok().filter(|&rate_hz: &f64| rate_hz > 0.0);
         options.rate_hz.is_some() || self.rate.trim().is_empty()
@@ -154,6 +191,13 @@ impl ImportForm {
             let unreadable = (!is_rate_readable).then_some("the rate must be a number above 0, such as 200");
             let problem = unreadable.or(preview.session.as_ref().err().map(String::as_str));
             problem.into_iter().for_each(|problem| widgets::warning(ui, for_the_window(problem)));
+            if preview.lines > 0 {
+                ui.label(format!(
+                    "The text gives {} to {}.",
+                    count(preview.lines, "line"),
+                    count(preview.files, "file")
+                ));
+            }
             if preview.files_read < preview.files {
                 let (files, sessions) = (count(preview.files, "file"), count(preview.sessions, "session"));
                 ui.label(format!(

@@ -5,7 +5,7 @@ use std::thread::JoinHandle;
 
 use eframe::egui::{Align2, Context, Sense, Ui, vec2};
 use inkband_core::exchange::{self, Preview};
-use inkband_core::session::PEN;
+use inkband_core::session::{PEN, Tier};
 use inkband_core::signal::{Pyramid, Trace};
 use inkband_core::{ImportOptions, Progress, Session, Span, Stream, StreamInfo};
 
@@ -13,7 +13,7 @@ use crate::studio::widgets::lanes::{Lane, Stack, lanes};
 use crate::studio::widgets::traces::TimeAxis;
 use crate::studio::widgets::{self, paint_text};
 
-const PLOT_HEIGHT: f32 = 170.0;
+const PLOT_HEIGHT: f32 = 150.0;
 const PLOTTED_S: f64 = 6.0;
 const MOST_LANES: usize = 9;
 
@@ -117,11 +117,10 @@ impl Plot {
         };
         let axis = TimeAxis::inside(response.rect, plot.view);
         axis.draw_ticks(ui, &painter, 0.0);
-        axis.draw_segments(
-            ui,
-            &painter,
-            plot.session.segments().iter().map(|segment| (segment, segment.span)),
-        );
+        // Tiers overlap, so only the finest is drawn.
+        let mut tiers = Tier::ALL.into_iter().map(|tier| plot.session.tier(tier));
+        let finest = tiers.find(|segments| !segments.is_empty()).unwrap_or_default();
+        axis.draw_segments(ui, &painter, finest.iter().map(|segment| (segment, segment.span)));
         axis.draw_lanes(ui, &painter, &plot.traces(), &Stack::squeezed(axis.area, &plot.lanes));
     }
 }

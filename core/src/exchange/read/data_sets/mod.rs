@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use super::contents::{Contents, Timing};
 use super::discover::{self, Found, Take};
 use super::formats;
+use super::lines::Line;
 use super::vocabulary::{self, Kind};
 use super::warnings::Warnings;
 use crate::exchange::{ImportOptions, TimeUnit};
@@ -44,6 +45,7 @@ type Reader = Box<dyn Fn(&Path, &ImportOptions, &Progress) -> Result<Vec<Content
 pub(super) struct Item {
     pub path: PathBuf,
     pub take: Option<Take>,
+    pub line: Option<Line>,
     reader: Reader,
 }
 
@@ -55,12 +57,12 @@ impl Item {
         let reader = Box::new(move |path: &Path, options: &ImportOptions, progress: &Progress| {
             Ok(vec![read(path, options, progress)?])
         });
-        Self { path: path.to_owned(), take: None, reader }
+        Self { path: path.to_owned(), take: None, line: None, reader }
     }
 
     fn of(Found { path, take }: Found) -> Self {
         let item = if path.is_dir() {
-            Self { path, take: None, reader: Box::new(data_capture::read_folder) }
+            Self { path, take: None, line: None, reader: Box::new(data_capture::read_folder) }
         } else if discover::capture_set_of(&path).is_some() {
             Self::single(&path, data_capture::read_emg)
         } else {
@@ -90,10 +92,7 @@ pub(super) fn sittings(paths: &[PathBuf], options: &ImportOptions) -> Result<Vec
         }
     }
     let mut warnings = Warnings::default();
-    let items = discover::files(paths, options.pattern.as_deref(), &mut warnings)?
-        .into_iter()
-        .map(Item::of)
-        .collect();
+    let items = discover::files(paths, options, &mut warnings)?.into_iter().map(Item::of).collect();
     let first = std::path::absolute(&paths[0]).unwrap_or_else(|_| paths[0].clone());
     let unpacked = if first.extension().is_some_and(|ending| ending == "gz") {
         first.with_extension("")

@@ -9,7 +9,8 @@ use crate::exchange::edf::{Depth, EQUIPMENT, GAP, HEADER_BYTES, PADDING, SIGNAL_
 use crate::exchange::read::cells::Cells;
 use crate::exchange::read::contents::{Column, Contents, INSTANT_S, StatedRate, Table, Timing};
 use crate::exchange::read::vocabulary::Kind;
-use crate::session::{Channel, EMG, Origin, ROUNDING_S, Segment, Span, StreamInfo};
+use crate::exchange::tiers;
+use crate::session::{Channel, EMG, Origin, ROUNDING_S, Segment, Span, StreamInfo, Tier};
 use crate::{Error, Result, limits};
 
 struct Signal {
@@ -188,7 +189,11 @@ fn read_annotations(
                 .map_or(index as f64 * header.record_s, |own_s| own_s - origin_s),
         );
         for (span, labels) in lists {
-            let event = |label: String| Segment::new(span.shifted(-origin_s), label, Origin::Import);
+            let event = |text: String| {
+                let is_own = header.recording.contains(EQUIPMENT);
+                let (tier, label) = if is_own { tiers::of_annotation(&text) } else { (Tier::Letter, &*text) };
+                Segment { tier, ..Segment::new(span.shifted(-origin_s), label, Origin::Import) }
+            };
             events.extend(labels.into_iter().map(event));
         }
     }

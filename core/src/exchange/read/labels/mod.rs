@@ -58,13 +58,13 @@ impl Labels {
 }
 
 fn are_the_same(a: &Segment, b: &Segment) -> bool {
-    a.label == b.label && a.span.overlap_over_union(b.span) > 0.999
+    (a.tier, &a.label) == (b.tier, &b.label) && a.span.overlap_over_union(b.span) > 0.999
 }
 
 /// An instant inside a letter, such as a trigger, is no second mark of that letter.
 fn clash(a: &Segment, b: &Segment) -> bool {
     let is_instant = |segment: &Segment| (segment.span.duration_s() - INSTANT_S).abs() < 1e-6;
-    is_instant(a) == is_instant(b) && a.span.overlap_s(b.span) > TOUCHING_S
+    a.tier == b.tier && is_instant(a) == is_instant(b) && a.span.overlap_s(b.span) > TOUCHING_S
 }
 
 /// Fails only if a file is no table at all, or an option is not for labels. Anything that an option could
@@ -105,11 +105,13 @@ pub fn read_labels(
         met.extend(own.iter().map(|segment| segment.label.clone()));
         own.retain(|segment| Some(&segment.label) != rest.as_ref());
         all.extend_from_slice(&own);
-        own.retain(|segment| !session.segments().iter().chain(&new).any(|old| are_the_same(old, segment)));
+        own.retain(|segment| {
+            !session.all_segments().iter().chain(&new).any(|old| are_the_same(old, segment))
+        });
         labels.superseded.extend((0..new.len()).filter(|&at| own.iter().any(|later| clash(&new[at], later))));
         new.extend(own);
     }
-    let marks = session.segments().iter().filter(|old| old.status != Status::Proposed);
+    let marks = session.all_segments().iter().filter(|old| old.status != Status::Proposed);
     let doubled = marks
         .filter(|old| new.iter().any(|own| clash(old, own)) && !all.iter().any(|own| are_the_same(old, own)));
     labels.overlapped = doubled.map(|old| old.id).collect();
@@ -139,6 +141,7 @@ fn refuse_idle_options(path: &Path, options: &ImportOptions, format: Format) -> 
         ("--rate", options.rate_hz.is_some(), "; if it holds sample numbers, give their rate with --fps"),
         ("--subject", options.subject.is_some(), ""),
         ("--pattern", options.pattern.is_some(), ""),
+        ("--text", options.text.is_some(), ""),
         ("--envelope", options.envelope.is_some(), ""),
         ("--ring", options.ring.is_some(), ""),
         ("--decimal", options.decimal_comma.is_some(), "; either mark is read as a decimal one"),

@@ -7,8 +7,8 @@ use crate::exchange::read::contents::INSTANT_S;
 use crate::exchange::read::formats::Format;
 use crate::exchange::read::text_table::TextTable;
 use crate::exchange::read::vocabulary;
-use crate::exchange::{ImportOptions, Role, TimeUnit, cell_text};
-use crate::session::{Origin, Segment, Span, Status};
+use crate::exchange::{ImportOptions, Role, TimeUnit, cell_text, tiers};
+use crate::session::{Origin, Segment, Span, Status, Tier};
 use crate::{Error, Result};
 
 /// How a table's times, or frame numbers, relate to the session.
@@ -117,7 +117,7 @@ pub(super) fn segments(
             let problem = "expected a start, a later end and a label; correct the row, or say what the columns are, as with --column 2=duration";
             Error::at_line(path, *line, problem)
         })?;
-        let segment = segment(table, columns, row, span);
+        let segment = segment(table, columns, row, span, tiers::of_file(path));
         let is_edge =
             |word: &str| edge.and_then(|at| row.get(at)).is_some_and(|cell| cell.eq_ignore_ascii_case(word));
         if is_edge("STOP") {
@@ -137,7 +137,7 @@ pub(super) fn segments(
 }
 
 /// With the further columns that Inkband's own tables have.
-fn segment(table: &TextTable, columns: &Columns, row: &[String], span: Span) -> Segment {
+fn segment(table: &TextTable, columns: &Columns, row: &[String], span: Span, tier: Tier) -> Segment {
     let text = |column: Option<usize>| match column
         .and_then(|column| row.get(column))
         .map_or("", String::as_str)
@@ -150,6 +150,7 @@ fn segment(table: &TextTable, columns: &Columns, row: &[String], span: Span) -> 
     let origin = Origin::ALL.into_iter().find(|known| known.name() == named("origin"));
     let own = |heading: &str| Some(named(heading)).filter(|text| !text.is_empty() && origin.is_some());
     Segment {
+        tier: tiers::named(&named("tier")).unwrap_or(tier),
         repetition: named("repetition").parse().ok(),
         status: Status::ALL
             .into_iter()
