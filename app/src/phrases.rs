@@ -213,3 +213,23 @@ pub(crate) fn analysis_table(analysis: &Analysis) -> Vec<Vec<String>> {
     }));
     table
 }
+
+/// Names the labels that have too few examples to be read well, if there are any.
+pub(crate) fn too_few_examples(model: &inkband_core::Model) -> Option<String> {
+    let few =
+        Vec::from_iter(model.label_counts().into_iter().filter(|(_, examples)| *examples < ENOUGH_EXAMPLES));
+    let named = Vec::from_iter(few.iter().map(|(label, examples)| format!("{label} ({examples})")));
+    (!few.is_empty()).then(|| {
+        format!("too few examples of {}; {ENOUGH_EXAMPLES} or more of each are read better", named.join(", "))
+    })
+}
+
+pub(crate) const ENOUGH_EXAMPLES: usize = 3;
+
+/// How much of a session, or of several, is labelled.
+pub(crate) fn labelled(examples: usize, lines: usize) -> String {
+    match (examples, lines) {
+        (0, 1..) => count(lines, "line"),
+        _ => format!("{examples} labelled"),
+    }
+}

@@ -31,6 +31,7 @@
 mod document;
 mod error;
 mod frames;
+mod hmm;
 mod limits;
 mod model;
 mod packing;
@@ -39,6 +40,8 @@ mod progress;
 mod reference;
 mod stats;
 
+#[cfg_attr(not(feature = "internals"), doc(hidden))]
+pub mod alphabet;
 #[cfg_attr(not(feature = "internals"), doc(hidden))]
 pub mod capture;
 #[cfg_attr(not(feature = "internals"), doc(hidden))]
@@ -88,7 +91,7 @@ pub use session::{
 #[doc(inline)]
 pub use signal::SensorGroup;
 #[doc(inline)]
-pub use source::Simulation;
+pub use source::{Pace, Simulation};
 
 /// Property tests draw the same cases on every run.
 #[cfg(test)]

@@ -7,7 +7,7 @@ use inkband_core::live::Gate;
 use inkband_core::strokes::Fit;
 use inkband_core::{Method, Progress, Session, Settings, Simulation, Split, Study};
 use inkband_tests::figures::{self, accuracy, column_means, each, last_held_out, mean};
-use inkband_tests::{data, following, pages};
+use inkband_tests::{data, following, pages, running};
 use rayon::prelude::*;
 
 fn percent(share: f64) -> String {
@@ -23,7 +23,9 @@ fn fill(name: &str, headings: &[&str], rows: impl IntoIterator<Item = Vec<String
 }
 
 fn main() {
-    let sections: [(&str, fn()); 11] = [
+    let sections: [(&str, fn()); 13] = [
+        ("running", running),
+        ("other-activity", other_activity),
         ("following", following),
         ("ordeals", ordeals),
         ("writing", writing),
@@ -37,6 +39,59 @@ fn main() {
         ("simulator", simulator),
     ];
     sections.into_iter().filter(|(name, _)| pages::is_wanted(name)).for_each(|(_, run)| run());
+}
+
+fn running() {
+    let mut rows = Vec::new();
+    for set in ["running-sentences", "running-words", "air-words"] {
+        let writers = running::writers(set);
+        let mut add = |what: &str, values: Vec<f64>, is_rate: bool| {
+            let cells = if is_rate {
+                over_people(&values, f64::max, rate)
+            } else {
+                over_people(&values, f64::min, percent)
+            };
+            rows.push(row(&format!("`{set}`: {what}"), cells));
+        };
+        let found = Vec::from_par_iter(writers.par_iter().filter_map(running::Writer::found));
+        if !found.is_empty() {
+            add("training letters found", found, false);
+        }
+        let (errors, words) = writers.par_iter().map(|writer| writer.errors_and_words().into()).unzip();
+        add("character error rate", errors, true);
+        add("words right", words, false);
+        let errors = |test: fn(&Session) -> Session, has_list: bool| {
+            let read =
+                |own: &running::Writer| own.read(&test(&own.test), has_list.then(|| own.words.clone()));
+            Vec::from_par_iter(writers.par_iter().map(|writer| read(writer).characters.rate()))
+        };
+        add("character error rate, word mode off", errors(Session::clone, false), true);
+        if set == "running-sentences" {
+            add("the band turned three pods", errors(|test| test.with_band_turned(3), true), true);
+        }
+    }
+    fill("running", &["From the text alone", "Mean", "People left out"], rows);
+}
+
+fn other_activity() {
+    let people = data::wrist_stream();
+    let false_letters = |(index, sittings): (usize, &Vec<Session>)| {
+        running::letters_per_ten_minutes(running::model_of_letters(1 + index as u64), &sittings[2])
+    };
+    let false_letters = Vec::from_par_iter(people.par_iter().enumerate().map(false_letters));
+    let read =
+        Vec::from_par_iter(people.par_iter().map(|sittings| running::untaught_gestures_read(sittings)));
+    let rows = [
+        row(
+            "A model of simulated letters: false letters in ten minutes",
+            over_people(&false_letters, f64::max, |count| format!("{count:.1}")),
+        ),
+        row(
+            "A model of four wrist gestures: share of three others that are read",
+            over_people(&read, f64::max, percent),
+        ),
+    ];
+    fill("other-activity", &["Real wrist gestures, shown to", "Mean", "People left out"], rows);
 }
 
 fn first_five(people: &[[Session; 2]]) -> Vec<Study> {
@@ -267,7 +322,7 @@ fn text() {
         "Words per minute",
         "95 % of letters within (ms)",
     ];
-    fill("text", &headings, [Gate::Pen, Gate::Spotter].map(of_gate));
+    fill("text", &headings, [Gate::Pen, Gate::HandsFree].map(of_gate));
 
     let trials: Vec<(String, usize)> = (1..=20).into_par_iter().map(following::after_quick_start).collect();
     let right = trials.iter().filter(|(shown, _)| shown == "ELOR").count();

@@ -9,7 +9,7 @@ pub fn path(relative: &str) -> PathBuf {
         .join(relative)
 }
 
-fn entries(set: &str) -> Vec<PathBuf> {
+pub fn entries(set: &str) -> Vec<PathBuf> {
     let mut entries: Vec<_> =
         std::fs::read_dir(path(set)).unwrap().map(|entry| entry.unwrap().path()).collect();
     entries.sort();

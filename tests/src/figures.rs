@@ -1,7 +1,7 @@
 //! The protocols behind the manual's accuracy page. The tests hold their results as floors.
 
 use inkband_core::evaluate::{ContinuousScore, StrokeReport};
-use inkband_core::live::{Gate, WordList};
+use inkband_core::live::{Event, Gate, Letter, Listening, WordList};
 use inkband_core::segment::{self, Detector, Transcript};
 use inkband_core::signal::PenTarget;
 use inkband_core::{Evaluation, Model, Progress, Segment, Session, Settings, Simulation, Split, Study};
@@ -36,9 +36,12 @@ pub fn last_held_out<S: AsRef<[Session]>>(people: &[S]) -> Vec<Study> {
 }
 
 pub fn continuous(study: &Study, settings: &Settings, gate: Gate) -> ContinuousScore {
-    study
-        .evaluate_continuous(settings, gate.into(), Some(&WordList::common_english()), &Progress::default())
-        .unwrap()
+    let listening = Listening { words: Some(WordList::common_english()), ..gate.into() };
+    study.evaluate_continuous(settings, &listening, &Progress::default()).unwrap()
+}
+
+pub fn letters(events: Vec<Event>) -> Vec<Letter> {
+    events.iter().filter_map(Event::letter).cloned().collect()
 }
 
 /// Per person, the running signal read hands-free.

@@ -88,9 +88,8 @@ pub fn after_quick_start(writer: u64) -> (String, usize) {
     let (calibration, word) = sitting.segments().split_at(plan.prompt_count());
     let model = train(&sitting.with_segments(calibration.to_vec())).into();
     let demo = Span::new(calibration[calibration.len() - 1].span.end_s + 2.0, sitting.duration_s());
-    let letters = live::replay_spans(&model, &sitting, &[demo], Gate::Spotter.into(), &Progress::default())
-        .unwrap()
-        .concat();
+    let events = live::replay_spans(&model, &sitting, &[demo], &Gate::HandsFree.into(), &Progress::default());
+    let letters = crate::figures::letters(events.unwrap().concat());
     let (idle, written): (Vec<_>, Vec<_>) =
         letters.iter().partition(|letter| letter.span.end_s < word[0].span.start_s);
     let shown = written

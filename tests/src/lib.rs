@@ -17,6 +17,7 @@ pub mod following;
 pub mod lab;
 pub mod pages;
 pub mod program;
+pub mod running;
 pub mod timing;
 pub mod window;
 

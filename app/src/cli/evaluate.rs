@@ -135,12 +135,9 @@ fn accuracy(study: &Study, settings: &Settings, running: &ContinuousArguments) -
 }
 
 fn continuous(study: &Study, settings: &Settings, running: &ContinuousArguments) -> Result<Report> {
-    let listening = running.listening(settings.method);
+    let listening = running.listening(settings.method)?;
     let gate = listening.gate;
-    let word_list = running.word_list()?;
-    let score = output::with_progress(|progress| {
-        study.evaluate_continuous(settings, listening, word_list.as_ref(), progress)
-    })?;
+    let score = output::with_progress(|progress| study.evaluate_continuous(settings, &listening, progress))?;
     let mut json = json!({
         "gate": gate.name(), "movement_error_rate": score.movements.rate(), "character_error_rate": score.characters.rate(),
         "tested": score.characters.length, "rejected": score.rejected, "median_delay_s": score.delay_s(0.5),
@@ -159,13 +156,15 @@ fn continuous(study: &Study, settings: &Settings, running: &ContinuousArguments)
             phrases::clock(score.rest_s)
         )
     }));
-    if word_list.is_some() {
+    if let Some(list) = &listening.words {
         let [without, with] = [score.words, score.words_with_list].map(|words| (1.0 - words.rate()).max(0.0));
         (json["word_accuracy"], json["word_accuracy_with_list"]) = (json!(without), json!(with));
+        json["words_in_list"] = json!(list.word_count());
         lines.push(format!(
-            "Word accuracy: {} as written, {} with the list",
+            "Word accuracy: {} as written, {} with the list of {}",
             percent(without),
-            percent(with)
+            percent(with),
+            phrases::count(list.word_count(), "word")
         ));
     }
     Ok((json, lines, score.warnings))

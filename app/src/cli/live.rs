@@ -4,9 +4,8 @@ use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use inkband_core::Span;
 use inkband_core::capture::{Capture, LinkState, Notice, Request};
-use inkband_core::live::{Gate, Letter, Page, WORD_PAUSE_S};
+use inkband_core::live::{Event, Gate, Letter, Page, WORD_PAUSE_S};
 use inkband_core::source::{Control, SourceSpec};
 use serde_json::{Value, json};
 
@@ -46,17 +45,23 @@ pub(super) struct Arguments {
 impl Arguments {
     pub(super) fn run(self, out: &Output) -> Result<()> {
         let (spec, model) = (self.source.spec()?, Arc::new(super::open_model(&self.model)?));
-        let listening = recognise::listening(self.gate, self.fixed, model.settings().method);
+        let listening = recognise::listening(
+            self.gate,
+            self.fixed,
+            recognise::word_list(&self.words)?,
+            model.settings().method,
+        );
         self.check_gate(listening.gate, &spec)?;
         let mut printer = Printer::new(out, model.is_simulated());
-        printer.page.set_word_list(recognise::word_list(&self.words)?);
+        printer.page.set_word_list(listening.words.clone());
         model.prepare_for_live();
 
         let text = self.text.clone().unwrap_or_else(|| model.labels().concat());
+        let pace = model.pace();
         let mut requests = self.source.requests();
         requests.extend([
             Request::Recognise(Some((model, listening))),
-            Request::Source(Control::WriteText(text)),
+            Request::Source(Control::WriteText(text, pace)),
         ]);
         let (wake, woken) = mpsc::channel();
         let mut capture = Capture::start(spec, requests, move || wake.send(()).unwrap_or(()));
@@ -133,29 +138,21 @@ struct Printer {
     /// The first sample's time, from which the printed times count.
     origin_s: f64,
     page: Page,
-    printed_words: usize,
-    /// Of the letters whose word has yet to be printed.
-    spans: Vec<Span>,
 }
 
 impl Printer {
     fn new(out: &Output, is_simulated: bool) -> Self {
-        Self {
-            is_json: out.json,
-            is_simulated,
-            has_begun: false,
-            origin_s: 0.0,
-            page: Page::default(),
-            printed_words: 0,
-            spans: Vec::new(),
-        }
+        Self { is_json: out.json, is_simulated, has_begun: false, origin_s: 0.0, page: Page::default() }
     }
 
     fn take(&mut self, notice: Notice, limit_s: f64, now_s: f64) -> Result<()> {
         match notice {
             // A fast replay runs past the limit before it is stopped.
-            Notice::Letter(letter) if letter.span.middle_s() - self.origin_s < limit_s => {
-                self.letter(&letter, now_s)?
+            Notice::Read(Event::Letter(letter)) if letter.span.middle_s() - self.origin_s >= limit_s => {}
+            Notice::Read(event) => {
+                event.letter().map_or(Ok(()), |letter| self.letter(letter, now_s))?;
+                self.page.take(&event, WORD_PAUSE_S);
+                self.finished_words()?;
             }
             Notice::CannotRecognise(reason) | Notice::CannotPublish(reason) => bail!(reason),
             Notice::Warning(warning) => output::warn_of(&[warning]),
@@ -174,12 +171,7 @@ impl Printer {
         (event["ink"], event["decided_s"]) =
             (json!(Vec::from_iter(ink.strokes())), json!(letter.decided_s - self.origin_s));
         event["delay_s"] = json!((now_s - letter.span.end_s).max(0.0));
-        self.print("letter", event, &recognise::letter_line(span, recognition))?;
-        if !recognition.rejected {
-            self.page.write(letter, WORD_PAUSE_S);
-            self.spans.push(span);
-        }
-        self.finished_words()
+        self.print("letter", event, &recognise::letter_line(span, recognition))
     }
 
     fn notice_pause(&mut self, quiet_until_s: f64) -> io::Result<()> {
@@ -188,17 +180,10 @@ impl Printer {
     }
 
     fn finished_words(&mut self) -> io::Result<()> {
-        let finished = self.page.words().count() - usize::from(self.page.is_word_open());
-        for word in Vec::from_iter(self.page.words().take(finished).skip(self.printed_words).cloned()) {
-            let letters = self.spans.drain(..word.letters.len().min(self.spans.len()));
-            let span = letters.reduce(Span::joined).unwrap_or_default();
+        for word in self.page.take_finished() {
+            let span = word.span().shifted(-self.origin_s);
             let event = json!({ "start_s": span.start_s, "end_s": span.end_s, "text": word.text(), "readings": word.readings });
             self.print("word", event, &format!("Word: {}", word.text()))?;
-        }
-        self.printed_words = finished;
-        if !self.page.is_word_open() {
-            self.page.clear();
-            self.printed_words = 0;
         }
         Ok(())
     }

@@ -2,8 +2,8 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use inkband_core::segment::{self, Detector, Proposals, Transcript};
-use inkband_core::session::{Edit, Editor};
-use inkband_core::{Model, Session, Span};
+use inkband_core::session::Editor;
+use inkband_core::{Model, Session, Span, Tier};
 use serde_json::json;
 
 use super::output::{self, Output};
@@ -31,10 +31,11 @@ pub(super) struct Arguments {
     #[arg(long, default_value = "vote", value_parser = super::one_of(&Way::ALL, Way::name))]
     detector: Way,
     /// For transcript, what was written: a line for each stretch between gaps, or one text for all
-    #[arg(long, value_name = "FILE", required_if_eq("detector", "transcript"))]
+    /// [default: the session's own lines]
+    #[arg(long, value_name = "FILE")]
     text: Option<PathBuf>,
     /// For transcript, a model of this writer to start from
-    #[arg(long, requires = "text")]
+    #[arg(long)]
     model: Option<PathBuf>,
     /// For transcript, where the text starts and ends, if it does not cover the session
     #[arg(long, requires = "text", num_args = 2, value_names = ["START_S", "END_S"])]
@@ -47,10 +48,17 @@ pub(super) struct Arguments {
 impl Arguments {
     pub(super) fn run(self, out: &Output) -> Result<()> {
         // First, so that nothing is searched that cannot be saved.
-        let editor = self.save.then(|| Editor::open(&self.session)).transpose()?;
+        let mut editor = self.save.then(|| Editor::open(&self.session)).transpose()?;
         let session = super::open_session(&self.session)?;
-        let Proposals { segments, doubts, .. } = self.propose(&session)?;
-        let saved = editor.map(|mut editor| editor.apply(Edit::Propose(segments.clone()))).transpose()?;
+        let found = self.propose(&session)?;
+        let saved = editor.as_mut().map(|editor| editor.apply(found.edit(&session))).transpose()?;
+        let saved = saved.zip(editor).map(|(mut ids, editor)| {
+            ids.retain(|&id| {
+                editor.session().segment(id).is_some_and(|segment| segment.tier == Tier::Letter)
+            });
+            ids
+        });
+        let Proposals { segments, doubts, .. } = found;
         let listed = segments
             .iter()
             .map(|s| json!({ "start_s": s.span.start_s, "end_s": s.span.end_s, "label": s.label }));
@@ -74,20 +82,24 @@ impl Arguments {
     }
 
     fn propose(&self, session: &Session) -> Result<Proposals> {
-        let file = match (self.detector, &self.text) {
-            (Way::Transcript, Some(file)) => file,
-            (Way::Detect(detector), None) => {
+        let transcript = match (self.detector, &self.text) {
+            (Way::Detect(detector), None) if self.model.is_none() => {
                 return Ok(output::with_progress(|progress| segment::propose(session, detector, progress))?);
             }
-            _ => bail!("--text goes with --detector transcript"),
+            (Way::Detect(_), _) => bail!("--text and --model go with --detector transcript"),
+            (Way::Transcript, None) if session.lines().next().is_none() => {
+                bail!("{} has no lines of text; give what was written with --text", session.name())
+            }
+            (Way::Transcript, None) => Transcript::of(session),
+            (Way::Transcript, Some(file)) => {
+                output::warn_of_encoding(file);
+                match (inkband_core::text::read(file)?, &self.within[..]) {
+                    (text, &[start_s, end_s]) => Transcript::Parts(vec![(Span::new(start_s, end_s), text)]),
+                    (text, _) => Transcript::Whole(text),
+                }
+            }
         };
-        output::warn_of_encoding(file);
-        let (text, model) =
-            (inkband_core::text::read(file)?, self.model.as_deref().map(super::open_model).transpose()?);
-        let transcript = match self.within[..] {
-            [start_s, end_s] => Transcript::Parts(vec![(Span::new(start_s, end_s), text)]),
-            _ => Transcript::Whole(text),
-        };
+        let model = self.model.as_deref().map(super::open_model).transpose()?;
         Ok(output::with_progress(|progress| {
             segment::align(session, &transcript, model.as_ref().map(Model::corpus), progress)
         })?)

@@ -2,7 +2,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::Result;
-use inkband_core::live::{self, Gate, Listening, Page, WordList};
+use inkband_core::live::{self, Event, Gate, Listening, Page, WordList};
 use inkband_core::recognise::Adaptation;
 use inkband_core::{Method, Model, Recognition, Session, Span, Status};
 use serde_json::json;
@@ -27,19 +27,21 @@ pub(super) struct ContinuousArguments {
 }
 
 impl ContinuousArguments {
-    pub(super) fn listening(&self, method: Method) -> Listening {
-        listening(self.gate, self.fixed, method)
-    }
-
-    pub(super) fn word_list(&self) -> Result<Option<WordList>> {
-        word_list(&self.words)
+    pub(super) fn listening(&self, method: Method) -> Result<Listening> {
+        Ok(listening(self.gate, self.fixed, word_list(&self.words)?, method))
     }
 }
 
-pub(super) fn listening(gate: Option<Gate>, is_fixed: bool, method: Method) -> Listening {
+pub(super) fn listening(
+    gate: Option<Gate>,
+    is_fixed: bool,
+    words: Option<WordList>,
+    method: Method,
+) -> Listening {
     Listening {
         gate: gate.unwrap_or(Gate::hands_free_for(method)),
         adaptation: if is_fixed { Adaptation::Fixed } else { Adaptation::Following },
+        words,
     }
 }
 
@@ -107,9 +109,10 @@ impl Arguments {
         session: &Session,
         model: &Arc<Model>,
     ) -> Result<(Vec<(Span, Recognition)>, String)> {
-        let listening = self.running.listening(model.settings().method);
-        let letters = output::with_progress(|progress| live::replay(model, session, listening, progress))?;
-        let page = Page::of(&letters, self.running.word_list()?);
-        Ok((letters.into_iter().map(|letter| (letter.span, letter.recognition)).collect(), page.text()))
+        let listening = self.running.listening(model.settings().method)?;
+        let events = output::with_progress(|progress| live::replay(model, session, &listening, progress))?;
+        let letters =
+            events.iter().filter_map(Event::letter).map(|letter| (letter.span, letter.recognition.clone()));
+        Ok((letters.collect(), Page::of(&events, listening.words).text()))
     }
 }

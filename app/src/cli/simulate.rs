@@ -1,8 +1,8 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use inkband_core::Simulation;
 use inkband_core::session::canonical_label;
+use inkband_core::{Pace, Simulation};
 
 use super::output::Output;
 
@@ -23,9 +23,12 @@ pub(super) struct Arguments {
     /// How often to write each of them
     #[arg(long, default_value_t = 10, conflicts_with_all = ["text", "pen"])]
     reps: usize,
-    /// Running text, with a pause for each space
+    /// Running text
     #[arg(long, conflicts_with = "pen")]
     text: Option<String>,
+    /// With --text: slow pauses after every letter; natural is about 20 words a minute, and marks words and lines too
+    #[arg(long, default_value = "slow", conflicts_with_all = ["letters", "pen"], value_parser = super::one_of(&Pace::ALL, Pace::name))]
+    pace: Pace,
     /// Write the real pen paths of this session's segments
     #[arg(long, value_name = "SESSION")]
     pen: Option<PathBuf>,
@@ -35,7 +38,8 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub(super) fn run(self, out: &Output) -> Result<()> {
-        let simulation = Simulation::new(self.writer).on_day(self.day).on_sheet(self.sheet);
+        let simulation =
+            Simulation::new(self.writer).on_day(self.day).on_sheet(self.sheet).at_pace(self.pace);
         let session = match (self.text, self.pen) {
             (Some(text), _) => simulation.text(&canonical_label(&text))?,
             (_, Some(pen)) => simulation.tracing(&super::open_session(&pen)?)?,

@@ -94,7 +94,7 @@ fn subject(entry: &SubjectEntry, findings: &Findings) -> Value {
         json!({
             "name": sitting.name(), "sessions": Vec::from_iter(sitting.sessions.iter().map(|session| &session.name)),
             "simulated": sitting.is_simulated(), "duration_s": sitting.duration_s(), "streams": sitting.streams(),
-            "examples": sitting.examples(), "to_review": sitting.to_review(), "notes": sitting.notes(),
+            "examples": sitting.examples(), "lines": sitting.lines(), "to_review": sitting.to_review(), "notes": sitting.notes(),
             "signal": found.quality.as_ref().ok(), "same_sitting": score(found.score(Measure::Same)),
             "next_sitting": score(found.score(Measure::Next)),
             "tested_on": found.next.as_ref().map(|(index, _)| &names[*index]),
@@ -119,7 +119,8 @@ fn score(score: Option<&Score>) -> Option<Value> {
 
 fn subject_lines(entry: &SubjectEntry, findings: &Findings) -> Vec<String> {
     let sitting = |(sitting, found): (Sitting, &SittingFindings)| {
-        let mut parts = vec![phrases::recorded(sitting), format!("{} labelled", sitting.examples())];
+        let mut parts =
+            vec![phrases::recorded(sitting), phrases::labelled(sitting.examples(), sitting.lines())];
         parts.extend((sitting.to_review() > 0).then(|| format!("{} to review", sitting.to_review())));
         parts.extend(found.quality.iter().map(|quality| format!("signal {}", quality.in_words())));
         let named = ["same", "next", "following"].into_iter().zip(Measure::ALL);

@@ -105,6 +105,9 @@ pub(super) fn refuse_to_overwrite(path: &Path) -> Result<(), Error> {
 
 fn save(model: &Model, path: &Path, out: &Output) -> Result<()> {
     model.save_as(path)?;
+    let few = phrases::too_few_examples(model).filter(|_| model.knows_words());
+    let warnings = Vec::from_iter(model.training_warnings().iter().cloned().chain(few));
+    output::warn_of(&warnings);
     let (method, examples) = (model.settings().method.name(), model.corpus().examples.len());
     let described = |placement: &Placement| json!({ "rotation": placement.rotation, "turn_pods": placement.turn_pods(), "flipped": placement.flipped, "gains": placement.gains });
     let sittings = model
@@ -115,7 +118,7 @@ fn save(model: &Model, path: &Path, out: &Output) -> Result<()> {
     let report = json!({
         "simulated": model.is_simulated(), "method": method, "labels": model.labels(), "examples": examples,
         "strokes": model.has_pen(), "refit": model.last_refit().map(described), "sittings": Vec::from_iter(sittings),
-        "notch_hz": notch_hz,
+        "notch_hz": notch_hz, "warnings": warnings,
     });
     let strokes = if model.has_pen() { ", with stroke filters" } else { "" };
     let notch = notch_hz.map(|hz| format!(", notched at {hz} Hz")).unwrap_or_default();

@@ -5,9 +5,9 @@ use std::path::Path;
 use super::Plan;
 use crate::evaluate::{Split, Study};
 use crate::recognise::Settings;
-use crate::segment::{Transcript, align};
+use crate::segment::{Transcript, align, is_replaced, words_of};
 use crate::session::{Edit, Editor, Origin, Segment, Session, Span, Status, Stream};
-use crate::signal::Corpus;
+use crate::signal::{Corpus, Layout};
 use crate::{Progress, Result, stats};
 
 /// Longer than anyone pauses between words.
@@ -56,17 +56,7 @@ impl LineWatch {
 }
 
 pub(super) fn letter_count(line: &str) -> usize {
-    line.chars().filter(|c| !c.is_whitespace()).count()
-}
-
-/// While it is recorded, a line is one proposal whose label is its text.
-pub(super) fn mark(span: Span, line: String) -> Segment {
-    Segment { status: Status::Proposed, ..Segment::new(span, line, Origin::Prompt) }
-}
-
-/// The lines of `session` that have yet to be cut into letters.
-pub fn uncut(session: &Session) -> impl Iterator<Item = &Segment> {
-    session.segments().iter().filter(|s| s.origin == Origin::Prompt && s.status == Status::Proposed)
+    words_of(line, &[]).iter().map(Vec::len).sum()
 }
 
 /// What a calibration's lines came to.
@@ -79,26 +69,25 @@ pub struct Copied {
     pub confused: Vec<String>,
 }
 
-/// Replaces the lines of the session at `path` by their letters, and checks how well those are told apart.
-/// `earlier` are the sessions of the same calibration so far. If the text does not fit, the lines stay.
+/// Cuts the lines of the session at `path` into words and letters, and checks how well those are told apart.
+/// `earlier` are the sessions of the same calibration so far.
 pub fn label(path: &Path, earlier: &[Session], progress: &Progress) -> Result<Copied> {
     let mut editor = Editor::open(path)?;
-    let (ids, parts): (Vec<u64>, Vec<_>) =
-        uncut(editor.session()).map(|line| (line.id, (line.span, line.label.clone()))).unzip();
-    if ids.is_empty() {
+    let session = editor.session().clone();
+    if session.lines().next().is_none() {
         return Ok(Copied::default());
     }
+    let layout = Layout::of(&session)?;
     let taught =
-        earlier.first().map(|_| Corpus::of_sessions(earlier, crate::signal::Signals::All)).transpose()?;
-    let found = align(editor.session(), &Transcript::Parts(parts), taught.as_ref(), &progress.step(0, 2))?;
-    let is_sure =
-        |segment: &Segment| !found.doubts.iter().any(|doubt| doubt.span == segment.span && doubt.is_grave());
-    let settled = |segment: &Segment| match is_sure(segment) {
-        true => Segment { status: Status::Accepted, origin: Origin::Prompt, ..segment.clone() },
-        false => segment.clone(),
+        Corpus::joined(&layout, Corpus::with_passages(earlier, &layout)?.into_iter().map(|(_, part)| part));
+    let found = align(&session, &Transcript::of(&session), Some(&taught), &progress.step(0, 2))?;
+    let prompted = |segment: Segment| match segment.status {
+        Status::Accepted => Segment { origin: Origin::Prompt, ..segment },
+        _ => segment,
     };
-    editor.apply(Edit::Replace { ids, with: found.segments.iter().map(settled).collect() })?;
-    let labelled = found.segments.iter().filter(|segment| is_sure(segment)).count();
+    let ids = session.all_segments().iter().filter(|segment| is_replaced(segment)).map(|segment| segment.id);
+    editor.apply(Edit::Replace { ids: ids.collect(), with: found.settled().map(prompted).collect() })?;
+    let labelled = editor.session().examples().count() - session.examples().count();
     let sessions = [earlier, std::slice::from_ref(editor.session())].concat();
     Ok(Copied {
         labelled,
@@ -108,7 +97,9 @@ pub fn label(path: &Path, earlier: &[Session], progress: &Progress) -> Result<Co
 }
 
 fn confused(sessions: Vec<Session>, progress: &Progress) -> Result<Vec<String>> {
-    let evaluation = Study::new(sessions, Split::Folds(5)).evaluate(&Settings::default(), progress)?;
+    let letters_only =
+        Vec::from_iter(sessions.iter().map(|session| session.with_segments(session.segments().to_vec())));
+    let evaluation = Study::new(letters_only, Split::Folds(5)).evaluate(&Settings::default(), progress)?;
     let shares = evaluation.confusion().into_iter().map(|(label, guesses)| {
         (guesses[&label] as f32 / guesses.values().sum::<usize>().max(ENOUGH_EXAMPLES + 1) as f32, label)
     });

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::PromptStatus;
-use crate::live::Letter;
+use crate::live::Event;
 use crate::session::{Segment, Span, Stream, StreamInfo, Unsaved, clock};
 use crate::signal::Placement;
 use crate::source::SourceInfo;
@@ -28,7 +28,7 @@ pub enum LinkState {
 /// Something that happened once.
 #[derive(Clone, Debug)]
 pub enum Notice {
-    Letter(Box<Letter>),
+    Read(Event),
     /// `is_complete` if it is a calibration that ran to its end.
     Saved {
         path: PathBuf,

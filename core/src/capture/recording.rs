@@ -2,15 +2,15 @@
 
 use std::path::PathBuf;
 
-use super::lines::{self, LineWatch};
+use super::lines::LineWatch;
 use super::marker_segments::{INSTANT_S, MarkerSegments};
 use super::prompter::{Cue, Prompter};
 use super::recorder::Recorder;
 use super::{Phase, Plan, RecordingStatus};
 use crate::segment::{Mark, Marker, PEN_GRACE_S, UNHURRIED_PEN_GRACE_S, main_burst};
 use crate::session::{Arrival, Entry, Gap, GapCause, Origin, Outage, Sample, Segment, Span, Status, Stream};
-use crate::source::Control;
 use crate::source::lsl::StreamMarker;
+use crate::source::{Control, Pace};
 
 /// How long the virtual writer takes to read a prompt.
 const REACTION_S: f64 = 0.4;
@@ -144,7 +144,9 @@ impl Recording {
             Some(Cue::Write(line)) if self.has_lines() => {
                 self.line = Some(LineWatch::new(&line, now_s));
                 if self.setup.virtual_writer {
-                    self.effects.controls.extend([Control::StopWriting, Control::WriteText(line)]);
+                    self.effects
+                        .controls
+                        .extend([Control::StopWriting, Control::WriteText(line, Pace::Natural)]);
                 }
             }
             Some(Cue::Write(label)) if !self.is_keyed() => self.ask_virtual_writer(label, REACTION_S),
@@ -166,7 +168,7 @@ impl Recording {
     fn end_line(&mut self, at_s: f64) {
         let since_s = self.prompter.as_ref().and_then(Prompter::line_since_s);
         if let Some((since_s, (turn, line, _))) = since_s.zip(self.due()) {
-            let segment = self.journal(lines::mark(Span::new(since_s, at_s), line));
+            let segment = self.journal(Segment::line(Span::new(since_s, at_s), &line, Origin::Prompt));
             self.marks.push((turn, segment));
             self.steer(Prompter::advance);
         }

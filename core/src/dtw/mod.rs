@@ -1,20 +1,17 @@
 //! Dynamic time warping.
 //!
 //! [`Dtw`] gives the distance and the path between two series. A [`Bank`] holds many series side by side
-//! in vector lanes and gives exactly the same distances much faster. `average` makes templates, and a
-//! `Search` finds them in a running series, in any order or in one that a grammar allows.
+//! in vector lanes and gives exactly the same distances much faster. `average` makes templates.
 
 pub(crate) mod average;
 mod bank;
 mod kernel;
-mod search;
 mod templates;
 
 use std::ops::Range;
 
 pub use bank::Bank;
 pub use kernel::Kernel;
-pub(crate) use search::{AnyOrder, Grammar, Match, Penalties, Search};
 pub(crate) use templates::Templates;
 
 use crate::Frames;
@@ -107,24 +104,20 @@ fn lesser(a: f32, b: f32) -> f32 {
 
 /// Frames stored channel by channel, so that the distances from one frame to all of them vectorise.
 #[derive(Clone, Debug)]
-pub(crate) struct Transposed {
+struct Transposed {
     len: usize,
     values: Vec<f32>,
 }
 
 impl Transposed {
-    pub(crate) fn new(frames: &Frames) -> Self {
+    fn new(frames: &Frames) -> Self {
         Self {
             len: frames.len(),
             values: (0..frames.width()).flat_map(|channel| frames.column(channel)).collect(),
         }
     }
 
-    pub(crate) fn len(&self) -> usize {
-        self.len
-    }
-
-    pub(crate) fn squared_distances(&self, frame: &[f32], distances: &mut [f32]) {
+    fn squared_distances(&self, frame: &[f32], distances: &mut [f32]) {
         distances.fill(0.0);
         // Compiled for the processor at hand, or each multiply-add would be a call.
         let arch = pulp::Arch::new();

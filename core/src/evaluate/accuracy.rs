@@ -45,6 +45,11 @@ pub struct Evaluation {
 impl Study {
     /// Trains and tests on pre-cut letters.
     pub fn evaluate(&self, settings: &Settings, progress: &Progress) -> Result<Evaluation> {
+        if self.has_lines() {
+            return self
+                .with_letters(settings, &progress.step(0, 2))?
+                .evaluate(settings, &progress.step(1, 2));
+        }
         let folds = self.folds(Dealing::InTurn)?;
         let run = |(index, fold): (usize, &Fold)| -> Result<(Vec<Trial>, Caveats)> {
             let Sides { train, test, caveats } = self.sides(fold, settings, &PenTarget::default())?;

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::Study;
 use super::split::{Dealing, Fold, Sides};
-use crate::live::{self, Letter, Listening, Page, WORD_PAUSE_S, WordList};
+use super::{Split, Study};
+use crate::live::{self, Event, Letter, Listening, Page, WORD_PAUSE_S, WordList};
 use crate::model::Model;
 use crate::recognise::Settings;
-use crate::session::{Segment, Span};
-use crate::signal::PenTarget;
+use crate::segment::{is_one_letter, words_of};
+use crate::session::{Segment, Session, Span};
 use crate::{Progress, Result};
 
 /// The recogniser also hears this much on either side of what is scored, as it would live. Starting and
@@ -24,6 +24,8 @@ struct Region {
     session: usize,
     scored: Span,
     heard: Span,
+    /// If it is a line.
+    text: Option<String>,
 }
 
 /// Edits and true lengths, summed over the stretches between breaks.
@@ -53,6 +55,8 @@ pub struct ContinuousScore {
     pub words: ErrorCount,
     pub words_with_list: ErrorCount,
     pub rejected: usize,
+    /// For each line that was tested, its text and what was read.
+    pub lines: Vec<[String; 2]>,
     /// The letters and spaces that were read, and the time from the first to the last.
     keystrokes: usize,
     writing_s: f64,
@@ -80,7 +84,7 @@ impl ContinuousScore {
         (self.rest_s > 0.0).then(|| 60.0 * self.letters_at_rest as f64 / self.rest_s)
     }
 
-    fn add_rest(&mut self, region: Span, truth: &[&Segment], letters: &[Letter]) {
+    fn add_rest(&mut self, region: Span, truth: &[&Segment], letters: &[&Letter]) {
         let starts_s = truth.iter().map(|segment| segment.span.end_s + REST_MARGIN_S);
         let ends_s = truth.iter().map(|segment| segment.span.start_s - REST_MARGIN_S);
         for (start_s, end_s) in [region.start_s].into_iter().chain(starts_s).zip(ends_s.chain([region.end_s]))
@@ -93,20 +97,25 @@ impl ContinuousScore {
         }
     }
 
-    fn add(&mut self, truth: &[&Segment], letters: &[Letter], word_list: Option<&WordList>) {
-        let kept: Vec<&Letter> = letters.iter().filter(|letter| !letter.recognition.rejected).collect();
+    /// `true_words` are the labels of each word, and `truth` their marks, as far as there are any.
+    fn add(
+        &mut self,
+        true_words: &[Vec<String>],
+        truth: &[&Segment],
+        events: &[Event],
+        word_list: Option<&WordList>,
+    ) {
+        let letters = Vec::from_iter(events.iter().filter_map(Event::letter));
+        let kept = Vec::from_iter(letters.iter().filter(|letter| !letter.recognition.rejected));
         self.rejected += letters.len() - kept.len();
-        let true_labels: Vec<&str> = truth.iter().map(|segment| segment.label.as_str()).collect();
+        let true_labels: Vec<&str> = true_words.iter().flatten().map(String::as_str).collect();
         let found_labels: Vec<&str> = kept.iter().map(|letter| letter.recognition.best_guess()).collect();
         self.movements.add(with_rests(&true_labels), with_rests(&found_labels));
         self.characters.add(true_labels, found_labels);
 
-        let true_words = truth
-            .chunk_by(|a, b| b.span.start_s - a.span.end_s < WORD_PAUSE_S && a.label.chars().count() == 1);
-        let true_words: Vec<String> =
-            true_words.map(|word| word.iter().map(|segment| segment.label.as_str()).collect()).collect();
+        let true_words = Vec::from_iter(true_words.iter().map(|word| word.concat()));
         let words = |list: Option<&WordList>| {
-            Vec::from_iter(Page::of(letters, list.cloned()).words().map(live::Word::text))
+            Vec::from_iter(Page::of(events, list.cloned()).words().map(live::Word::text))
         };
         let plain = words(None);
         if let Some((first, last)) = kept.first().zip(kept.last()) {
@@ -123,6 +132,23 @@ impl ContinuousScore {
     }
 }
 
+/// A pause ends a word, and a label such as "fist" is a word by itself.
+fn marked_words(marks: &[&Segment]) -> Vec<Vec<String>> {
+    let words =
+        marks.chunk_by(|a, b| b.span.start_s - a.span.end_s < WORD_PAUSE_S && is_one_letter(&a.label));
+    words.map(|word| word.iter().map(|mark| mark.label.clone()).collect()).collect()
+}
+
+/// Without punctuation that the model has never seen written.
+fn written_words(text: &str, labels: &[String]) -> Vec<Vec<String>> {
+    let mut words = words_of(text, labels);
+    words.iter_mut().for_each(|word| {
+        word.retain(|label| labels.contains(label) || !crate::segment::is_punctuation(label))
+    });
+    words.retain(|word| !word.is_empty());
+    words
+}
+
 fn with_rests<'a>(labels: &[&'a str]) -> Vec<Option<&'a str>> {
     [None].into_iter().chain(labels.iter().flat_map(|&label| [Some(label), None])).collect()
 }
@@ -133,51 +159,124 @@ impl Study {
     pub fn evaluate_continuous(
         &self,
         settings: &Settings,
-        listening: Listening,
-        word_list: Option<&WordList>,
+        listening: &Listening,
         progress: &Progress,
     ) -> Result<ContinuousScore> {
-        let folds = self.folds(Dealing::Unbroken)?;
-        let (mut score, mut caveats) = (ContinuousScore::default(), Vec::new());
-        for (index, fold) in folds.iter().enumerate() {
-            let progress = progress.step(index, folds.len());
-            let Sides { mut train, caveats: own, .. } = self.sides(fold, settings, &PenTarget::default())?;
-            caveats.push(own);
-            train.corpus.examples.iter_mut().for_each(|example| example.pen = None);
-            let model = Arc::new(Model::from_pool(&self.sessions, train, settings, &progress.step(0, 2))?);
-            model.prepare_for_live();
-            let regions = self.test_regions(fold)?;
-            let read_sitting = |own: &[Region]| {
-                let heard = Vec::from_iter(own.iter().map(|region| region.heard));
-                live::replay_spans(
-                    &model,
-                    &self.sessions[own[0].session],
-                    &heard,
-                    listening,
-                    &progress.step(1, 2),
-                )
-            };
-            let read = regions.par_chunk_by(|a, b| a.session == b.session).map(read_sitting);
-            for (region, mut letters) in
-                regions.iter().zip(read.collect::<Result<Vec<_>>>()?.into_iter().flatten())
-            {
-                let tested = fold.test.iter().filter(|pick| pick.session == region.session);
-                let truth = tested.map(|pick| pick.of(&self.sessions));
-                let truth =
-                    Vec::from_iter(truth.filter(|segment| region.scored.contains(segment.span.middle_s())));
-                letters.retain(|letter| region.scored.contains(letter.span.middle_s()));
-                score.add(&truth, &letters, word_list);
-                score.add_rest(region.scored, &truth, &letters);
+        let mut score = ContinuousScore::default();
+        let studies = self.by_lines();
+        for (index, study) in studies.iter().enumerate() {
+            let progress = progress.step(index, studies.len());
+            let study =
+                study.lettered(settings, |session| !study.is_test_session(session), &progress.step(0, 4))?;
+            let (folds, mut caveats) = (study.folds(Dealing::Unbroken)?, Vec::new());
+            for (index, fold) in folds.iter().enumerate() {
+                let progress = progress.step(index + folds.len(), 2 * folds.len());
+                let Sides { train, caveats: own, .. } = study.running_sides(fold, settings)?;
+                caveats.push(own);
+                let model =
+                    Arc::new(Model::from_pool(&study.sessions, train, settings, &progress.step(0, 2))?);
+                study.read_fold(fold, &model, listening, &mut score, &progress.step(1, 2))?;
             }
+            let new = Vec::from_iter(
+                study.warnings(&caveats).into_iter().filter(|new| !score.warnings.contains(new)),
+            );
+            score.warnings.extend(new);
         }
-        score.warnings = self.warnings(&caveats);
         Ok(score)
     }
 
-    /// The unbroken spans that hold only test data. Each segment owns half of the pause on either side.
+    fn read_fold(
+        &self,
+        fold: &Fold,
+        model: &Arc<Model>,
+        listening: &Listening,
+        score: &mut ContinuousScore,
+        progress: &Progress,
+    ) -> Result<()> {
+        model.alphabet();
+        let regions = self.test_regions(fold)?;
+        let read_sitting = |own: &[Region]| {
+            let heard = Vec::from_iter(own.iter().map(|region| region.heard));
+            live::replay_spans(model, &self.sessions[own[0].session], &heard, listening, progress)
+        };
+        let read = regions.par_chunk_by(|a, b| a.session == b.session).map(read_sitting);
+        for (region, mut events) in
+            regions.iter().zip(read.collect::<Result<Vec<_>>>()?.into_iter().flatten())
+        {
+            let tested = fold.test.iter().filter(|pick| pick.session == region.session);
+            let truth = tested.map(|pick| pick.of(&self.sessions));
+            let truth =
+                Vec::from_iter(truth.filter(|segment| region.scored.contains(segment.span.middle_s())));
+            events.retain(|event| {
+                event.letter().is_none_or(|letter| region.scored.contains(letter.span.middle_s()))
+            });
+            let words = region
+                .text
+                .as_ref()
+                .map_or_else(|| marked_words(&truth), |text| written_words(text, model.labels()));
+            score.add(&words, &truth, &events, listening.words.as_ref());
+            if let Some(text) = &region.text {
+                score.lines.push([text.clone(), Page::of(&events, listening.words.clone()).text()]);
+            } else {
+                score.add_rest(
+                    region.scored,
+                    &truth,
+                    &Vec::from_iter(events.iter().filter_map(Event::letter)),
+                );
+            }
+        }
+        Ok(())
+    }
+
+    /// Itself, unless it cross-validates sessions that have lines. Then whole lines are held out, before any letter
+    /// is looked for in the others: each fold is a study whose last sessions have the held-out lines.
+    fn by_lines(&self) -> Vec<Self> {
+        let lines = Vec::from_iter(
+            self.sessions.iter().enumerate().flat_map(|(index, s)| s.lines().map(move |line| (index, line))),
+        );
+        let folds = match self.split {
+            Split::Folds(count) if count > 1 && lines.len() > 1 => count.min(lines.len()),
+            Split::LeaveOneOut if lines.len() > 1 => lines.len(),
+            _ => return vec![self.clone()],
+        };
+        let study = |fold: usize| {
+            let held = &lines[fold * lines.len() / folds..(fold + 1) * lines.len() / folds];
+            let side = |index: usize, session: &Session, is_test: bool| {
+                let is_held = |part: &Segment| {
+                    held.iter().any(|(own, line)| *own == index && line.span.contains(part.span.middle_s()))
+                };
+                let excluded = |part: &Segment| Segment { status: crate::Status::Excluded, ..part.clone() };
+                let parts = session.all_segments().iter();
+                session.with_segments(
+                    parts
+                        .map(|part| if is_held(part) == is_test { part.clone() } else { excluded(part) })
+                        .collect(),
+                )
+            };
+            let all = self.sessions.iter().enumerate();
+            let tested = all.clone().filter(|(index, _)| held.iter().any(|(own, _)| own == index));
+            let (count, trained) =
+                (tested.clone().count(), all.map(|(index, session)| side(index, session, false)));
+            let sessions = trained.chain(tested.map(|(index, session)| side(index, session, true))).collect();
+            Self { sessions, split: Split::TestLastSessions(count), ..self.clone() }
+        };
+        (0..folds).map(study).collect()
+    }
+
+    /// A test session's lines, or else the unbroken spans that hold only test data. Each segment owns half of the pause on either side.
     fn test_regions(&self, fold: &Fold) -> Result<Vec<Region>> {
         let mut regions = Vec::new();
         for (index, session) in self.sessions.iter().enumerate() {
+            if self.is_test_session(index) && session.lines().next().is_some() {
+                let line = |line: &Segment| Region {
+                    session: index,
+                    scored: line.span,
+                    heard: line.span,
+                    text: Some(line.label.clone()),
+                };
+                regions.extend(session.lines().map(line));
+                continue;
+            }
             let signal = session.signal()?;
             let is_tested = |segment: usize| {
                 fold.test.binary_search(&crate::signal::Pick { session: index, segment }).is_ok()
@@ -189,6 +288,7 @@ impl Study {
                         session: index,
                         scored,
                         heard: Span::new(start_s.max(stretch.start_s), end_s.min(stretch.end_s)),
+                        text: None,
                     }
                 };
                 let inside = session

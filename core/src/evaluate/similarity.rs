@@ -6,9 +6,10 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::recognise::{classes, group_series, has_group, vote};
+use crate::segment::Lettered;
 use crate::session::Session;
 use crate::signal::linear::{self, Matrix};
-use crate::signal::{Corpus, SensorGroup, Signals};
+use crate::signal::{Corpus, Layout, SensorGroup, Signals};
 use crate::{Error, Frames, Progress, Result, stats};
 
 /// Principal components are computed from at most this many examples.
@@ -42,6 +43,8 @@ pub struct GroupAnalysis {
 }
 
 pub fn analyse(sessions: &[Session], progress: &Progress) -> Result<Analysis> {
+    let lettered = Lettered::of(sessions, &Layout::shared_by(sessions, Signals::All)?, &progress.step(0, 2))?;
+    let (sessions, progress) = (&lettered.sessions[..], &progress.step(1, 2));
     let corpus = Corpus::of_sessions(sessions, Signals::All)?;
     if corpus.examples.len() <= corpus.labels().len() {
         return Err(Error::invalid(

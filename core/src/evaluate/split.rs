@@ -3,10 +3,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::file_split;
 use super::overlap::Tested;
 use crate::recognise::{self, Pool, Settings, deal_folds};
+use crate::segment::Lettered;
 use crate::session::{Segment, Session};
-use crate::signal::{Corpus, PenTarget, Pick};
+use crate::signal::{Corpus, Cutter, Example, PenTarget, Pick};
 use crate::source::REAL_PEN;
-use crate::{Error, Result};
+use crate::{Error, Progress, Result};
 
 /// Which examples are tested on. No example, nor any that shares samples with it, is ever trained on in
 /// the run that tests it.
@@ -33,7 +34,9 @@ pub enum Split {
 pub struct Study {
     pub(super) sessions: Vec<Session>,
     pub(super) split: Split,
-    labels: Option<Vec<String>>,
+    pub(super) labels: Option<Vec<String>>,
+    /// What finding the letters of its lines has to say of any score.
+    pub(super) line_warnings: Vec<String>,
 }
 
 pub(super) struct Fold {
@@ -42,9 +45,9 @@ pub(super) struct Fold {
 }
 
 impl Study {
-    /// A study of every accepted, labelled segment of `sessions`.
+    /// A study of every accepted, labelled segment of `sessions`, and of the letters that are found in their lines.
     pub fn new(sessions: Vec<Session>, split: Split) -> Self {
-        Self { sessions, split, labels: None }
+        Self { sessions, split, labels: None, line_warnings: Vec::new() }
     }
 
     /// Leaves out every other label, from both sides.
@@ -59,6 +62,44 @@ impl Study {
 impl Study {
     pub fn sessions(&self) -> &[Session] {
         &self.sessions
+    }
+
+    pub fn has_lines(&self) -> bool {
+        self.sessions.iter().any(|session| session.lines().next().is_some())
+    }
+
+    /// With the letters of every line marked, so that scoring it several times finds them only once.
+    pub fn with_letters(&self, settings: &Settings, progress: &Progress) -> Result<Self> {
+        let mut study = self.lettered(settings, |_| true, progress)?;
+        study
+            .sessions
+            .iter_mut()
+            .for_each(|session| *session = session.with_segments(session.segments().to_vec()));
+        Ok(study)
+    }
+
+    /// With the letters marked in the lines of the sessions that are `wanted`, which must be the first ones.
+    pub(super) fn lettered(
+        &self,
+        settings: &Settings,
+        wanted: impl Fn(usize) -> bool,
+        progress: &Progress,
+    ) -> Result<Self> {
+        let (mut study, count) =
+            (self.clone(), (0..self.sessions.len()).take_while(|&index| wanted(index)).count());
+        if self.has_lines() {
+            let lettered =
+                Lettered::of(&self.sessions[..count], &settings.layout_of(&self.sessions)?, progress)?;
+            let is_tested = |index: usize| {
+                self.is_test_session(index) || !matches!(self.split, Split::TestLastSessions(_))
+            };
+            study.line_warnings.extend(lettered.warnings);
+            study.line_warnings.extend((0..count).any(|index| is_tested(index) && lettered.found[index] > 0).then(|| {
+                "the test letters were cut by aligning to their own text, which flatters; the score of the running signal does not".to_owned()
+            }));
+            study.sessions.splice(..count, lettered.sessions);
+        }
+        Ok(study)
     }
 
     pub fn is_simulated(&self) -> bool {
@@ -136,7 +177,8 @@ impl Study {
                 vec![fold(&|index, _| sides[index])]
             }
         };
-        match folds.iter().find(|fold| fold.train.is_empty() || fold.test.is_empty()) {
+        let tests_lines = dealing == Dealing::Unbroken && self.test_lines().next().is_some();
+        match folds.iter().find(|fold| fold.train.is_empty() || (fold.test.is_empty() && !tests_lines)) {
             Some(fold) => {
                 let side = if fold.train.is_empty() { "train" } else { "test" };
                 Err(Error::invalid(format!(
@@ -145,6 +187,12 @@ impl Study {
             }
             None => Ok(folds),
         }
+    }
+
+    /// The lines of the test sessions, each with its session.
+    fn test_lines(&self) -> impl Iterator<Item = (&Session, &Segment)> {
+        let tested = self.sessions.iter().enumerate().filter(|(index, _)| self.is_test_session(*index));
+        tested.flat_map(|(_, session)| session.lines().map(move |line| (session, line)))
     }
 
     fn picks(&self) -> Result<Vec<Pick>> {
@@ -160,7 +208,7 @@ impl Study {
         picks.retain(|pick| self.labels.as_ref().is_none_or(|labels| labels.contains(label_of(pick))));
         if picks.is_empty() {
             return Err(Error::invalid(
-                "there are no accepted, labelled segments; mark and label some first",
+                "there are no accepted, labelled segments or lines; mark and label some first",
             ));
         }
         Ok(picks)
@@ -169,14 +217,38 @@ impl Study {
     /// The training and the test examples of `fold`. A test example of a session that is also trained on is
     /// corrected for how the band sat there, which its training examples tell.
     pub(super) fn sides(&self, fold: &Fold, settings: &Settings, target: &PenTarget) -> Result<Sides> {
+        self.prepared_sides(fold, settings, target, |_, _| Ok(()))
+    }
+
+    /// The same for reading the running signal, which needs passages and no pen.
+    pub(super) fn running_sides(&self, fold: &Fold, settings: &Settings) -> Result<Sides> {
+        self.prepared_sides(fold, settings, &PenTarget::default(), |session, part| {
+            part.examples.iter_mut().for_each(|example| example.pen = None);
+            part.cut_passages(session)
+        })
+    }
+
+    fn prepared_sides(
+        &self,
+        fold: &Fold,
+        settings: &Settings,
+        target: &PenTarget,
+        prepare: impl Fn(&Session, &mut Corpus) -> Result<()>,
+    ) -> Result<Sides> {
         let layout = settings.layout_of(&self.sessions)?;
         let mut train = Corpus::by_session(&self.sessions, &fold.train, &layout, target)?;
         let mut test = Corpus::by_session(&self.sessions, &fold.test, &layout, target)?;
-        let tested = Tested::new(&self.sessions, test.iter().flat_map(|(_, part)| &part.examples));
+        let lines = Vec::from_iter(self.test_lines().filter_map(|(session, line)| {
+            let take = Cutter::for_session(&layout, session).ok()?.cut(line.span)?;
+            Some(Example { label: String::new(), take, pen: None, pick: None })
+        }));
+        let tested =
+            Tested::new(&self.sessions, test.iter().flat_map(|(_, part)| &part.examples).chain(&lines));
         let mut caveats = Caveats::default();
-        for (_, part) in &mut train {
+        for (session, part) in &mut train {
             caveats.shared +=
                 part.examples.extract_if(.., |example| tested.shares_samples_with(example)).count();
+            prepare(&self.sessions[*session], part)?;
         }
         let train = recognise::pool(train, &layout, settings.method);
         if train.corpus.examples.is_empty() && caveats.shared > 0 {
@@ -202,6 +274,7 @@ impl Study {
             Split::Files(files) => file_split::warnings(files, &self.sessions),
             _ => Vec::new(),
         };
+        warnings.extend(self.line_warnings.iter().cloned());
         warnings.extend((shared > 0).then(|| {
             format!("{shared} of the training takes had the same samples as a test take, and were left out")
         }));

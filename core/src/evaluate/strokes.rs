@@ -158,6 +158,10 @@ impl Study {
         target: &PenTarget,
         progress: &Progress,
     ) -> Result<StrokeReport> {
+        if self.has_lines() {
+            let study = self.with_letters(settings, &progress.step(0, 2))?;
+            return study.evaluate_strokes(settings, target, &progress.step(1, 2));
+        }
         let no_pen = || {
             Error::invalid(
                 "the examples have no pen path; record with the pad, or name two channels with --target STREAM:CHANNEL,CHANNEL",

@@ -1,10 +1,9 @@
 //! Where letters start and end, as the samples come.
 
-use std::sync::Arc;
-
+use super::WordList;
 use crate::model::Model;
 use crate::recognise::{Adaptation, Method};
-use crate::segment::{Mark, Marker, PEN_GRACE_S, Spotting, UNHURRIED_PEN_GRACE_S, Voting};
+use crate::segment::{Mark, Marker, PEN_GRACE_S, UNHURRIED_PEN_GRACE_S, Voting};
 use crate::session::Span;
 
 /// What tells the recogniser where letters start and end.
@@ -14,20 +13,20 @@ pub enum Gate {
     Pen,
     /// The pen of a visitor, who waits for each letter to be read.
     UnhurriedPen,
-    /// Hands-free, by template spotting.
-    Spotter,
+    /// Nothing does: the letters' models find them.
+    HandsFree,
     /// Hands-free, by the channel vote. It needs a relaxed arm between letters.
     Vote,
 }
 
 impl Gate {
-    pub const ALL: [Self; 4] = [Self::Spotter, Self::Vote, Self::Key, Self::Pen];
+    pub const ALL: [Self; 4] = [Self::HandsFree, Self::Vote, Self::Key, Self::Pen];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Key => "key",
             Self::Pen | Self::UnhurriedPen => "pen",
-            Self::Spotter => "hands-free",
+            Self::HandsFree => "hands-free",
             Self::Vote => "vote",
         }
     }
@@ -38,53 +37,54 @@ impl Gate {
 
     /// `md-dtw` keeps its paper's detector.
     pub fn hands_free_for(method: Method) -> Self {
-        if method == Method::MdDtw { Self::Vote } else { Self::Spotter }
+        if method == Method::MdDtw { Self::Vote } else { Self::HandsFree }
     }
 }
 
 /// How a running signal is read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Listening {
     pub gate: Gate,
     pub adaptation: Adaptation,
+    /// Hands-free, the signal itself is read as these words.
+    pub words: Option<WordList>,
 }
 
 impl From<Gate> for Listening {
     fn from(gate: Gate) -> Self {
-        Self { gate, adaptation: Adaptation::default() }
+        Self { gate, adaptation: Adaptation::default(), words: None }
     }
 }
 
+/// Cuts takes for the recogniser.
 pub(super) enum Detector {
     Marks(Marker),
-    Spotting(Box<Spotting>),
     Voting(Box<Voting>),
 }
 
 impl Detector {
-    pub(super) fn new(model: &Model, gate: Gate) -> Self {
-        match gate {
+    /// `None` for hands-free, where nothing is cut before it is read.
+    pub(super) fn new(model: &Model, gate: Gate) -> Option<Self> {
+        Some(match gate {
+            Gate::HandsFree => return None,
             Gate::Key => Self::Marks(Marker::new(0.0)),
             Gate::Pen => Self::Marks(Marker::new(PEN_GRACE_S)),
             Gate::UnhurriedPen => Self::Marks(Marker::new(UNHURRIED_PEN_GRACE_S)),
-            Gate::Spotter => Self::Spotting(Box::new(Spotting::new(Arc::clone(model.spotter())))),
             Gate::Vote => Self::Voting(Box::new(Voting::new(model.vote()))),
-        }
+        })
     }
 
     pub(super) fn underway_since_s(&self) -> Option<f64> {
         match self {
             Self::Marks(marker) => marker.open_since_s(),
-            Self::Spotting(spotting) => spotting.underway_since_s(),
             Self::Voting(voting) => voting.underway_since_s(),
         }
     }
 
     /// Each of these gives the letter that it ends, if any.
-    pub(super) fn push(&mut self, time_s: f64, emg: &[f32], imu: &[f32]) -> Option<Span> {
+    pub(super) fn push(&mut self, time_s: f64, emg: &[f32]) -> Option<Span> {
         match self {
             Self::Marks(marker) => closed_span(marker.tick(time_s)),
-            Self::Spotting(spotting) => spotting.push(time_s, emg, imu),
             Self::Voting(voting) => voting.push(time_s, emg),
         }
     }
@@ -95,11 +95,10 @@ impl Detector {
         marks.into_iter().filter_map(closed_span).collect()
     }
 
-    pub(super) fn finish(&mut self, end_s: f64) -> Vec<Span> {
+    pub(super) fn finish(&mut self, end_s: f64) -> Option<Span> {
         match self {
-            Self::Marks(marker) => Vec::from_iter(closed_span(marker.finish(end_s))),
-            Self::Spotting(spotting) => spotting.finish(),
-            Self::Voting(voting) => Vec::from_iter(voting.finish()),
+            Self::Marks(marker) => closed_span(marker.finish(end_s)),
+            Self::Voting(voting) => voting.finish(),
         }
     }
 }

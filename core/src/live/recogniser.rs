@@ -1,11 +1,13 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use super::WordList;
 use super::gate::{Detector, Gate, Listening};
-use super::recut;
+use super::reader::{Heard, Lists, Reader};
+use crate::alphabet::Day;
 use crate::model::Model;
-use crate::recognise::{Adaptation, Follower, Recognition};
-use crate::session::{IMU, PEN, ROUNDING_S, Sample, Span, Stream, StreamInfo};
+use crate::recognise::{Adaptation, Candidate, Follower, Recognition};
+use crate::session::{IMU, PEN, Sample, Span, Stream, StreamInfo};
 use crate::signal::{Cutter, LEAD_S, Layout, Placement, Take, finite};
 use crate::strokes::{Drawing, Ink, Slant, Tracker};
 use crate::{Error, Result};
@@ -26,10 +28,39 @@ pub struct Letter {
     pub decided_s: f64,
 }
 
+/// A word as hands-free reading sees it at present.
+#[derive(Clone, Debug, PartialEq)]
+pub struct HeardWord {
+    pub span: Span,
+    /// `None` without a word list.
+    pub text: Option<String>,
+    pub is_final: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Event {
+    /// It is never changed.
+    Letter(Box<Letter>),
+    /// All the words that had not been final before.
+    Words(Vec<HeardWord>),
+}
+
+impl Event {
+    pub fn letter(&self) -> Option<&Letter> {
+        if let Self::Letter(letter) = self { Some(letter) } else { None }
+    }
+}
+
+/// What finds the letters.
+enum Finder {
+    Detector(Detector),
+    Reader(Box<Reader>),
+}
+
 pub struct LiveRecogniser {
     model: Arc<Model>,
     listening: Listening,
-    detector: Detector,
+    finder: Finder,
     /// Each with its index among the source's streams. With motion alone, both are the IMU.
     pace: (usize, Stream),
     imu: Option<(usize, Stream)>,
@@ -38,11 +69,11 @@ pub struct LiveRecogniser {
     imu_columns: Vec<usize>,
     vector_columns: Vec<[usize; 3]>,
     latest_imu: Vec<f32>,
+    /// Follows the band through pre-cut takes. A reader does that itself, from where this expects the band.
     follower: Follower,
     slant: Slant,
     /// Letters whose last samples have yet to arrive.
     closed: VecDeque<Span>,
-    last_end_s: f64,
     ink: Option<(f64, Tracker)>,
 }
 
@@ -66,8 +97,9 @@ impl LiveRecogniser {
         let imu_columns: Vec<usize> =
             layout.imu_channels.iter().filter_map(|name| streams[imu?].channel_index(name)).collect();
         let is_ring = layout.is_ring() && (!layout.has_emg() || streams[pace].is_ring());
+        let reader = || Finder::Reader(Box::new(reader(&model, &listening, is_ring)));
         Ok(Self {
-            detector: Detector::new(&model, listening.gate),
+            finder: Detector::new(&model, listening.gate).map_or_else(reader, Finder::Detector),
             listening,
             pace: (pace, Stream::new(streams[pace].clone())),
             imu: imu.map(|imu| (imu, Stream::new(streams[imu].clone()))),
@@ -78,7 +110,6 @@ impl LiveRecogniser {
             follower: Follower::new(&Layout { ring: Some(is_ring), ..layout.clone() }),
             slant: Slant::default(),
             closed: VecDeque::new(),
-            last_end_s: f64::NEG_INFINITY,
             ink: None,
             model,
         })
@@ -90,6 +121,9 @@ impl LiveRecogniser {
             && self.model.descends_from(&earlier.model)
         {
             (self.follower, self.slant) = (earlier.follower, earlier.slant);
+            if let (Finder::Reader(reader), Finder::Reader(earlier)) = (&mut self.finder, earlier.finder) {
+                reader.carry_on_from(*earlier);
+            }
             if !Arc::ptr_eq(&self.model, &earlier.model) {
                 self.follower.change_recogniser(earlier.model.recogniser(), self.model.recogniser());
             }
@@ -102,24 +136,42 @@ impl LiveRecogniser {
     }
 
     /// How the band is believed to sit, once a letter has been read while following it.
-    pub fn placement(&self) -> Option<&Placement> {
-        (self.follower.takes() > 0).then(|| self.follower.placement())
+    pub fn placement(&self) -> Option<Placement> {
+        let has_read = match &self.finder {
+            Finder::Detector(_) => self.follower.takes() > 0,
+            Finder::Reader(reader) => reader.has_followed(),
+        };
+        has_read.then(|| self.believed_placement())
+    }
+
+    fn believed_placement(&self) -> Placement {
+        let found = if let Finder::Reader(reader) = &self.finder { reader.placement() } else { None };
+        found.map_or_else(|| self.follower.placement().clone(), |found| found.then(self.follower.placement()))
     }
 
     /// Says what the last letter really was.
     pub fn correct_last(&mut self, label: &str) {
-        self.follower.teach(self.model.recogniser(), label);
+        match &mut self.finder {
+            Finder::Detector(_) => self.follower.teach(self.model.recogniser(), label),
+            Finder::Reader(reader) => reader.correct_last(label),
+        }
     }
 
     /// Ignored unless the gate is [`Gate::Key`].
     pub fn key(&mut self, at_s: f64, is_down: bool) {
         if self.listening.gate == Gate::Key {
-            self.closed.extend(self.detector.press(at_s, is_down));
+            self.press(at_s, is_down);
         }
     }
 
-    /// Returns the letters that this sample completes.
-    pub fn push(&mut self, sample: &Sample) -> Vec<Letter> {
+    fn press(&mut self, at_s: f64, is_down: bool) {
+        if let Finder::Detector(detector) = &mut self.finder {
+            self.closed.extend(detector.press(at_s, is_down));
+        }
+    }
+
+    /// Returns what this sample decides.
+    pub fn push(&mut self, sample: &Sample) -> Vec<Event> {
         if let Some((_, imu)) = self.imu.as_mut().filter(|(index, _)| *index == sample.stream) {
             imu.push(sample.time_s, &sample.values);
             let row = imu.frames().row(imu.len() - 1);
@@ -131,22 +183,33 @@ impl LiveRecogniser {
             self.contact.filter(|(index, _)| *index == sample.stream && self.listening.gate.is_pen())
         {
             let is_down = sample.values.get(column).is_some_and(|&contact| contact > 0.5);
-            self.closed.extend(self.detector.press(sample.time_s, is_down));
+            self.press(sample.time_s, is_down);
         }
         if sample.stream == self.pace.0 { self.advance(sample) } else { Vec::new() }
     }
 
     /// Decides whatever is still open, because the samples have stopped.
-    pub fn finish(&mut self) -> Vec<Letter> {
-        self.closed.extend(self.detector.finish(self.pace.1.span().end_s));
-        let letters = self.decide_until(f64::INFINITY);
-        (self.detector, self.ink) = (Detector::new(&self.model, self.listening.gate), None);
-        letters
+    pub fn finish(&mut self) -> Vec<Event> {
+        self.ink = None;
+        let heard = match &mut self.finder {
+            Finder::Reader(reader) => reader.finish(),
+            Finder::Detector(detector) => {
+                self.closed.extend(detector.finish(self.pace.1.span().end_s));
+                Detector::new(&self.model, self.listening.gate)
+                    .into_iter()
+                    .for_each(|fresh| *detector = fresh);
+                Vec::new()
+            }
+        };
+        self.decide(heard, f64::INFINITY)
     }
 
     /// When the letter that is being written began.
     pub fn underway_since_s(&self) -> Option<f64> {
-        self.detector.underway_since_s()
+        match &self.finder {
+            Finder::Detector(detector) => detector.underway_since_s(),
+            Finder::Reader(reader) => reader.underway_since_s(),
+        }
     }
 
     /// The ink so far of the letter that is being written, from the signal alone.
@@ -154,13 +217,13 @@ impl LiveRecogniser {
         self.ink.as_ref().map(|(_, tracker)| tracker.ink.clone()).unwrap_or_default()
     }
 
-    fn advance(&mut self, sample: &Sample) -> Vec<Letter> {
+    fn advance(&mut self, sample: &Sample) -> Vec<Event> {
         let (time_s, info) = (sample.time_s, self.pace.1.info());
         let period_s = info.period_s();
         let is_after_break =
             self.pace.1.times_s().last().is_some_and(|last_s| time_s - last_s > info.break_s());
         // A key or a pen means what it says across a break; a detector must start afresh.
-        let mut letters = if is_after_break && !matches!(self.detector, Detector::Marks(_)) {
+        let mut events = if is_after_break && !matches!(self.finder, Finder::Detector(Detector::Marks(_))) {
             self.finish()
         } else {
             Vec::new()
@@ -170,15 +233,27 @@ impl LiveRecogniser {
         emg.resize(self.model.corpus().layout.channels, 0.0);
         let mut imu = self.latest_imu.clone();
         self.follower.placement().correct(&mut emg, &mut imu, &self.vector_columns);
-        self.closed.extend(self.detector.push(time_s, &emg, &imu));
+        let heard = match &mut self.finder {
+            Finder::Reader(reader) => reader.push(time_s, &emg, &imu),
+            Finder::Detector(detector) => {
+                self.closed.extend(detector.push(time_s, &emg));
+                Vec::new()
+            }
+        };
+        if let Finder::Reader(reader) = &self.finder {
+            reader
+                .placement()
+                .into_iter()
+                .for_each(|found| found.correct(&mut emg, &mut imu, &self.vector_columns));
+        }
         self.follow_ink(time_s, &emg, &imu);
-        letters.extend(self.decide_until(time_s + period_s));
+        events.extend(self.decide(heard, time_s + period_s));
         if time_s - self.pace.1.span().start_s > 1.2 * LONGEST_LETTER_S {
             for (_, buffer) in self.imu.iter_mut().chain([&mut self.pace]) {
                 buffer.forget_before(time_s - LONGEST_LETTER_S - LEAD_S);
             }
         }
-        letters
+        events
     }
 
     fn follow_ink(&mut self, time_s: f64, emg: &[f32], imu: &[f32]) {
@@ -207,47 +282,64 @@ impl LiveRecogniser {
     }
 
     fn corrected(&self, take: &Take) -> Take {
-        self.follower.placement().corrected(&self.model.corpus().layout, take)
+        self.believed_placement().corrected(&self.model.corpus().layout, take)
     }
 
-    /// `None` if the last letter has turned out to cover most of `span`.
-    fn best_cut_near(&self, span: Span) -> Option<Span> {
-        let room = Span::new(self.last_end_s.min(span.end_s), self.pace.1.span().end_s.max(span.end_s))
-            .widened(ROUNDING_S);
-        let take = |span: Span| Some(self.corrected(&self.cut(span)?));
-        (room.start_s < span.middle_s()).then(|| recut::best_near(span, room, self.model.recogniser(), take))
-    }
-
-    fn stands_out(&self, take: &Take) -> bool {
-        let Detector::Spotting(spotting) = &self.detector else { return true };
-        spotting.stands_out(&self.corrected(take))
-    }
-
-    fn decide_until(&mut self, known_until_s: f64) -> Vec<Letter> {
-        let mut letters = Vec::new();
+    /// What was `heard`, and the cut takes whose samples have all come.
+    fn decide(&mut self, heard: Vec<Heard>, known_until_s: f64) -> Vec<Event> {
+        let mut events = Vec::from_iter(heard.into_iter().filter_map(|heard| match heard {
+            Heard::Letter { span, label, chances } => self.letter(span, Some((label, chances))),
+            Heard::Words(words) => Some(Event::Words(words)),
+        }));
         while let Some(span) = self.closed.pop_front_if(|span| span.end_s <= known_until_s + 1e-6) {
-            let span =
-                if self.listening.gate == Gate::Spotter { self.best_cut_near(span) } else { Some(span) };
-            let Some(span) = span else { continue };
-            let Some(take) = self.cut(span) else { continue };
-            if !self.stands_out(&take) {
-                continue;
-            }
-            self.last_end_s = span.end_s;
-            let recognition = match self.listening.adaptation {
-                Adaptation::Following => self.follower.read(self.model.recogniser(), &take),
-                Adaptation::Fixed => self.model.recogniser().recognise(&self.corrected(&take)),
-            };
-            let take = self.corrected(&take);
-            let drawing =
-                self.model.strokes().map(|strokes| strokes.draw(&take, &recognition, &mut self.slant));
-            let Drawing { live: signal_ink, settled: ink } = drawing.unwrap_or_default();
-            if self.listening.adaptation == Adaptation::Fixed {
-                self.slant = Slant::default();
-            }
-            let decided_s = self.pace.1.times_s().last().copied().unwrap_or(span.end_s);
-            letters.push(Letter { span, recognition, ink, signal_ink, take, decided_s });
+            events.extend(self.letter(span, None));
         }
-        letters
+        events
     }
+
+    /// The papers' methods name a letter themselves, also where the letters' models have `read` it.
+    fn letter(&mut self, span: Span, read: Option<(usize, Vec<f32>)>) -> Option<Event> {
+        let (take, recogniser) = (self.cut(span)?, self.model.recogniser());
+        let recognition = match (read, self.listening.adaptation) {
+            (Some((label, chances)), _) if recogniser.can_follow() => {
+                recognition(recogniser.labels(), label, &chances)
+            }
+            (_, Adaptation::Following) => self.follower.read(recogniser, &take),
+            (_, Adaptation::Fixed) => recogniser.recognise(&self.corrected(&take)),
+        };
+        let take = self.corrected(&take);
+        let drawing = self.model.strokes().map(|strokes| strokes.draw(&take, &recognition, &mut self.slant));
+        let Drawing { live: signal_ink, settled: ink } = drawing.unwrap_or_default();
+        if self.listening.adaptation == Adaptation::Fixed {
+            self.slant = Slant::default();
+        }
+        let decided_s = self.pace.1.times_s().last().copied().unwrap_or(span.end_s);
+        Some(Event::Letter(Box::new(Letter { span, recognition, ink, signal_ink, take, decided_s })))
+    }
+}
+
+/// A model that was trained on English expects its spelling, and learns from English words even if none are shown.
+fn reader(model: &Model, listening: &Listening, is_ring: bool) -> Reader {
+    if !model.recogniser().can_follow() {
+        return Reader::new(
+            Day::new(Arc::clone(model.alphabet()), false),
+            Lists::default(),
+            Adaptation::Fixed,
+        );
+    }
+    let spelling = model.is_english().then(WordList::common_english);
+    let teacher = spelling.clone().filter(|_| listening.adaptation == Adaptation::Following);
+    let lists = Lists { words: listening.words.clone().or(teacher), spelling };
+    Reader::new(Day::new(Arc::clone(model.alphabet()), is_ring), lists, listening.adaptation)
+}
+
+/// `read` comes first, since its neighbours have had their say in it too.
+fn recognition(labels: &[String], read: usize, chances: &[f32]) -> Recognition {
+    let (mut order, mut chances) = (Vec::from_iter(0..labels.len()), chances.to_vec());
+    chances[read] = chances.iter().copied().fold(f32::MIN_POSITIVE, f32::max);
+    order.sort_by(|&a, &b| chances[b].total_cmp(&chances[a]).then((b == read).cmp(&(a == read))));
+    let total: f32 = chances.iter().sum();
+    let candidate =
+        |label: usize| Candidate { label: labels[label].clone(), confidence: chances[label] / total };
+    Recognition { candidates: order.into_iter().map(candidate).collect(), rejected: false, strangeness: 0.0 }
 }

@@ -1,112 +1,56 @@
-//! The likeliest words, given each letter's candidates: the spotter's search, with letters as its frames and
-//! the language as its grammar.
+//! The likeliest words, given each letter's candidates. It is the decoder of running writing again, with letters
+//! for its frames.
 
 use super::WordList;
-use super::lexicon::{EDGE, Lexicon, Prefix};
-use crate::dtw::{Grammar, Penalties, Search};
+use super::vocabulary::{LetterPrice, Spelt, Vocabulary};
+use crate::alphabet::Language;
+use crate::hmm::{Chains, Decoder, Grammar, IMPOSSIBLE, Moves};
 use crate::recognise::Candidate;
+use crate::segment::is_one_letter;
 
-/// All as negative log chances: that a word is not in the list, that a letter was written and not seen, and
-/// that one was seen and not written.
-const UNLISTED: f32 = 5.5;
-const MISSED: f32 = 4.0;
-const STRAY: f32 = 7.0;
+/// Log chances: that a letter was written and not seen, and that one was seen and not written.
+const MISSED: f32 = -4.0;
+const STRAY: f32 = -7.0;
 /// Names follow the list's spelling only loosely, so one that is clearly written is left alone.
-const SPELLING_WEIGHT: f32 = 0.7;
+const LETTER_PRICE: LetterPrice = LetterPrice { weight: 0.7, each: -0.3 };
 /// No letter is ruled out entirely: confidences are least trustworthy where they are smallest.
 const LEAST_CONFIDENCE: f32 = 1e-4;
 const BEAM: f32 = 14.0;
 const MOST_READINGS: usize = 4;
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-enum Spelt {
-    #[default]
-    Nothing,
-    Listed(Prefix),
-    /// With its last two letters.
-    Unlisted([char; 2]),
-}
-
-struct Language<'a> {
-    lexicon: &'a Lexicon,
-    /// Each label in lower case.
-    letters: Vec<String>,
+/// One word. Each label's chain is one frame long, and the chain after them all writes nothing.
+struct OneWord {
+    vocabulary: Vocabulary,
+    labels: usize,
     /// More letters may follow.
     is_open: bool,
 }
 
-impl Grammar for Language<'_> {
+impl Grammar for OneWord {
     type State = Spelt;
 
     fn next(&self, spelt: Spelt, mut offer: impl FnMut(usize, Spelt, f32)) {
-        let (listed, unlisted) = match spelt {
-            Spelt::Nothing => (Some(self.lexicon.everything()), Some(([EDGE; 2], UNLISTED))),
-            Spelt::Listed(prefix) => (Some(prefix), None),
-            Spelt::Unlisted(before) => (None, Some((before, 0.0))),
-        };
-        for (label, letter) in self.letters.iter().enumerate() {
-            if let Some((prefix, cost)) = listed.and_then(|prefix| self.lexicon.extended(prefix, letter)) {
-                offer(label, Spelt::Listed(prefix), cost);
-            }
-            if let Some(((before, cost), next)) = unlisted.zip(letter.chars().next()) {
-                offer(
-                    label,
-                    Spelt::Unlisted([before[1], next]),
-                    cost + SPELLING_WEIGHT * self.lexicon.spelling(before, next),
-                );
-            }
-        }
+        offer(self.labels, spelt, 0.0);
+        self.vocabulary.next(spelt, offer);
     }
 
     fn stop(&self, spelt: Spelt) -> f32 {
-        match spelt {
-            Spelt::Nothing => f32::INFINITY,
-            _ if self.is_open => 0.0,
-            Spelt::Listed(prefix) => self.lexicon.ending(prefix),
-            Spelt::Unlisted(before) => SPELLING_WEIGHT * self.lexicon.spelling(before, EDGE),
-        }
+        if self.is_open && spelt != Spelt::Nothing { 0.0 } else { self.vocabulary.end(spelt) }
     }
+}
+
+/// Whether a word list has anything to say of these labels. Numbers and the names of gestures stay as written.
+pub(super) fn are_mostly_letters(labels: &[&str]) -> bool {
+    2 * labels.iter().filter(|label| is_one_letter(label) && label.starts_with(char::is_alphabetic)).count()
+        > labels.len()
 }
 
 /// Readings of a word, the likeliest first. What was written is always among them, and is the only one unless
 /// it is mostly letters. While the word `is_open`, they are beginnings of words.
 pub(super) fn readings(list: &WordList, seen: &[&[Candidate]], is_open: bool) -> Vec<String> {
-    let is_letter = |label: &str| label.chars().count() == 1 && label.chars().all(char::is_alphabetic);
     let firsts =
         Vec::from_iter(seen.iter().filter_map(|candidates| Some(candidates.first()?.label.as_str())));
-    let mut labels = Vec::from_iter(seen.iter().copied().flatten().map(|candidate| candidate.label.as_str()));
-    labels.retain(|label| label.chars().count() == 1);
-    // Lower case first, so that a letter that was missed is put back in lower case.
-    labels.sort_unstable_by(|a, b| b.cmp(a));
-    labels.dedup();
-    let mut readings = Vec::new();
-    if 2 * firsts.iter().filter(|label| is_letter(label)).count() > firsts.len() {
-        let language = Language {
-            lexicon: &list.0,
-            letters: labels.iter().map(|label| label.to_lowercase()).collect(),
-            is_open,
-        };
-        let mut search =
-            Search::new(language, vec![1; labels.len()], Penalties { warp: f32::INFINITY, beam: BEAM });
-        // Between the letters come frames that cost nothing to pass over, in which a missed one can be put.
-        let unseen = vec![MISSED; labels.len()];
-        search.push(&unseen, 0.0);
-        for candidates in seen {
-            let confidence = |label: &str| {
-                candidates.iter().find(|c| c.label == label).map(|c| c.confidence.max(LEAST_CONFIDENCE))
-            };
-            let costs = labels
-                .iter()
-                .map(|label| confidence(label).map_or(f32::INFINITY, |confidence| -confidence.ln()));
-            // A letter with a single candidate was typed by a person.
-            search.push(&Vec::from_iter(costs), if candidates.len() > 1 { STRAY } else { BEAM });
-            search.push(&unseen, 0.0);
-        }
-        let endings = search.endings(2 * MOST_READINGS).into_iter();
-        readings.extend(
-            endings.map(|matches| String::from_iter(matches.iter().map(|found| labels[found.template]))),
-        );
-    }
+    let mut readings = if are_mostly_letters(&firsts) { search(list, seen, is_open) } else { Vec::new() };
     let typed =
         seen.iter().filter_map(|candidates| if let [only] = candidates { Some(&only.label) } else { None });
     readings.retain(|reading| typed.clone().all(|label| reading.contains(label)));
@@ -114,6 +58,33 @@ pub(super) fn readings(list: &WordList, seen: &[&[Candidate]], is_open: bool) ->
     readings.retain(|reading| distinct.len() < MOST_READINGS && distinct.insert(reading.clone()));
     readings.extend(Some(firsts.concat()).filter(|written| !distinct.contains(written)));
     readings
+}
+
+fn search(list: &WordList, seen: &[&[Candidate]], is_open: bool) -> Vec<String> {
+    let mut labels = Vec::from_iter(seen.iter().copied().flatten().map(|candidate| candidate.label.as_str()));
+    labels.retain(|label| is_one_letter(label));
+    // Lower case first, so that a letter that was missed is put back in lower case.
+    labels.sort_unstable_by(|a, b| b.cmp(a));
+    labels.dedup();
+    let vocabulary = Vocabulary::new(&labels, Some(list), Some(list), LETTER_PRICE);
+    let chains = Chains::new(vec![(1, Moves { stay: 0.0, step: 1.0, skip: 0.0 }); labels.len() + 1]);
+    let mut decoder = Decoder::new(OneWord { vocabulary, labels: labels.len(), is_open }, &chains, BEAM);
+    // Between the letters come frames that cost nothing to pass over, in which a missed one can be put.
+    let unseen = [vec![MISSED; labels.len()], vec![0.0]].concat();
+    decoder.push(&unseen);
+    for candidates in seen {
+        let scores = labels.iter().map(|label| {
+            let own = candidates.iter().find(|candidate| candidate.label == *label);
+            own.map_or(IMPOSSIBLE, |own| own.confidence.max(LEAST_CONFIDENCE).ln())
+        });
+        // A letter with a single candidate was typed by a person.
+        decoder.push(&Vec::from_iter(scores.chain([if candidates.len() > 1 { STRAY } else { -BEAM }])));
+        decoder.push(&unseen);
+    }
+    let paths = decoder.endings(2 * MOST_READINGS).into_iter();
+    paths
+        .map(|(path, _)| path.iter().filter_map(|found| labels.get(found.chain).copied()).collect())
+        .collect()
 }
 
 #[cfg(test)]

@@ -28,6 +28,12 @@ static ENGLISH: LazyLock<Arc<Lexicon>> = LazyLock::new(|| {
 #[derive(Clone, Debug)]
 pub struct WordList(pub(super) Arc<Lexicon>);
 
+impl PartialEq for WordList {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
 impl WordList {
     /// Takes a moment the first time.
     pub fn common_english() -> Self {
@@ -55,6 +61,15 @@ impl WordList {
             return Err(Error::file(path, "there are no words in it; give a list of words, or running text"));
         }
         Ok(Self(Arc::new(Lexicon::new(counted))))
+    }
+
+    /// Whether `words` are in the list's language, as far as there are enough to tell. Short words are in every
+    /// language.
+    pub(crate) fn has_many_of(&self, words: impl Iterator<Item = String>) -> bool {
+        const FEWEST: usize = 10;
+        let listed =
+            Vec::from_iter(words.filter(|word| word.chars().count() > 2).map(|word| self.0.contains(&word)));
+        listed.len() >= FEWEST && 3 * listed.iter().filter(|&&is_listed| is_listed).count() > listed.len()
     }
 
     pub fn word_count(&self) -> usize {

@@ -8,14 +8,16 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::shared_samples::{self, Place};
 use crate::document::Format;
 use crate::recognise::{self, Learnt, Pool, Settings, Sitting};
+use crate::segment::Lettered;
 use crate::session::{Session, timestamp_now};
-use crate::signal::{Corpus, PenTarget, Pick, Placement};
+use crate::signal::{Corpus, Placement};
 use crate::strokes::StrokeSettings;
-use crate::{Error, Result, limits, storage};
+use crate::{Error, Progress, Result, limits, storage};
 
-const FORMAT: Format = Format { name: "inkband-model", version: 2 };
+const FORMAT: Format = Format { name: "inkband-model", version: 3 };
 
 /// All that a model is made from.
 #[derive(Clone, Serialize, Deserialize)]
@@ -36,16 +38,22 @@ pub(super) struct Recipe {
     #[serde(default)]
     pub sittings: Vec<Sitting>,
     pub corpus: Corpus,
+    /// Only in the file: for each example whose samples are stored in a passage, where.
+    #[serde(default)]
+    pub places: Vec<Option<Place>>,
+    #[serde(skip)]
+    pub warnings: Vec<String>,
     /// Only in passing from the file. It is read loosely, because training again can replace it.
     #[serde(default, skip_serializing)]
     pub learnt: serde_json::Value,
 }
 
 impl Recipe {
-    pub(super) fn of(sessions: &[Session], settings: &Settings) -> Result<Self> {
+    pub(super) fn of(sessions: &[Session], settings: &Settings, progress: &Progress) -> Result<Self> {
         let layout = settings.layout_of(sessions)?;
-        let parts = Corpus::by_session(sessions, &Pick::examples(sessions), &layout, &PenTarget::default())?;
-        Ok(Self::of_pool(sessions, recognise::pool(parts, &layout, settings.method), settings))
+        let Lettered { sessions, warnings, .. } = Lettered::of(sessions, &layout, progress)?;
+        let pool = recognise::pool(Corpus::with_passages(&sessions, &layout)?, &layout, settings.method);
+        Ok(Self { warnings, ..Self::of_pool(&sessions, pool, settings) })
     }
 
     pub(super) fn of_pool(
@@ -67,6 +75,8 @@ impl Recipe {
                 .map(|(index, placement)| Sitting::of(&sessions[index], placement))
                 .collect(),
             corpus,
+            places: Vec::new(),
+            warnings: Vec::new(),
             learnt: Default::default(),
         }
     }
@@ -81,7 +91,8 @@ impl Recipe {
 
 pub(super) fn read(path: &Path) -> Result<(Recipe, Option<Learnt>)> {
     let mut recipe: Recipe = FORMAT.read(path)?;
-    recipe.corpus.migrate_pens();
+    shared_samples::restore(&mut recipe.corpus, &std::mem::take(&mut recipe.places));
+    recipe.corpus.migrate();
     if !recipe.is_sound() {
         return Err(Error::file(path, "the model's examples or settings are damaged; train it again"));
     }
@@ -108,7 +119,9 @@ pub(super) fn write(path: &Path, recipe: &Recipe, learnt: &Learnt) -> Result<()>
     if !recipe.is_sound() {
         return Err(refusal("its signals are beyond the limits of a model's file"));
     }
-    let json = serde_json::to_vec(&FORMAT.document(&Body { recipe, learnt }))
+    let mut stored = recipe.clone();
+    stored.places = shared_samples::remove(&mut stored.corpus);
+    let json = serde_json::to_vec(&FORMAT.document(&Body { recipe: &stored, learnt }))
         .map_err(|error| Error::file(path, error))?;
     if json.len() as u64 > limits::DOCUMENT_BYTES {
         return Err(refusal("it would be too large to open"));

@@ -3,18 +3,23 @@
 //! It keeps its examples, so it can take a new one or a refit without the sessions that they came from.
 
 mod file;
+mod shared_samples;
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use file::Recipe;
 
+use crate::alphabet::Alphabet;
+use crate::dtw::Templates;
+use crate::live::WordList;
 use crate::recognise::{self, Pool, Recogniser, Recognition, Settings, Sitting};
-use crate::segment::{Spotter, Vote};
+use crate::segment::{Lettered, Vote};
 use crate::session::{Session, Span};
-use crate::signal::{Corpus, Cutter, Example, PenTarget, Pick, Placement, Take};
+use crate::signal::{Corpus, Cutter, Example, Passage, Placement, Take};
 use crate::strokes::{Filters, Reading, Strokes};
-use crate::{Error, Progress, Result};
+use crate::{Error, Pace, Progress, Result};
 
 const RELEASE: &str = env!("CARGO_PKG_VERSION");
 
@@ -26,7 +31,7 @@ pub struct Model {
     saved_otherwise_by: Option<String>,
     strokes: OnceLock<Option<Strokes>>,
     filters: OnceLock<Option<Filters>>,
-    spotter: OnceLock<Arc<Spotter>>,
+    alphabet: OnceLock<Arc<Alphabet>>,
     vote: OnceLock<Vote>,
 }
 
@@ -41,9 +46,10 @@ impl std::fmt::Debug for Model {
 }
 
 impl Model {
-    /// Trains on every accepted, labelled segment. Stroke filters are fitted where there is a `pen` stream.
+    /// Trains on every accepted, labelled segment. The letters of a [line](crate::Tier::Line) are found from its
+    /// text. Stroke filters are fitted where there is a `pen` stream.
     pub fn train(sessions: &[Session], settings: &Settings, progress: &Progress) -> Result<Self> {
-        Self::build(Recipe::of(sessions, settings)?, progress)
+        Self::build(Recipe::of(sessions, settings, &progress.step(0, 2))?, &progress.step(1, 2))
     }
 
     /// Reads a model that [`save_as`](Self::save_as) wrote.
@@ -109,8 +115,12 @@ impl Model {
 
     /// Adapts the model to a band that was put on again, from a few labelled segments of `today`.
     pub fn refit(&self, today: &Session, progress: &Progress) -> Result<Self> {
-        let (sessions, old) = (std::slice::from_ref(today), self.corpus());
-        let fresh = Corpus::gather(sessions, &Pick::examples(sessions), &old.layout, &PenTarget::default())?;
+        let (old, layout) = (self.corpus(), &self.corpus().layout);
+        let lettered = Lettered::of(std::slice::from_ref(today), layout, &progress.step(0, 2))?;
+        let fresh = Corpus::joined(
+            layout,
+            Corpus::with_passages(&lettered.sessions, layout)?.into_iter().map(|(_, part)| part),
+        );
         let placement = recognise::placement_of(&fresh.examples, old).ok_or_else(|| {
             Error::invalid(
                 "a refit needs labelled examples of letters that the model knows; three different ones work well",
@@ -120,13 +130,14 @@ impl Model {
         recipe.corpus.correct(&back);
         recipe.corpus.examples.extend(fresh.examples);
         recipe.corpus.pauses.extend(fresh.pauses);
+        recipe.corpus.passages.extend(fresh.passages);
         for earlier in recipe.sittings.iter_mut().filter_map(|sitting| sitting.placement.as_mut()) {
             *earlier = back.then(earlier);
         }
         recipe.refits.push(placement);
         recipe.sessions.push(today.name().to_owned());
         recipe.simulated |= today.metadata().simulated;
-        Self::build(recipe, progress)
+        Self::build(recipe, &progress.step(1, 2))
     }
 }
 
@@ -134,9 +145,9 @@ impl Model {
 impl Model {
     /// As [`train`](Self::train), but frees the sessions once their examples are cut.
     pub fn train_on_owned(sessions: Vec<Session>, settings: &Settings, progress: &Progress) -> Result<Self> {
-        let recipe = Recipe::of(&sessions, settings)?;
+        let recipe = Recipe::of(&sessions, settings, &progress.step(0, 2))?;
         drop(sessions);
-        Self::build(recipe, progress)
+        Self::build(recipe, &progress.step(1, 2))
     }
 
     pub(crate) fn from_pool(
@@ -155,8 +166,8 @@ impl Model {
     }
 
     fn of(recipe: Recipe, recogniser: Recogniser) -> Self {
-        let (strokes, filters, spotter, vote) = Default::default();
-        Self { recipe, recogniser, saved_otherwise_by: None, strokes, filters, spotter, vote }
+        let (strokes, filters, alphabet, vote) = Default::default();
+        Self { recipe, recogniser, saved_otherwise_by: None, strokes, filters, alphabet, vote }
     }
 
     pub fn save_over(&self, path: &Path) -> Result<()> {
@@ -169,13 +180,15 @@ impl Model {
             return Err(Error::invalid("that letter was recognised with another model; write it again"));
         }
         let mut recipe = self.recipe.clone();
-        recipe.corpus.examples.extend(takes.into_iter().map(|(label, take)| Example {
-            label,
-            take,
-            pen: None,
-            pick: None,
-        }));
-        Self::build(recipe, progress)
+        for (label, take) in takes {
+            let example = Example { label, take, pen: None, pick: None };
+            recipe.corpus.passages.push(Passage::of_example(&example));
+            recipe.corpus.examples.push(example);
+        }
+        let model = Self::build(recipe, progress)?;
+        // A running reader has learnt these takes already, and would forget its day with another alphabet.
+        let alphabet = if model.labels() == self.labels() { self.alphabet.clone() } else { OnceLock::new() };
+        Ok(Self { alphabet, ..model })
     }
 
     /// Itself, or for one of the papers' methods, the default method on the same examples.
@@ -188,7 +201,7 @@ impl Model {
 
     /// Three well-spread labels to refit with: those whose channels' activity differs most.
     pub fn refit_labels(&self) -> Vec<String> {
-        let templates = &self.spotter().templates;
+        let (templates, _) = Templates::fit(&self.corpus().at_most(10));
         let means: Vec<Vec<f32>> = templates.whitened.iter().map(crate::Frames::column_means).collect();
         let strength = |label: usize| templates.framing.activity(&templates.plain[label].column_means());
         let mut chosen = Vec::from_iter(crate::stats::argmin((0..means.len()).map(|label| -strength(label))));
@@ -262,8 +275,40 @@ impl Model {
         self.recipe.refits.last()
     }
 
-    pub(crate) fn spotter(&self) -> &Arc<Spotter> {
-        self.spotter.get_or_init(|| Arc::new(Spotter::fit(self.corpus())))
+    pub fn alphabet(&self) -> &Arc<Alphabet> {
+        let Corpus { layout, passages, .. } = self.corpus();
+        self.alphabet.get_or_init(|| Arc::new(Alphabet::train(layout, self.labels().to_vec(), passages)))
+    }
+
+    /// Whether it was trained on words, and not only on single letters.
+    pub fn knows_words(&self) -> bool {
+        self.corpus().passages.iter().flat_map(Passage::words).next().is_some()
+    }
+
+    /// Whether the words that it was trained on are English.
+    pub fn is_english(&self) -> bool {
+        self.knows_words()
+            && WordList::common_english().has_many_of(self.corpus().passages.iter().flat_map(Passage::words))
+    }
+
+    /// How the virtual writer must write to be read by it.
+    pub fn pace(&self) -> Pace {
+        if self.knows_words() { Pace::Natural } else { Pace::Slow }
+    }
+
+    /// The number of examples of each label.
+    pub fn label_counts(&self) -> BTreeMap<&str, usize> {
+        let mut counts = BTreeMap::new();
+        self.corpus()
+            .examples
+            .iter()
+            .for_each(|example| *counts.entry(example.label.as_str()).or_default() += 1);
+        counts
+    }
+
+    /// What was left out of the training that has just made it.
+    pub fn training_warnings(&self) -> &[String] {
+        &self.recipe.warnings
     }
 
     pub(crate) fn vote(&self) -> &Vote {
@@ -273,6 +318,8 @@ impl Model {
     /// Fits the ink and the hands-free detectors now, so that a live source never waits for them.
     pub fn prepare_for_live(&self) {
         self.strokes();
-        rayon::join(|| self.spotter(), || self.corpus().layout.has_emg().then(|| self.vote()));
+        self.alphabet();
+        self.corpus().layout.has_emg().then(|| self.vote());
+        self.knows_words().then(WordList::common_english);
     }
 }

@@ -110,17 +110,6 @@ impl Classifier for Fused {
         views.into_iter().flatten().collect()
     }
 
-    fn misfits(&self, take: &Take) -> Option<Vec<f32>> {
-        let framing = &self.templates.framing;
-        let motion =
-            self.motion.as_ref().map(|(_, course)| (course, summaries::motion_course(framing, take)));
-        let muscles =
-            self.gauge.muscles.first().map(|course| (course, summaries::muscle_course(framing, take)));
-        let costs =
-            motion.into_iter().chain(muscles).map(|(course, summary)| course.costs(&course.point(&summary)));
-        costs.reduce(|a, b| a.iter().zip(b).map(|(a, b)| a + b).collect())
-    }
-
     fn template(&self, label: usize, takes: &[&Take]) -> Option<TemplateView> {
         let framing = &self.templates.framing;
         let columns = Vec::from_iter(framing.telling_columns());

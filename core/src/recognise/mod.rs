@@ -84,11 +84,6 @@ trait Classifier: Send + Sync {
         None
     }
 
-    /// For a method that is sensitive to where a take is cut: how badly this cut fits each label, by a quick view.
-    fn misfits(&self, _take: &Take) -> Option<Vec<f32>> {
-        None
-    }
-
     fn tree(&self) -> Option<TreeNode> {
         None
     }
@@ -188,15 +183,6 @@ impl Recogniser {
                 .collect(),
             strangeness,
         }
-    }
-
-    pub(crate) fn misfits(&self, take: &Take) -> Option<Vec<f32>> {
-        self.classifier.misfits(take)
-    }
-
-    /// Of the likeliest label, by every view.
-    pub(crate) fn least_cost(&self, take: &Take) -> f32 {
-        self.weighing.costs(&self.classifier.views(take)).into_iter().fold(f32::MAX, f32::min)
     }
 
     /// The strangeness above which a take that is nearest to this label is rejected.

@@ -283,8 +283,12 @@ pub(super) fn held_out_trials(
             return Ok(Vec::new());
         }
         let examples = kept.into_iter().map(|index| corpus.examples[index].clone()).collect();
-        let classifier =
-            settings.fit(&Corpus { layout: corpus.layout.clone(), examples, pauses: corpus.pauses.clone() });
+        let classifier = settings.fit(&Corpus {
+            layout: corpus.layout.clone(),
+            examples,
+            pauses: corpus.pauses.clone(),
+            passages: Vec::new(),
+        });
         Ok(held
             .into_par_iter()
             .map(|index| (classes[index], classifier.views(&corpus.examples[index].take)))

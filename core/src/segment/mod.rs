@@ -1,17 +1,18 @@
 //! Proposing and refining starts and ends.
 //!
-//! [`propose`] runs a [`Detector`] over a session, and [`align`] labels one from its text. The channel vote and the spotter are causal, and the
-//! live recogniser runs the same code. A [`Marker`] turns keys and pen contact into marks.
+//! [`propose`] runs a [`Detector`] over a session, and [`align`] labels one from its text. The channel vote is
+//! causal, and the live recogniser runs the same code. A [`Marker`] turns keys and pen contact into marks.
 
 mod burst;
 mod gallery;
 mod jolt;
+mod lettering;
 mod marker;
 mod realign;
 mod review;
 mod sheet;
 mod similar;
-mod spotter;
+mod tokens;
 mod transcript;
 mod two_phase;
 mod vote;
@@ -20,15 +21,17 @@ pub use burst::nearest_edge;
 pub(crate) use burst::{activity, main_burst};
 pub use gallery::{Sketch, sketch_takes};
 pub use jolt::find_jolt;
+pub(crate) use lettering::{Lettered, is_replaced};
 pub(crate) use marker::{Mark, Marker};
 pub use marker::{PEN_GRACE_S, UNHURRIED_PEN_GRACE_S};
 pub use realign::{Realignment, realign};
 pub use review::{Concern, review};
-pub(crate) use spotter::{Spotter, Spotting};
+pub use tokens::is_one_letter;
+pub(crate) use tokens::{is_punctuation, words_of};
 pub use transcript::{Transcript, align};
 pub(crate) use vote::{Vote, Voting};
 
-use crate::session::{Origin, Segment, Session, Span};
+use crate::session::{Edit, Origin, Segment, Session, Span, Status, Tier};
 use crate::{Progress, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,10 +59,33 @@ impl Detector {
 #[derive(Clone, Debug, Default)]
 pub struct Proposals {
     pub segments: Vec<Segment>,
+    /// Where a text was given, its words.
+    pub words: Vec<Segment>,
     /// Per channel, the envelope level that counted as active, where the detector has one.
     pub thresholds: Vec<Option<f32>>,
     /// The worst first.
     pub doubts: Vec<Doubt>,
+}
+
+impl Proposals {
+    /// Stores them in `session`, in place of earlier proposals. Nobody needs to check words by themselves, so
+    /// they are accepted, in place of any that they overlap.
+    pub fn edit(&self, session: &Session) -> Edit {
+        let is_covered = |old: &&Segment| self.words.iter().any(|word| word.span.overlap_s(old.span) > 0.0);
+        let old_words = session.tier(Tier::Word).iter().filter(is_covered);
+        let proposed = session.all_segments().iter().filter(|segment| segment.status == Status::Proposed);
+        let words = self.words.iter().map(|word| Segment { status: Status::Accepted, ..word.clone() });
+        match self.words.is_empty() {
+            true => Edit::Propose(self.segments.clone()),
+            false => Edit::Replace {
+                ids: old_words.chain(proposed).map(|segment| segment.id).collect(),
+                with: Edit::unclaimed(self.segments.clone(), session.segments())
+                    .into_iter()
+                    .chain(words)
+                    .collect(),
+            },
+        }
+    }
 }
 
 /// A reason to look at the proposal or mark that has this span.
@@ -96,7 +122,7 @@ pub fn propose(session: &Session, detector: Detector, progress: &Progress) -> Re
         Detector::Similar => (similar::find(session, progress)?, Vec::new()),
     };
     progress.check()?;
-    Ok(Proposals { segments, thresholds, doubts: Vec::new() })
+    Ok(Proposals { segments, thresholds, ..Proposals::default() })
 }
 
 /// The rows of a session's envelope at rest: its baseline, or else its quietest moments.

@@ -78,22 +78,22 @@ pub fn review(session: &Session, progress: &Progress) -> Result<Vec<Concern>> {
 }
 
 /// The label whose other examples are nearest to an example.
-pub(super) struct Lookalike {
-    pub label: String,
+struct Lookalike {
+    label: String,
     /// How much further those of its own label are than the nearest other label's, as a logarithm.
     excess: f32,
 }
 
 impl Lookalike {
     /// A severity and a reason, if it is clearly not `own`.
-    pub(super) fn complaint(&self, own: &str) -> Option<(f32, String)> {
+    fn complaint(&self, own: &str) -> Option<(f32, String)> {
         (self.label != own && self.excess > 0.04)
             .then(|| (1.0 + 20.0 * self.excess, format!("looks more like {} than {own}", self.label)))
     }
 }
 
 /// For each example; `None` where its label has too few others to tell.
-pub(super) fn lookalikes(corpus: &Corpus, progress: &Progress) -> Result<Vec<Option<Lookalike>>> {
+fn lookalikes(corpus: &Corpus, progress: &Progress) -> Result<Vec<Option<Lookalike>>> {
     const NEIGHBOURS: usize = 3;
     const LEAD_SHARE: f32 = 0.25;
     /// Comparing with all would take the square of a session's length.

@@ -1,108 +1,102 @@
-//! A session as frames, searched several times over, each time learning from what the last one found.
-//!
-//! A few marks make noisy templates and say little about the pauses, so the first search is only a start.
+//! A session's signal as the lines of frames that are searched, and the way back from frames to times.
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
-use super::spotter::{Spotter, evenly_spaced, span_of_frames};
 use crate::Frames;
-use crate::dtw::Templates;
+use crate::alphabet::{Line, Piece, Placed};
 use crate::session::{Segment, Session, Span};
-use crate::signal::{Corpus, Cutter, Example, FRAME_S, Framing, sample_count};
+use crate::signal::{Cutter, FrontEnd, Layout, Passage, Take};
 
-/// At first the background is learnt from the unmarked letters too, and so explains them far too well.
-const FIRST_HANDICAP: f32 = 0.65;
-const HANDICAP: f32 = 0.3;
-/// More of what was found teaches nothing new.
-const MOST_LEARNT_PER_LABEL: usize = 20;
-/// Of the known examples' usual length. A template that shrank from round to round would fit anywhere.
-const SHORTEST_LEARNT_SHARE: f64 = 0.5;
-
-pub(super) struct Sheet<'a> {
-    session: &'a Session,
-    cutter: Cutter<'a>,
-    pub framing: Framing,
-    pub frames: Frames,
-    /// When each frame ends.
-    pub ends_s: Vec<f64>,
-    /// The frames of each unbroken stretch.
-    pub stretches: Vec<Range<usize>>,
+/// The part of a session inside one span.
+pub(super) struct Excerpt<'a> {
+    pub span: Span,
+    /// Its unbroken stretches, each with the row of the session's signal that follows its lead.
+    takes: Vec<(usize, Take)>,
+    /// The accepted letters in it, with their indices in the session.
+    pub marks: Vec<(usize, &'a Segment)>,
 }
 
-/// What one search works with.
-pub(super) struct Lesson {
-    pub spotter: Spotter,
-    /// The sheet's frames, and the examples' that it learnt from, in the spotter's terms.
-    pub frames: Frames,
-    pub series: Vec<Frames>,
+pub(super) struct Sheet<'a> {
+    pub excerpts: Vec<Excerpt<'a>>,
+    pub front: FrontEnd,
+    session: &'a Session,
+    cutter: Cutter<'a>,
+    /// For each excerpt, when each of its frames starts.
+    starts_s: Vec<Vec<f64>>,
 }
 
 impl<'a> Sheet<'a> {
-    /// The frames of `session` inside `within`.
-    pub(super) fn new(session: &'a Session, cutter: Cutter<'a>, framing: Framing, within: Span) -> Self {
-        let (signal, hop) = (cutter.pace, sample_count(FRAME_S, framing.layout.rate_hz));
-        let wanted = signal.indices(within);
-        let frame = |rows: Range<usize>| {
-            let rows = rows.start.max(wanted.start)..rows.end.min(wanted.end);
-            let frames = framing.frames(&cutter.cut(signal.span_of(rows.clone()))?);
-            let ends_s =
-                rows.rev().step_by(hop).rev().map(|row| signal.times_s()[row] + signal.info().period_s());
-            Some((frames, Vec::from_iter(ends_s))).filter(|(frames, ends_s)| frames.len() == ends_s.len())
+    /// For letters that take about `letter_s`.
+    pub(super) fn new(
+        session: &'a Session,
+        layout: &Layout,
+        cutter: Cutter<'a>,
+        spans: &[Span],
+        letter_s: f64,
+    ) -> Self {
+        let (signal, stretches) = (cutter.pace, cutter.pace.stretches());
+        let excerpt = |&span: &Span| {
+            let wanted = signal.indices(span);
+            let rows = stretches.iter().map(|rows| rows.start.max(wanted.start)..rows.end.min(wanted.end));
+            let takes = rows
+                .filter(|rows| !rows.is_empty())
+                .filter_map(|rows| Some((rows.start, cutter.cut(signal.span_of(rows))?)));
+            let marks = session.segments().iter().enumerate();
+            let marks = marks.filter(|(_, mark)| mark.is_example() && span.contains(mark.span.middle_s()));
+            Excerpt { span, takes: takes.collect(), marks: marks.collect() }
         };
-        let framed: Vec<(Frames, Vec<f64>)> = signal.stretches().into_par_iter().filter_map(frame).collect();
-        let frames = Frames::new(framing.width());
-        let mut sheet = Self { session, cutter, framing, frames, ends_s: Vec::new(), stretches: Vec::new() };
-        for (frames, ends_s) in framed {
-            sheet.stretches.push(sheet.ends_s.len()..sheet.ends_s.len() + ends_s.len());
-            sheet.frames.append(&frames);
-            sheet.ends_s.extend(ends_s);
-        }
-        sheet
+        let excerpts = Vec::from_iter(spans.iter().map(excerpt));
+        let takes = excerpts.iter().flat_map(|excerpt| &excerpt.takes).map(|(_, take)| take);
+        let front = FrontEnd::fit(layout, letter_s, &Vec::from_iter(takes));
+        let starts_s = |excerpt: &Excerpt| {
+            let rows = excerpt.takes.iter().flat_map(|(first, take)| {
+                (take.lead / front.hop..take.rows().len() / front.hop)
+                    .map(move |frame| first + frame * front.hop - take.lead)
+            });
+            Vec::from_iter(rows.map(|row| signal.times_s()[row]))
+        };
+        let starts_s = excerpts.iter().map(starts_s).collect();
+        Self { excerpts, front, session, cutter, starts_s }
     }
 
-    /// Both frames are inside it.
-    pub(super) fn span_of(&self, first: usize, last: usize) -> Span {
-        span_of_frames(self.ends_s[first], self.ends_s[last])
+    /// One for each excerpt. `labels` are sorted.
+    pub(super) fn lines(&self, labels: &[String]) -> Vec<Line> {
+        let line = |(excerpt, starts_s): (&Excerpt, &Vec<f64>)| {
+            let mut observations = Frames::new(self.front.width());
+            excerpt.takes.iter().for_each(|(_, take)| observations.append(&self.front.observations(take)));
+            let frame = |time_s: f64| {
+                starts_s.partition_point(|start_s| start_s + self.front.frame_s() / 2.0 < time_s)
+            };
+            let marks = excerpt.marks.iter().map(|(_, mark)| Placed {
+                label: labels.partition_point(|label| *label < mark.label),
+                frames: frame(mark.span.start_s)..frame(mark.span.end_s),
+                starts_word: false,
+            });
+            Line { observations, marks: marks.collect() }
+        };
+        self.excerpts.iter().zip(&self.starts_s).map(line).collect()
     }
 
-    pub(super) fn frames_in(&self, span: Span) -> Range<usize> {
-        let after = |time_s: f64| self.ends_s.partition_point(|&end_s| end_s <= time_s + 1e-6);
-        after(span.start_s)..after(span.end_s)
-    }
-
-    pub(super) fn example(&self, segment: &Segment) -> Option<Example> {
-        Some(Example {
-            label: segment.label.clone(),
-            take: self.cutter.cut(segment.span)?,
-            pen: None,
-            pick: None,
+    /// The accepted letters that are in the excerpts, and those that are not, each with their surroundings.
+    pub(super) fn marked(&self, labels: &[String]) -> [Vec<Piece>; 2] {
+        let examples =
+            (0..self.session.segments().len()).filter(|&index| self.session.segments()[index].is_example());
+        let is_inside = |index: &usize| {
+            self.excerpts.iter().any(|e| e.marks.binary_search_by_key(index, |mark| mark.0).is_ok())
+        };
+        let (inside, outside): (Vec<usize>, Vec<usize>) = examples.partition(is_inside);
+        [inside, outside].map(|indices| {
+            let passages = Passage::around(self.session, &self.cutter, &indices);
+            passages.iter().map(|passage| Piece::of(passage, &self.front, labels)).collect()
         })
     }
 
-    /// Templates from `known` and from what was `found`, and a background from every frame outside a letter.
-    pub(super) fn learn(&self, known: &Corpus, found: &[Segment]) -> Lesson {
-        let shortest_s = SHORTEST_LEARNT_SHARE * known.median_duration_s();
-        let is_whole =
-            |segment: &&Segment| !segment.label.is_empty() && segment.span.duration_s() >= shortest_s;
-        let mut labelled = Vec::from_iter(found.iter().filter(is_whole));
-        labelled.sort_by_key(|segment| &segment.label);
-        let learnt = labelled
-            .chunk_by(|a, b| a.label == b.label)
-            .flat_map(|own| own.iter().step_by(own.len().div_ceil(MOST_LEARNT_PER_LABEL)));
-        let mut corpus = known.clone();
-        corpus.examples.extend(learnt.filter_map(|segment| self.example(segment)));
-        let (templates, series) = Templates::fit_with(self.framing.clone(), &corpus);
-        let frames = templates.whitener.apply(&self.frames);
-
-        let mut is_free = vec![true; frames.len()];
-        for segment in self.session.examples().chain(found) {
-            is_free[self.frames_in(segment.span)].fill(false);
-        }
-        let mut background = frames.clone();
-        background.retain_rows(&is_free);
-        let handicap = if found.is_empty() { FIRST_HANDICAP } else { HANDICAP };
-        Lesson { spotter: Spotter::new(templates, &background, handicap, evenly_spaced), frames, series }
+    /// At least one frame long, and inside the excerpt.
+    pub(super) fn span_of(&self, excerpt: usize, frames: &Range<usize>) -> Span {
+        let (starts_s, whole) = (&self.starts_s[excerpt], self.excerpts[excerpt].span);
+        let start_s =
+            |frame: usize| starts_s.get(frame).or(starts_s.last()).map_or(whole.start_s, |start_s| *start_s);
+        let end_s = start_s(frames.end.saturating_sub(1).max(frames.start)) + self.front.frame_s();
+        Span::new(start_s(frames.start).max(whole.start_s), end_s.min(whole.end_s))
     }
 }

@@ -149,6 +149,7 @@ fn read_segments(folder: &Path) -> Result<Vec<Segment>> {
             format!("segment {} has impossible times or shares its id; correct it in a text editor", bad.id),
         ));
     }
+    segments.iter_mut().for_each(segment::migrate);
     segment::sort(&mut segments);
     Ok(segments)
 }

@@ -170,6 +170,13 @@ pub(crate) fn read_label<'de, D: Deserializer<'de>>(from: D) -> Result<String, D
     Ok(canonical_label(&String::deserialize(from)?))
 }
 
+/// Before there were tiers, a calibration kept each line as a proposed letter until it was cut.
+pub(super) fn migrate(segment: &mut Segment) {
+    if segment.tier.is_letter() && (segment.origin, segment.status) == (Origin::Prompt, Status::Proposed) {
+        (segment.tier, segment.status) = (Tier::Line, Status::Accepted);
+    }
+}
+
 /// Gives new segments (id 0) an id, sorts by tier and start, and numbers the examples that have no repetition.
 pub(super) fn tidy(segments: &mut [Segment]) {
     for segment in segments.iter_mut().filter(|segment| !segment.label.is_ascii()) {

@@ -2,7 +2,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 
 use super::folder::{self, SessionFile};
-use super::{Metadata, Segment, Status, StreamInfo, journal};
+use super::{Metadata, Segment, Status, StreamInfo, Tier, journal};
 use crate::{Result, storage};
 
 /// What a list of sessions shows. Reading it touches no samples.
@@ -15,6 +15,8 @@ pub struct Summary {
     pub streams: Vec<StreamInfo>,
     pub duration_s: f64,
     pub examples: usize,
+    /// Those that are accepted and have a text.
+    pub lines: usize,
     /// Proposals, and marks without a label.
     pub to_review: usize,
     pub finished: bool,
@@ -37,6 +39,7 @@ impl Summary {
             streams: streams.into_iter().map(|entry| entry.info).collect(),
             duration_s,
             examples: 0,
+            lines: 0,
             to_review: 0,
             finished,
             examples_hash: 0,
@@ -45,16 +48,24 @@ impl Summary {
         Ok(summary)
     }
 
-    /// Brings it up to date with the session's segments.
+    /// Brings it up to date with the session's segments, of all tiers.
     pub fn count(&mut self, segments: &[Segment]) {
-        let (examples, mut hasher) =
-            (segments.iter().filter(|segment| segment.is_example()), DefaultHasher::new());
-        for Segment { span, label, repetition, .. } in examples.clone() {
+        let (counted, mut hasher) =
+            (segments.iter().filter(|segment| segment.counts()), DefaultHasher::new());
+        for Segment { span, label, repetition, .. } in counted.clone() {
             (span.start_s.to_bits(), span.end_s.to_bits(), label, repetition).hash(&mut hasher);
         }
-        (self.examples, self.examples_hash) = (examples.count(), hasher.finish());
-        self.to_review =
-            segments.iter().filter(|segment| segment.status != Status::Excluded).count() - self.examples;
+        [self.examples, self.lines] =
+            [Tier::Letter, Tier::Line].map(|tier| counted.clone().filter(|s| s.tier == tier).count());
+        let letters = segments
+            .iter()
+            .filter(|segment| segment.tier == Tier::Letter && segment.status != Status::Excluded);
+        (self.to_review, self.examples_hash) = (letters.count() - self.examples, hasher.finish());
+    }
+
+    /// Whether there is anything to train on.
+    pub fn is_labelled(&self) -> bool {
+        self.examples + self.lines > 0
     }
 
     /// Whether both would be trained on and scored alike.

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::pen::pen_frames;
 use super::{
-    Activation, Cutter, Layout, PEN_FRAME_S, PenTarget, Placement, RMS_WINDOW_S, Signals, Take, finite,
-    resting_rows, sample_count,
+    Activation, Cutter, Layout, PEN_FRAME_S, Passage, PenTarget, Placement, RMS_WINDOW_S, Signals, Take,
+    finite, resting_rows, sample_count,
 };
 use crate::session::{Segment, Session, Span, Stream};
 use crate::{Frames, Result};
@@ -64,6 +64,9 @@ pub struct Corpus {
     pub examples: Vec<Example>,
     /// What the arm does between the examples: rest, and travel to the next letter.
     pub pauses: Vec<Take>,
+    /// The examples in their surroundings. Only a corpus that is to read running signals has them.
+    #[serde(default)]
+    pub passages: Vec<Passage>,
 }
 
 impl Corpus {
@@ -96,20 +99,44 @@ impl Corpus {
                 own.iter().filter_map(example).collect(),
                 pauses.filter_map(|span| cutter.cut(span)).collect(),
             );
-            Ok((own[0].session, Self { layout: layout.clone(), examples, pauses }))
+            Ok((own[0].session, Self { layout: layout.clone(), examples, pauses, passages: Vec::new() }))
         };
         picks.chunk_by(|a, b| a.session == b.session).map(gather).collect()
     }
 
     pub(crate) fn joined(layout: &Layout, parts: impl IntoIterator<Item = Self>) -> Self {
-        let (mut examples, mut pauses) = (Vec::new(), Vec::new());
+        let (mut examples, mut pauses, mut passages) = (Vec::new(), Vec::new(), Vec::new());
         for part in parts {
             examples.extend(part.examples);
             pauses.extend(part.pauses);
+            passages.extend(part.passages);
         }
         let pause_s = pauses.iter().map(Take::len).sum::<usize>() as f64 / layout.rate_hz;
         let stride = (pause_s / MOST_PAUSE_S).ceil().max(1.0) as usize;
-        Self { layout: layout.clone(), examples, pauses: pauses.into_iter().step_by(stride).collect() }
+        Self {
+            layout: layout.clone(),
+            examples,
+            pauses: pauses.into_iter().step_by(stride).collect(),
+            passages,
+        }
+    }
+
+    /// Cuts the passages round its examples, which must all be from `session`.
+    pub(crate) fn cut_passages(&mut self, session: &Session) -> Result<()> {
+        let cutter = Cutter::for_session(&self.layout, session)?;
+        let picked = Vec::from_iter(self.examples.iter().filter_map(|example| Some(example.pick?.segment)));
+        self.passages = Passage::around(session, &cutter, &picked);
+        self.passages.extend(
+            session.metadata().baseline.and_then(|span| cutter.cut(span)).map(Passage::without_letters),
+        );
+        Ok(())
+    }
+
+    /// Every example of `sessions` and its passage, by session.
+    pub(crate) fn with_passages(sessions: &[Session], layout: &Layout) -> Result<Vec<(usize, Self)>> {
+        let mut parts = Self::by_session(sessions, &Pick::examples(sessions), layout, &PenTarget::default())?;
+        parts.iter_mut().try_for_each(|(session, part)| part.cut_passages(&sessions[*session]))?;
+        Ok(parts)
     }
 
     pub(crate) fn gather(
@@ -124,7 +151,10 @@ impl Corpus {
 
     /// Makes takes that were recorded in `placement` look as they would in its reference.
     pub(crate) fn correct(&mut self, placement: &Placement) {
-        for take in self.examples.iter_mut().map(|example| &mut example.take).chain(&mut self.pauses) {
+        let passages = self.passages.iter_mut().map(|passage| &mut passage.take);
+        for take in
+            self.examples.iter_mut().map(|example| &mut example.take).chain(&mut self.pauses).chain(passages)
+        {
             *take = placement.corrected(&self.layout, take);
         }
     }
@@ -144,7 +174,7 @@ impl Corpus {
         BTreeSet::from_iter(self.examples.iter().map(|example| &example.label)).into_iter().cloned().collect()
     }
 
-    /// With each label's examples thinned evenly to at most `per_label`.
+    /// With each label's examples thinned evenly to at most `per_label`, and perhaps without the passages.
     pub(crate) fn at_most(&self, per_label: usize) -> Cow<'_, Self> {
         let mut counts = HashMap::<&str, (usize, usize)>::new();
         self.examples.iter().for_each(|example| counts.entry(&example.label).or_default().0 += 1);
@@ -158,7 +188,12 @@ impl Corpus {
             })
         };
         let examples = self.examples.iter().filter(is_kept).cloned().collect();
-        Cow::Owned(Self { layout: self.layout.clone(), examples, pauses: self.pauses.clone() })
+        Cow::Owned(Self {
+            layout: self.layout.clone(),
+            examples,
+            pauses: self.pauses.clone(),
+            passages: Vec::new(),
+        })
     }
 
     /// The examples of each session in turn.
@@ -195,10 +230,14 @@ impl Corpus {
         }
     }
 
-    /// A model of version 1 has x and y at every sample, and no lifts.
-    pub(crate) fn migrate_pens(&mut self) {
+    /// A model of version 1 has x and y at every sample, and no lifts. Before version 3 there were no passages.
+    pub(crate) fn migrate(&mut self) {
         let pens = self.examples.iter_mut().filter_map(|example| example.pen.as_mut());
         pens.filter(|pen| pen.width() == 2).for_each(|pen| *pen = pen_frames(pen, &self.layout));
+        if self.passages.is_empty() && self.takes().all(|take| take.fits(&self.layout)) {
+            let pauses = self.pauses.iter().cloned().map(Passage::without_letters);
+            self.passages = self.examples.iter().map(Passage::of_example).chain(pauses).collect();
+        }
     }
 
     pub(crate) fn is_consistent(&self) -> bool {
@@ -214,6 +253,7 @@ impl Corpus {
         self.layout.is_plausible()
             && self.takes().all(|take| take.fits(&self.layout))
             && self.examples.iter().all(pen_fits)
+            && self.passages.iter().all(|passage| passage.take.fits(&self.layout) && passage.is_consistent())
     }
 }
 

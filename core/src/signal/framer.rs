@@ -1,4 +1,4 @@
-//! The features of the `fused` recogniser and the spotter: a root of the channels' recent covariance,
+//! The features of the `fused` recogniser: a root of the channels' recent covariance,
 //! which keeps how electrodes vary together as well as how strongly, and the recent motion.
 
 use std::collections::VecDeque;
@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{Frames, stats};
 
-pub(crate) const FRAME_S: f64 = 0.05;
+const FRAME_S: f64 = 0.05;
 /// Letters change too quickly for the window that suits gestures, so it follows the takes' length.
 const WINDOWS_PER_TAKE: f64 = 8.0;
 const WINDOW_S: (f64, f64) = (0.08, 0.16);
@@ -76,8 +76,7 @@ impl Framing {
         }
     }
 
-    /// Makes [`frames`](Self::frames) trim a take's rest and discount its effort, which a [`Framer`] cannot do
-    /// because it has not seen the end.
+    /// Makes [`frames`](Self::frames) trim a take's rest and discount its effort.
     pub(crate) fn for_whole_takes(self) -> Self {
         Self { is_for_whole_takes: true, ..self }
     }
@@ -228,10 +227,10 @@ impl Framing {
 }
 
 /// Makes frames from samples as they come.
-pub(crate) struct Framer {
+struct Framer {
     framing: Framing,
     /// Samples between frames.
-    pub hop: usize,
+    hop: usize,
     window: usize,
     high_pass: Option<Filter>,
     motion_columns: Vec<usize>,
@@ -246,7 +245,7 @@ pub(crate) struct Framer {
 }
 
 impl Framer {
-    pub(crate) fn new(framing: &Framing) -> Self {
+    fn new(framing: &Framing) -> Self {
         let layout = &framing.layout;
         Self {
             framing: framing.clone(),
@@ -265,7 +264,7 @@ impl Framer {
         }
     }
 
-    pub(crate) fn push(&mut self, emg: &[f32], imu: &[f32]) {
+    fn push(&mut self, emg: &[f32], imu: &[f32]) {
         self.row.clear();
         self.row.extend(emg.iter().map(|value| value / self.framing.floor));
         if let Some(filter) = &mut self.high_pass {
@@ -298,7 +297,7 @@ impl Framer {
     }
 
     /// The frame that ends with the latest sample.
-    pub(crate) fn frame(&mut self) -> Vec<f32> {
+    fn frame(&mut self) -> Vec<f32> {
         let mut frame =
             self.framing.covariance_features(self.emg.make_contiguous(), PAIRING_IN_FRAMES, |value| {
                 value.sqrt().sqrt()

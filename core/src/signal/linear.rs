@@ -41,6 +41,28 @@ pub(crate) fn eigen(symmetric: Matrix) -> Option<SymmetricEigen<f64, nalgebra::D
         .then(|| SymmetricEigen::try_new(symmetric, 1e-10, limit))?
 }
 
+/// The `count` largest eigenvalues of a positive semi-definite matrix, and their vectors as columns. By subspace
+/// iteration, which is many times faster than finding them all.
+pub(crate) fn leading_eigenvectors(symmetric: &Matrix, count: usize) -> (Vec<f64>, Matrix) {
+    const SPARE: usize = 8;
+    let (size, kept) = (symmetric.nrows(), (count + SPARE).min(symmetric.nrows()));
+    let mut basis =
+        Matrix::from_fn(size, kept, |row, column| ((37 * row + (101 + 13 * row) * column + 1) as f64).sin());
+    for _ in 0..3 {
+        basis = (symmetric * (symmetric * basis)).qr().q();
+    }
+    let Some(parts) = eigen(basis.transpose() * symmetric * &basis) else {
+        return (vec![0.0; count], Matrix::identity(size, count));
+    };
+    let mut order = Vec::from_iter(0..kept);
+    order.sort_by(|&a, &b| parts.eigenvalues[b].total_cmp(&parts.eigenvalues[a]));
+    order.truncate(count);
+    (
+        order.iter().map(|&at| parts.eigenvalues[at]).collect(),
+        basis * parts.eigenvectors.select_columns(&order),
+    )
+}
+
 /// Applies `function` to the eigenvalues of a positive definite matrix.
 pub(crate) fn map_eigenvalues(symmetric: Matrix, function: impl Fn(f64) -> f64) -> Matrix {
     let size = symmetric.nrows();
@@ -116,10 +138,6 @@ impl Whitener {
     pub(crate) fn apply(&self, frames: &Frames) -> Frames {
         let columns = nalgebra::DMatrixView::from_slice(frames.values(), frames.width(), frames.len());
         Frames::from_values(self.0.nrows(), (&self.0 * columns).data.into())
-    }
-
-    pub(crate) fn apply_row(&self, row: &[f32]) -> Vec<f32> {
-        (&self.0 * nalgebra::DVectorView::from_slice(row, row.len())).data.into()
     }
 }
 

@@ -1,7 +1,7 @@
 //! Filters, envelopes, wavelets, features and signal quality.
 //!
 //! A [`Take`] is the piece of signal that everything downstream works on, and a [`Layout`] says what its
-//! columns are. The streaming types (`Filter`, `Activation`, `Framer`) are causal, and offline code runs
+//! columns are. The streaming types (`Filter`, `Activation`, `Observer`) are causal, and offline code runs
 //! the same ones over a take, so that training and live use cannot differ.
 
 mod activation;
@@ -10,8 +10,10 @@ mod columns;
 mod corpus;
 mod filter;
 mod framer;
+mod front_end;
 mod layout;
 pub(crate) mod linear;
+mod passage;
 mod pen;
 mod placement;
 mod pyramid;
@@ -27,8 +29,10 @@ pub use axis::{round_step, short};
 pub use columns::Trace;
 pub use corpus::{Corpus, Example, Pick};
 pub(crate) use filter::{Filter, moving_average, zero_phase_low_pass};
-pub(crate) use framer::{Block, FRAME_S, Framer, Framing};
+pub(crate) use framer::{Block, Framing};
+pub(crate) use front_end::{FrontEnd, Observer};
 pub use layout::{Layout, SensorGroup, Signals};
+pub use passage::Passage;
 pub use pen::{PEN_FRAME_S, PenTarget};
 pub use placement::Placement;
 pub(crate) use placement::Seat;

@@ -36,6 +36,11 @@ impl Take {
         self.imu.as_ref().filter(|_| self.emg.is_empty()).unwrap_or(&self.emg)
     }
 
+    /// Some of its `rows`, of which the first `lead` are the lead.
+    pub(crate) fn part(&self, rows: std::ops::Range<usize>, lead: usize) -> Self {
+        Self { lead, emg: self.emg.slice(rows.clone()), imu: self.imu.as_ref().map(|imu| imu.slice(rows)) }
+    }
+
     /// The rows of `frames`, computed from this take, that lie inside the segment.
     pub(crate) fn without_lead(&self, frames: &Frames) -> Frames {
         frames.slice(self.lead..frames.len())

@@ -42,15 +42,20 @@ impl Upright {
 
     /// Turns each x, y and z of `vectors` by the least rotation that makes `gravity` the usual one.
     pub(crate) fn restore(self, gravity: &[f32], vectors: &mut [f32]) {
-        // `Rotation3::rotation_between` takes an arc cosine, which fails for the smallest tilts.
-        let gravity = Vector3::from_column_slice(gravity);
-        let across = gravity.cross(&self.0);
-        let Some(axis) = Unit::try_new(across, 0.0) else { return };
-        let turn = Rotation3::from_axis_angle(&axis, across.norm().atan2(gravity.dot(&self.0)));
+        let turn = turn_between(&Vector3::from_column_slice(gravity), &self.0);
         for vector in vectors.as_chunks_mut().0 {
             *vector = (turn * Vector3::from(*vector)).into();
         }
     }
+}
+
+/// The least rotation from one direction to another. `Rotation3::rotation_between` takes an arc cosine, which fails
+/// for the smallest tilts.
+pub(super) fn turn_between(from: &Vector3<f32>, to: &Vector3<f32>) -> Rotation3<f32> {
+    let across = from.cross(to);
+    Unit::try_new(across, 0.0).map_or_else(Rotation3::identity, |axis| {
+        Rotation3::from_axis_angle(&axis, across.norm().atan2(from.dot(to)))
+    })
 }
 
 /// Whether the labels differ in tilt by more than each does from itself.

@@ -14,7 +14,7 @@ mod timebase;
 use std::time::Duration;
 
 pub(crate) use simulator::REAL_PEN;
-pub use simulator::{PAD_LAG_S, Simulation, Tick, VirtualSubject};
+pub use simulator::{PAD_LAG_S, Pace, Simulation, Tick, VirtualSubject};
 pub use timebase::Timebase;
 
 use crate::session::{DeviceInfo, GapCause, Sample, Session, StreamInfo};
@@ -96,7 +96,7 @@ pub enum Control {
     Seek {
         to_s: f64,
     },
-    WriteText(String),
+    WriteText(String, Pace),
     /// The virtual writer reads a prompt, and writes it after a moment.
     WriteLabel {
         label: String,

@@ -32,7 +32,7 @@ impl Script for Simulated {
 
     fn control(&mut self, control: Control, _: &Timebase) {
         match control {
-            Control::WriteText(text) => self.subject.write_text(&text),
+            Control::WriteText(text, pace) => self.subject.write_text(&text, pace),
             Control::WriteLabel { label, after_s } => {
                 self.subject.pause(after_s);
                 self.subject.write_label(&label);

@@ -106,7 +106,8 @@ impl Findings {
         let sittings = Vec::from_iter(Sitting::all_of(entry));
         let mut findings =
             Self { depth, sittings: Vec::new(), strokes: None, sessions: entry.sessions.clone() };
-        let is_scored = |sitting: &Sitting| depth == Depth::Scores && sitting.examples() > 0;
+        let is_scored =
+            |sitting: &Sitting| depth == Depth::Scores && sitting.examples() + sitting.lines() > 0;
         let last_with_pen =
             sittings.iter().rposition(|sitting| is_scored(sitting) && sitting.streams().contains(&PEN));
         for (index, &sitting) in sittings.iter().enumerate() {
@@ -121,18 +122,24 @@ impl Findings {
             let opened = open(sitting);
             found.quality = opened.as_deref().map(Quality::of).map_err(Error::to_string);
             if let (Ok(own), true) = (opened, is_scored(&sitting)) {
-                let study = Study::new(own.clone(), Split::Folds(FOLDS));
-                found.same = Some(as_score(study.evaluate(settings, &progress.step(0, 2)))?);
+                let study = as_score(
+                    Study::new(own, Split::Folds(FOLDS)).with_letters(settings, &progress.step(0, 4)),
+                )?;
+                let own = study.as_ref().map_or(Vec::new(), |study| study.sessions().to_vec());
+                found.same = Some(match study {
+                    Ok(study) => as_score(study.evaluate(settings, &progress.step(1, 4)))?,
+                    Err(problem) => Err(problem),
+                });
                 let is_next = |later: &usize| {
                     is_scored(&sittings[*later]) && sittings[*later].is_simulated() == sitting.is_simulated()
                 };
-                if let Some(next) = (index + 1..sittings.len()).find(is_next) {
+                if let Some(next) = (index + 1..sittings.len()).find(is_next).filter(|_| !own.is_empty()) {
                     found.next = Some((
                         next,
                         as_score(carry_over(&own, sittings[next], settings, &progress.step(1, 2)))?,
                     ));
                 }
-                if last_with_pen == Some(index) {
+                if last_with_pen == Some(index) && !own.is_empty() {
                     let held_out = last_full_repetition(&own);
                     let study = Study::new(own, Split::TestRepetitions(vec![held_out]));
                     let report =
@@ -200,15 +207,16 @@ fn carry_over(
 ) -> Result<Evaluation> {
     let taught =
         BTreeSet::from_iter(earlier.iter().flat_map(Session::examples).map(|example| example.label.clone()));
-    let tested = open(later)?;
-    let untaught =
-        tested.iter().flat_map(Session::examples).filter(|example| !taught.contains(&example.label)).count();
-    if untaught == later.examples() {
+    let split = Split::TestLastSessions(later.sessions.len());
+    let study =
+        Study::new([earlier, &open(later)?].concat(), split).with_letters(settings, &progress.step(0, 2))?;
+    let tested = study.sessions()[earlier.len()..].iter().flat_map(Session::examples);
+    let untaught = tested.clone().filter(|example| !taught.contains(&example.label)).count();
+    if untaught == tested.count() {
         return Err(Error::invalid(format!("{} has none of this sitting's labels", later.name())));
     }
-    let split = Split::TestLastSessions(tested.len());
-    let study = Study::new([earlier, &tested].concat(), split).only_labels(taught.into_iter().collect());
-    let mut evaluation = study.evaluate(settings, progress)?;
+    let mut evaluation =
+        study.only_labels(taught.into_iter().collect()).evaluate(settings, &progress.step(1, 2))?;
     let left_out = format!("{untaught} of its takes have labels that this sitting lacks, and were left out");
     evaluation.warnings.extend((untaught > 0).then_some(left_out));
     Ok(evaluation)

@@ -34,6 +34,10 @@ impl<'a> Sitting<'a> {
         self.sessions.iter().map(|session| session.examples).sum()
     }
 
+    pub fn lines(self) -> usize {
+        self.sessions.iter().map(|session| session.lines).sum()
+    }
+
     pub fn to_review(self) -> usize {
         self.sessions.iter().map(|session| session.to_review).sum()
     }

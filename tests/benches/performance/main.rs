@@ -19,6 +19,9 @@ fn row(what: impl ToString, result: impl ToString, aim: &str) -> Row {
 }
 
 fn main() {
+    if std::env::var_os(recognition::DEMONSTRATION).is_some() {
+        return recognition::demonstrate();
+    }
     #[cfg(target_os = "linux")]
     if inkband_tests::lab::is_inside() {
         return lsl::run();
@@ -35,7 +38,7 @@ fn main() {
         ("minirocket", &scaling::minirocket),
         ("models", &scaling::models),
         ("growth", &scaling::long_sessions),
-        ("alignment", &recognition::alignment),
+        ("running", &recognition::running_writing),
         ("window", &window::frames),
         ("files", &files::recording_opening_and_importing),
         ("demo", &recognition::long_demonstration),

@@ -1,12 +1,13 @@
 use std::sync::Arc;
 
 use inkband_core::dtw::{Bank, Dtw, Kernel};
-use inkband_core::live::{Gate, LiveRecogniser, Page, WORD_PAUSE_S, WordList};
+use inkband_core::live::{Event, Gate, Listening, LiveRecogniser, Page, WORD_PAUSE_S, WordList};
 use inkband_core::segment::PEN_GRACE_S;
 use inkband_core::segment::{Transcript, align};
 use inkband_core::source::VirtualSubject;
-use inkband_core::{Frames, Model, Progress, Settings, Simulation, Span};
+use inkband_core::{Frames, Model, Pace, Progress, Settings, Simulation, Span};
 use inkband_tests::figures::{ALPHABET, TEXT};
+use inkband_tests::running::{self, sentences, simulated_lines};
 use inkband_tests::timing::{best_ms, memory_mb, once_ms, quantile};
 
 use super::{Row, row};
@@ -70,12 +71,12 @@ pub(crate) fn training_and_delay() -> Vec<Row> {
     let gates = [
         (Gate::Key, 0.0, "Letter after the key's release", "50 ms"),
         (Gate::Pen, PEN_GRACE_S, "Letter after the pen's grace", "50 ms"),
-        (Gate::Spotter, 0.0, "Letter after its end, hands-free", "400 ms"),
+        (Gate::HandsFree, 0.0, "Letter after its end, hands-free", "400 ms"),
     ];
     for (gate, grace_s, what, aim) in gates {
         let (delays_ms, ink_ms) = delays_ms(&model, gate);
         rows.push(row(what, format!("{:.0} ms", quantile(delays_ms, 0.95) - 1e3 * grace_s), aim));
-        rows.extend((gate == Gate::Spotter).then(|| {
+        rows.extend((gate == Gate::HandsFree).then(|| {
             row("Ink behind the newest sample", format!("{:.0} ms", quantile(ink_ms, 0.95)), "50 ms")
         }));
     }
@@ -85,7 +86,7 @@ pub(crate) fn training_and_delay() -> Vec<Row> {
 /// For each letter, and for the ink at each sample: the signal's time that passed, plus the computing.
 fn delays_ms(model: &Arc<Model>, gate: Gate) -> (Vec<f64>, Vec<f64>) {
     let mut subject = VirtualSubject::new(Simulation::new(1).on_sheet(2), 0);
-    subject.write_text(TEXT);
+    subject.write_text(TEXT, model.pace());
     let mut live =
         LiveRecogniser::new(Arc::clone(model), &VirtualSubject::streams(), gate.into(), "the simulator")
             .unwrap();
@@ -96,7 +97,7 @@ fn delays_ms(model: &Arc<Model>, gate: Gate) -> (Vec<f64>, Vec<f64>) {
         live.key(tick.time_s, tick.is_in_letter);
         let mut letters = Vec::new();
         let computing_ms = once_ms(|| tick.samples().for_each(|sample| letters.extend(live.push(&sample))));
-        for letter in letters {
+        for letter in letters.iter().filter_map(Event::letter) {
             let true_end_s = ends_s.iter().rfind(|&&end_s| (end_s - letter.span.end_s).abs() < 0.3);
             letters_ms.extend(true_end_s.map(|end_s| 1e3 * (tick.time_s - end_s) + computing_ms));
         }
@@ -108,47 +109,97 @@ fn delays_ms(model: &Arc<Model>, gate: Gate) -> (Vec<f64>, Vec<f64>) {
     (letters_ms, ink_ms)
 }
 
+fn lines_model() -> Arc<Model> {
+    let lines = simulated_lines(Simulation::new(1), &sentences());
+    Arc::new(Model::train(&[lines], &Settings::default(), &Progress::default()).unwrap())
+}
+
+fn with_english() -> Listening {
+    Listening { words: Some(WordList::common_english()), ..Gate::HandsFree.into() }
+}
+
+/// Names a process that does nothing but the long demonstration.
+pub(crate) const DEMONSTRATION: &str = "INKBAND_LONG_DEMONSTRATION";
+
+/// In a process of its own, where no memory that other sections have freed can hide a growth.
 pub(crate) fn long_demonstration() -> Vec<Row> {
-    let mut live = LiveRecogniser::new(
-        alphabet_model(30),
-        &VirtualSubject::streams(),
-        Gate::Spotter.into(),
-        "the simulator",
-    )
-    .unwrap();
+    let output = std::process::Command::new(std::env::current_exe().unwrap())
+        .env(DEMONSTRATION, "1")
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    vec![row(
+        "Memory after the first and the eighth hour of writing",
+        String::from_utf8(output.stdout).unwrap().trim(),
+        "",
+    )]
+}
+
+pub(crate) fn demonstrate() {
+    let mut live =
+        LiveRecogniser::new(lines_model(), &VirtualSubject::streams(), with_english(), "the simulator")
+            .unwrap();
     let (mut subject, mut page) = (VirtualSubject::new(Simulation::new(1), 0), Page::default());
     page.set_word_list(Some(WordList::common_english()));
     let mut after_hour = |hours: f64| {
         while subject.time_s() < 3600.0 * hours {
             if !subject.is_busy() {
-                subject.write_text(TEXT);
+                subject.write_text(TEXT, Pace::Natural);
             }
             subject
                 .tick()
                 .samples()
                 .flat_map(|sample| live.push(&sample))
-                .for_each(|letter| page.write(&letter, WORD_PAUSE_S));
+                .for_each(|event| page.take(&event, WORD_PAUSE_S));
         }
         memory_mb("self", "VmRSS").unwrap()
     };
-    let (first_mb, last_mb) = (after_hour(1.0), after_hour(8.0));
-    vec![row(
-        "Growth in memory from the first to the eighth hour of writing",
-        format!("{:.1} MB", last_mb - first_mb),
-        "none",
-    )]
+    println!("{:.1} MB and {:.1} MB", after_hour(1.0), after_hour(8.0));
 }
 
-pub(crate) fn alignment() -> Vec<Row> {
-    let of_length = |repeats: usize| {
-        let text = [TEXT].repeat(repeats).join(" ");
-        let session = Simulation::new(1).text(&text).unwrap();
-        let given = session.with_segments(session.segments()[..35].to_vec());
-        let time_ms =
-            once_ms(|| align(&given, &Transcript::Whole(text.clone()), None, &Progress::default()).unwrap());
-        let what =
-            format!("{:.0} minutes, {} letters", session.duration_s() / 60.0, session.segments().len());
-        row(what, format!("{:.1} s", time_ms / 1e3), if repeats > 10 { "30 s" } else { "" })
+pub(crate) fn running_writing() -> Vec<Row> {
+    let one_core = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    let running::Writer { train, test, .. } = running::writers("running-sentences").swap_remove(0);
+    let trained = || {
+        let model =
+            Model::train(std::slice::from_ref(&train), &Settings::default(), &Progress::default()).unwrap();
+        model.alphabet();
+        Arc::new(model)
     };
-    [3, 12].map(of_length).into()
+    one_core.install(|| {
+        let (training_ms, model, listening) = (best_ms(3, trained), trained(), with_english());
+        model.prepare_for_live();
+        let reading_ms = best_ms(3, || {
+            inkband_core::live::replay(&model, &test, &listening, &Progress::default()).unwrap()
+        });
+        let mut rows = vec![
+            row("Training on nine lines from their text", format!("{:.2} s", training_ms / 1e3), ""),
+            row(
+                "Reading with the built-in list, and ink",
+                format!("{:.0} times as fast as the writing", 1e3 * test.duration_s() / reading_ms),
+                "",
+            ),
+        ];
+        rows.extend([9, 35].map(|repeats| {
+            let session = simulated_lines(Simulation::new(1), &vec![sentences(); repeats].join("\n"));
+            let time_ms =
+                once_ms(|| align(&session, &Transcript::of(&session), None, &Progress::default()).unwrap());
+            row(
+                format!("Aligning {:.0} minutes of simulated lines", session.duration_s() / 60.0),
+                format!("{:.1} s", time_ms / 1e3),
+                "",
+            )
+        }));
+        let text = [TEXT; 12].join(" ");
+        let session = Simulation::new(1).text(&text).unwrap().with_segments(Vec::new());
+        let time_ms = once_ms(|| {
+            align(&session, &Transcript::Whole(text.clone()), None, &Progress::default()).unwrap()
+        });
+        rows.push(row(
+            format!("Aligning {:.0} minutes as one text", session.duration_s() / 60.0),
+            format!("{:.1} s", time_ms / 1e3),
+            "",
+        ));
+        rows
+    })
 }

@@ -99,7 +99,7 @@ impl Myo {
 
     fn tick(&mut self) -> Tick {
         if self.act == Act::Write && !self.subject.is_busy() {
-            self.subject.write_text("fake");
+            self.subject.write_text("fake", inkband_core::Pace::Slow);
         }
         let mut tick = self.subject.tick();
         match (self.act, &mut tick.imu) {

@@ -18,9 +18,10 @@ fn sheet(number: u64) -> Session {
 
 /// Per letter of `session`, whether it was read rightly.
 fn hands_free(model: &Arc<Model>, session: &Session, adaptation: Adaptation) -> Vec<bool> {
-    let letters =
-        live::replay(model, session, Listening { gate: Gate::Spotter, adaptation }, &Progress::default())
-            .unwrap();
+    let listening = Listening { adaptation, ..Gate::HandsFree.into() };
+    let letters = inkband_tests::figures::letters(
+        live::replay(model, session, &listening, &Progress::default()).unwrap(),
+    );
     let is_read = |segment: &inkband_core::Segment| {
         letters.iter().any(|l| {
             l.span.overlap_over_union(segment.span) > 0.5 && l.recognition.best_guess() == segment.label
@@ -80,7 +81,7 @@ fn an_answer_never_depends_on_later_takes() {
     let (model, today) = (train(&[sheet(1)]), sheet(2).with_band_turned(2));
     let early = today.with_segments(today.segments()[..10].to_vec());
     let [all, first] = [&today, &early]
-        .map(|session| live::replay(&model, session, Gate::Key.into(), &Progress::default()).unwrap());
+        .map(|session| live::replay(&model, session, &Gate::Key.into(), &Progress::default()).unwrap());
     assert_eq!((first.len(), &all[..10]), (10, &first[..]));
 }
 

@@ -85,7 +85,7 @@ fn every_method_copes_with_one_example_odd_shapes_and_dead_signals() {
                 recognition.best_guess() == "b" || gain == 0.0 || rows < 10,
                 "{method:?} on case {number}"
             );
-            live::replay(&model, &session, Gate::hands_free_for(method).into(), &Progress::default())
+            live::replay(&model, &session, &Gate::hands_free_for(method).into(), &Progress::default())
                 .unwrap();
         }
     }
@@ -97,9 +97,9 @@ fn a_running_source_gives_exactly_the_letters_that_are_scored_offline() {
     let model = Arc::new(train(&Simulation::new(3).letters("ELOR", 8).unwrap(), &Settings::default()));
     let session = Simulation::new(3).text("ROLE LORE").unwrap();
     for (gate, speed) in
-        [(Gate::Spotter, 20.0), (Gate::Spotter, 1000.0), (Gate::Pen, 200.0), (Gate::Vote, 200.0)]
+        [(Gate::HandsFree, 20.0), (Gate::HandsFree, 1000.0), (Gate::Pen, 200.0), (Gate::Vote, 200.0)]
     {
-        let offline = live::replay(&model, &session, gate.into(), &Progress::default()).unwrap();
+        let offline = live::replay(&model, &session, &gate.into(), &Progress::default()).unwrap();
         let spec = SourceSpec::Replay { session: Box::new(session.clone()), speed };
         let capture =
             Capture::start(spec, vec![Request::Recognise(Some((Arc::clone(&model), gate.into())))], || ());
@@ -108,7 +108,7 @@ fn a_running_source_gives_exactly_the_letters_that_are_scored_offline() {
             .monitor()
             .notices
             .drain(..)
-            .filter_map(|notice| if let Notice::Letter(letter) = notice { Some(*letter) } else { None })
+            .filter_map(|notice| if let Notice::Read(event) = notice { Some(event) } else { None })
             .collect::<Vec<_>>();
         assert!(!offline.is_empty() && letters == offline, "{gate:?} at {speed}");
     }

@@ -75,7 +75,7 @@ fn a_split_names_files_by_their_paths_and_its_faults_are_reported() {
 fn the_running_score_of_one_sheet_does_not_hang_on_the_number_of_folds() {
     let sheet = Simulation::new(1).letters("abcdefghij", 9).unwrap();
     let rates = [Split::Folds(3), Split::Folds(5), Split::TestRepetitions(vec![2, 5, 8])].map(|split| {
-        figures::continuous(&Study::new(vec![sheet.clone()], split), &Settings::default(), Gate::Spotter)
+        figures::continuous(&Study::new(vec![sheet.clone()], split), &Settings::default(), Gate::HandsFree)
             .characters
             .rate()
     });

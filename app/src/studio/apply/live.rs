@@ -9,7 +9,7 @@ use inkband_core::live::{Gate, WordList};
 use inkband_core::source::{Control, SourceSpec};
 use inkband_core::storage::file_stem;
 use inkband_core::text::encoding_warning;
-use inkband_core::{Error, Model, Result, Session, Settings, Simulation};
+use inkband_core::{Error, Model, Pace, Result, Session, Settings, Simulation};
 
 use crate::studio::action::LiveAction as Live;
 use crate::studio::dialogs::{Dialog, HandForm, PathKind};
@@ -17,6 +17,7 @@ use crate::studio::record::Sequel;
 use crate::studio::shell::Message;
 use crate::studio::{Command, Step, Studio};
 
+const DEMO_TEXT: &str = "hello world we read your hand as you write";
 const LEARNING: &str = "Learning the correction";
 
 pub(super) fn model_ready(model: Model, name: String) -> Command {
@@ -68,9 +69,13 @@ impl Studio {
                 )?;
             }
             Live::Write => {
-                self.rig.send(Request::Source(Control::WriteText(format!(" {}", self.live.sentence))))
+                let pace = self.live.model.as_deref().map(Model::pace).unwrap_or_default();
+                self.rig.send(Request::Source(Control::WriteText(format!(" {}", self.live.sentence), pace)))
             }
-            Live::WordMode if self.live.page.word_list().is_some() => self.live.page.set_word_list(None),
+            Live::WordMode if self.live.page.word_list().is_some() => {
+                self.live.page.set_word_list(None);
+                self.restart_recognition();
+            }
             Live::WordMode => {
                 let own = self.live.own_word_list();
                 self.jobs.start("Reading words", move |_| {
@@ -99,25 +104,25 @@ impl Studio {
         }
     }
 
-    /// Trains on the virtual writer's alphabet, and has it write a greeting.
+    /// Trains on the virtual writer's sentences, and has it write another.
     pub(super) fn start_demo(&mut self) {
         let (simulation, speed) = (Simulation::new(1), self.rig.starting_speed);
         self.go_to(Step::Live);
         self.live.prepare_demo();
-        self.jobs.start("Teaching the virtual writer's alphabet", move |progress| {
-            let sheets = (2..6)
-                .map(|sheet| simulation.on_sheet(sheet).letters("abcdefghijklmnopqrstuvwxyz", 6))
+        self.jobs.start("Learning the virtual writer's hand", move |progress| {
+            let sentences =
+                Vec::from_iter(Plan::built_in().into_iter().flat_map(|plan| plan.lines)).join("\n");
+            let sheets = (2..5)
+                .map(|sheet| simulation.on_sheet(sheet).at_pace(Pace::Natural).text(&sentences))
                 .collect::<Result<Vec<_>>>()?;
-            let model = model_ready(
-                Model::train(&sheets, &Settings::default(), progress)?,
-                "Demo alphabet".to_owned(),
-            );
+            let model =
+                model_ready(Model::train(&sheets, &Settings::default(), progress)?, "Demo hand".to_owned());
             let source = Command::Connect(SourceSpec::Simulator { simulation, speed });
             Ok(Command::Several(vec![
                 model,
                 Command::UseWords(WordList::common_english()),
                 source,
-                Command::Capture(Request::Source(Control::WriteText("hello world".to_owned()))),
+                Command::Capture(Request::Source(Control::WriteText(DEMO_TEXT.to_owned(), Pace::Natural))),
             ]))
         });
     }
@@ -128,7 +133,7 @@ impl Studio {
     }
 
     pub(super) fn use_model(&mut self, model: Arc<Model>, name: String) {
-        if matches!(self.live.gate, Gate::Spotter | Gate::Vote) {
+        if matches!(self.live.gate, Gate::HandsFree | Gate::Vote) {
             self.live.gate = Gate::hands_free_for(model.settings().method);
         }
         self.jobs.cancel(LEARNING);
@@ -144,7 +149,7 @@ impl Studio {
         let wanted = match self.step {
             Step::Live => self.live.model.clone().map(|model| (model, self.live.listening())),
             Step::Record => {
-                self.record.placing.as_ref().map(|placing| (placing.model.clone(), Gate::Spotter.into()))
+                self.record.placing.as_ref().map(|placing| (placing.model.clone(), Gate::HandsFree.into()))
             }
             _ => None,
         };

@@ -139,7 +139,10 @@ impl Studio {
             Command::Correct(label) => self.correct(&label),
             Command::ChooseReading(index) => self.live.page.choose_reading(index),
             Command::LoadWords(path) => self.load_words(path),
-            Command::UseWords(list) => self.live.use_words(list),
+            Command::UseWords(list) => {
+                self.live.use_words(list);
+                self.restart_recognition();
+            }
             Command::SavePage(path) => self.save_page(&path)?,
         }
         Ok(())

@@ -142,10 +142,11 @@ impl Studio {
 
     pub(super) fn take_notice(&mut self, notice: Notice) -> Result<()> {
         match notice {
-            Notice::Letter(_) if self.step == Step::Record => {
-                self.record.placing.iter_mut().for_each(|placing| placing.letters_seen += 1)
+            Notice::Read(event) if self.step == Step::Record => {
+                let letters = usize::from(event.letter().is_some());
+                self.record.placing.iter_mut().for_each(|placing| placing.letters_seen += letters)
             }
-            Notice::Letter(letter) => self.live.take_letter(*letter, &self.rig),
+            Notice::Read(event) => self.live.take(event, &self.rig),
             Notice::Saved { path, is_complete, .. } if self.label_lines(&path, is_complete) => {
                 self.shelf.refresh()
             }

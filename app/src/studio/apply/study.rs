@@ -25,7 +25,7 @@ impl Studio {
 
     pub(super) fn ready_in_study(&self, action: StudyAction) -> Readiness {
         let mut sessions = self.shelf.subjects.iter().flat_map(|entry| &entry.sessions);
-        need(sessions.any(|session| session.examples > 0), "No subject has a labelled session yet")?;
+        need(sessions.any(|session| session.is_labelled()), "No subject has a labelled session yet")?;
         need(!self.jobs.is_running(SCORING), "The subjects are being scored")?;
         let is_scored = || self.study.archive.reaches(&self.shelf.subjects, Depth::Scores);
         need(action != StudyAction::Score || !is_scored(), "Every score is up to date")

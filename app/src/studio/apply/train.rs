@@ -1,9 +1,11 @@
 //! Training and its measurements, each as a job.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use inkband_core::capture::Plan;
+use inkband_core::live::{Gate, Listening, WordList};
 use inkband_core::signal::{PenTarget, Signals};
 use inkband_core::storage::file_stem;
 use inkband_core::survey::as_score;
@@ -58,7 +60,7 @@ impl Studio {
         let (study, settings, layout) =
             (trained.study.clone(), trained.model.settings().clone(), &trained.model.corpus().layout);
         self.forget_training();
-        if settings.method == Method::Fused && layout.has_emg() && layout.has_motion() {
+        if !study.has_lines() && settings.method == Method::Fused && layout.has_emg() && layout.has_motion() {
             self.jobs.start(COMPARING_SENSORS, move |progress| {
                 let [muscles, motion] = [(0, Signals::Emg), (1, Signals::Motion)].map(|(turn, signals)| {
                     as_score(study.evaluate(&settings.reading(signals), &progress.step(turn, 2)))
@@ -113,14 +115,29 @@ fn train(
     model.prepare_for_live();
     // A held-out session is a fair test only if the others teach every label in it.
     let can_hold_out = sessions.split_last().is_some_and(|(newest, others)| {
-        newest.examples().all(|example| {
-            others.iter().flat_map(Session::examples).any(|other| other.label == example.label)
-        })
+        let labels = |session: &Session| {
+            let in_lines = session.lines().flat_map(|line| line.label.chars().map(String::from));
+            Vec::from_iter(in_lines.chain(session.examples().map(|example| example.label.clone())))
+        };
+        let taught = BTreeSet::from_iter(others.iter().flat_map(labels));
+        labels(newest).iter().all(|label| taught.contains(label))
     });
     let study = Study::new(
         sessions,
         if holds_out_newest && can_hold_out { Split::TestLastSessions(1) } else { Split::Folds(5) },
     );
+    if study.has_lines() {
+        let words = model.is_english().then(WordList::common_english);
+        let listening = Listening { words, ..Gate::hands_free_for(settings.method).into() };
+        let mut running = as_score(study.evaluate_continuous(settings, &listening, &progress.step(1, 2)))?;
+        running
+            .iter_mut()
+            .for_each(|score| score.warnings.extend(damage.iter().chain(model.training_warnings()).cloned()));
+        let mut trained =
+            Trained::new(Arc::new(model), study, paths, Err("it is scored on lines".to_owned()));
+        trained.running = Some(running);
+        return Ok(trained);
+    }
     let mut evaluation = as_score(study.evaluate(settings, &progress.step(1, 2)))?;
     if let Ok(evaluation) = &mut evaluation {
         evaluation.warnings.extend(damage);

@@ -23,8 +23,9 @@ impl Studio {
             label.selected().map(|s| s.span).reduce(Span::joined).filter(|span| span.duration_s() > 2.0);
         form.is_for_selection &= form.selection.is_some();
         form.model = self.live.model.as_ref().map(|_| self.live.model_name.clone());
+        form.lines = session.lines().map(|line| line.span).collect();
         if form.text.is_empty() {
-            form.text = lines::uncut(session).map(|line| line.label.clone() + "\n").collect();
+            form.text = session.lines().map(|line| line.label.clone() + "\n").collect();
             form.uses_model =
                 self.live.model.as_ref().is_some_and(|model| model.subject() == session.metadata().subject);
         }

@@ -13,6 +13,8 @@ use crate::studio::{Command, Scene, widgets};
 /// It is kept with the open session, so that aligning again after a correction is two clicks.
 #[derive(Clone, Default)]
 pub(in crate::studio) struct TranscriptForm {
+    /// Where the session's own lines are.
+    pub lines: Vec<Span>,
     pub text: String,
     pub file: String,
     /// The number of stretches between gaps.
@@ -26,9 +28,20 @@ pub(in crate::studio) struct TranscriptForm {
 }
 
 impl TranscriptForm {
+    fn written_lines(&self) -> impl Iterator<Item = &str> {
+        self.text.lines().filter(|line| !line.trim().is_empty())
+    }
+
+    fn is_for_lines(&self) -> bool {
+        !self.lines.is_empty() && self.lines.len() == self.written_lines().count()
+    }
+
     pub(in crate::studio) fn transcript(&self) -> Transcript {
         match self.selection.filter(|_| self.is_for_selection) {
             Some(span) => Transcript::Parts(vec![(span, self.text.clone())]),
+            None if self.is_for_lines() => Transcript::Parts(
+                self.lines.iter().copied().zip(self.written_lines().map(String::from)).collect(),
+            ),
             None => Transcript::Whole(self.text.clone()),
         }
     }

@@ -9,6 +9,7 @@ mod edits;
 mod gallery;
 mod list;
 mod plots;
+mod tiers;
 mod timeline;
 mod toolbar;
 
@@ -201,7 +202,7 @@ impl LabelStep {
     /// Returns how many proposals there now are.
     pub(super) fn show_proposals(&mut self, proposals: Proposals) -> Result<usize> {
         self.close_gallery();
-        self.apply(Edit::Propose(proposals.segments))?;
+        self.apply(proposals.edit(self.editor.session()))?;
         self.thresholds = proposals.thresholds;
         if !self.thresholds.is_empty() {
             self.plots.show_envelope(self.editor.session(), true);

@@ -40,6 +40,7 @@ impl LabelStep {
     pub(super) fn show_timeline(&mut self, ui: &mut Ui, scene: &mut Scene) {
         self.show_heading(ui, scene);
         self.show_overview(ui);
+        self.show_tiers(ui);
         let size = ui.available_size() - vec2(0.0, 22.0);
         let (response, painter) = widgets::canvas(ui, size, Sense::click_and_drag(), "Timeline");
         self.zoom_and_pan(ui, &response);

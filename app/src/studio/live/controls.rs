@@ -10,7 +10,7 @@ use crate::studio::action::{LiveAction as Live, ShellAction};
 use crate::studio::{Command, Scene, widgets};
 
 const GATES: [(Gate, &str); 5] = [
-    (Gate::Spotter, "Hands-free"),
+    (Gate::HandsFree, "Hands-free"),
     (Gate::Vote, "Hands-free, arm at rest"),
     (Gate::Key, "Holding Space"),
     (Gate::Pen, "Pen on the pad"),

@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use eframe::egui::{Button, CentralPanel, Panel, Ui};
 use inkband_core::Model;
-use inkband_core::live::{Gate, Letter, Listening, Page, WORD_PAUSE_S, WordList};
+use inkband_core::live::{Event, Gate, Letter, Listening, Page, WORD_PAUSE_S, WordList};
 use inkband_core::recognise::Adaptation;
 use inkband_core::signal::Take;
 use inkband_core::storage::file_stem;
@@ -75,7 +75,7 @@ impl Default for LiveStep {
             corrected_file: None,
             learns_corrections: false,
             letter_height: 1.0,
-            gate: Gate::Spotter,
+            gate: Gate::HandsFree,
             follows_band: true,
             page: Page::default(),
             last: None,
@@ -116,11 +116,12 @@ impl LiveStep {
         Listening {
             gate: self.gate,
             adaptation: if self.follows_band { Adaptation::Following } else { Adaptation::Fixed },
+            words: self.page.word_list().cloned(),
         }
     }
 
     pub(super) fn prepare_demo(&mut self) {
-        (self.gate, self.is_pad_full) = (Gate::Pen, false);
+        (self.gate, self.is_pad_full) = (Gate::HandsFree, false);
         self.page.clear();
     }
 
@@ -164,16 +165,15 @@ impl LiveStep {
         if self.pause_ends_word { WORD_PAUSE_S } else { f64::INFINITY }
     }
 
-    pub(super) fn take_letter(&mut self, letter: Letter, rig: &Rig) {
+    pub(super) fn take(&mut self, event: Event, rig: &Rig) {
         self.is_simulated = rig.is_simulated() || (self.is_simulated && self.page.words().next().is_some());
-        if !letter.recognition.rejected {
-            self.page.write(&letter, self.word_pause_s());
-        }
+        self.page.take(&event, self.word_pause_s());
+        let Event::Letter(letter) = event else { return };
         let delay_s = (rig.now_s().min(letter.decided_s + rig.speed()) - letter.span.end_s).max(0.0);
         self.last = Some(LastLetter {
             truth: ink_pane::true_strokes(rig, letter.span),
             delay_s,
-            letter,
+            letter: *letter,
             corrected_to: None,
         });
     }

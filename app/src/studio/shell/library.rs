@@ -82,7 +82,7 @@ fn subject(ui: &mut Ui, entry: &SubjectEntry, open: Option<&Path>, scene: &mut S
 fn session(ui: &mut Ui, summary: &Summary, open: Option<&Path>, indent: f32, scene: &mut Scene) {
     let length = if summary.finished { clock(summary.duration_s) } else { "Unfinished".to_owned() };
     let origin = if summary.metadata.simulated { "Simulated, " } else { "" };
-    let details = &format!("{origin}{length}, {} labelled", summary.examples);
+    let details = &format!("{origin}{length}, {}", crate::phrases::labelled(summary.examples, summary.lines));
     let is_selected = open == Some(&summary.path);
     let row = Row { icon: Icon::Signal, name: &summary.name, details, is_selected, indent }.show(ui);
     let row =

@@ -4,7 +4,9 @@ mod accuracy;
 mod analysis;
 mod band;
 mod inspect;
+mod letters;
 mod measurement;
+mod running;
 mod setup;
 mod strokes;
 
@@ -13,7 +15,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use eframe::egui::{CentralPanel, Panel, Ui};
-use inkband_core::evaluate::{Analysis, StrokeReport};
+use inkband_core::alphabet::LabelModel;
+use inkband_core::evaluate::{Analysis, ContinuousScore, StrokeReport};
 use inkband_core::session::{Editor, Summary};
 use inkband_core::{Evaluation, Method, Model, Settings, Study, Trial};
 
@@ -23,7 +26,7 @@ pub(super) use strokes::HOW_TO_RECORD;
 use super::action::{ShellAction, TrainAction};
 use super::shelf::Shelf;
 use super::{Scene, widgets};
-use crate::phrases::count;
+use crate::phrases::{self, count};
 
 pub(super) const TRAINING: &str = "Training";
 
@@ -40,6 +43,9 @@ pub(super) struct Trained {
     evaluation: Result<Evaluation, String>,
     confusion: BTreeMap<String, BTreeMap<String, usize>>,
     dropping: Vec<(String, f64)>,
+    /// For sessions with lines: how held-out lines were read, or why they could not be.
+    pub running: Option<Result<ContinuousScore, String>>,
+    label_models: Vec<LabelModel>,
     /// The labels that need more examples, and why.
     pub needy: Vec<(String, String)>,
     pub saved_as: Option<String>,
@@ -65,18 +71,36 @@ impl Trained {
             let is_weak = (right as f64) < GOOD_ENOUGH * tested as f64;
             let reason =
                 if is_weak { format!("{right} of {tested} right") } else { count(examples, "example") };
-            (is_weak || examples < ENOUGH_EXAMPLES).then(|| (label.clone(), reason))
+            (is_weak
+                || examples < if model.knows_words() { phrases::ENOUGH_EXAMPLES } else { ENOUGH_EXAMPLES })
+            .then(|| (label.clone(), reason))
         };
         let needy = model.labels().iter().filter_map(need).collect();
         let dropping = evaluation.as_ref().map(Evaluation::dropping_confused_labels).unwrap_or_default();
         let outdated = vec![false; paths.len()];
-        Self { model, study, paths, evaluation, confusion, dropping, needy, saved_as: None, outdated }
+        let label_models = model.alphabet().label_models();
+        Self {
+            running: None,
+            label_models,
+            model,
+            study,
+            paths,
+            evaluation,
+            confusion,
+            dropping,
+            needy,
+            saved_as: None,
+            outdated,
+        }
     }
 
     /// Notes whether the session being edited still has the examples that were trained on.
     pub(super) fn follow(&mut self, editor: &Editor) {
         if let Some(index) = self.paths.iter().position(|path| path == editor.folder()) {
-            self.outdated[index] = self.study.sessions()[index].examples().ne(editor.session().examples());
+            self.outdated[index] = {
+                let [then, now] = [&self.study.sessions()[index], editor.session()];
+                then.examples().chain(then.lines()).ne(now.examples().chain(now.lines()))
+            };
         }
     }
 }
@@ -87,6 +111,7 @@ enum Tab {
     Accuracy,
     Band,
     Methods,
+    Letters,
     Templates,
     Rejection,
     Tree,
@@ -156,7 +181,7 @@ impl TrainStep {
     /// Oldest first. Unless ticked by hand: the open session if it is from elsewhere, with its subject's others
     /// from there; or else the chosen subject's, without the simulated ones if there are real ones.
     pub(super) fn chosen(&self, shelf: &Shelf) -> Vec<PathBuf> {
-        let usable = shelf.sessions().filter(|summary| summary.examples > 0);
+        let usable = shelf.sessions().filter(|summary| summary.is_labelled());
         let is_own = |summary: &Summary| shelf.owner_of(&summary.path).is_some();
         let has_own = usable.clone().any(is_own);
         let has_real = usable.clone().any(|summary| is_own(summary) && !summary.metadata.simulated);
@@ -171,7 +196,7 @@ impl TrainStep {
     }
 
     pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut Scene) {
-        let has_examples = scene.shelf.sessions().any(|summary| summary.examples > 0);
+        let has_examples = scene.shelf.sessions().any(|summary| summary.is_labelled());
         if has_examples {
             Panel::right("training")
                 .exact_size(250.0)
@@ -184,7 +209,7 @@ impl TrainStep {
             None => widgets::empty_state(
                 ui,
                 "Nothing to train on yet",
-                "Choose a subject in the library who has labelled letters, or run a calibration.",
+                "Choose a subject in the library who has labelled letters or lines, or run a calibration.",
                 |ui| {
                     scene.add(ui, ShellAction::Record, super::scene::primary_button("Go to Record"));
                 },
@@ -195,9 +220,12 @@ impl TrainStep {
     fn show_untrained(&self, ui: &mut Ui, scene: &mut Scene) {
         let chosen = self.chosen(scene.shelf);
         let ticked = scene.shelf.sessions().filter(|summary| chosen.contains(&summary.path));
-        let examples = count(ticked.map(|summary| summary.examples).sum(), "example");
+        let (examples, lines) =
+            ticked.fold((0, 0), |sum, summary| (sum.0 + summary.examples, sum.1 + summary.lines));
+        let (material, unit) =
+            if lines > 0 { (count(lines, "line"), "lines") } else { (count(examples, "example"), "letters") };
         let advice = format!(
-            "{examples} in {}. The model is tested at once, on letters that it was not trained on.",
+            "{material} in {}. The model is tested at once, on {unit} that it was not trained on.",
             count(chosen.len(), "session")
         );
         if scene.jobs.is_running(TRAINING) {
@@ -217,6 +245,7 @@ impl TrainStep {
             (Tab::Accuracy, "Accuracy"),
             (Tab::Band, "Band"),
             (Tab::Methods, "Methods"),
+            (Tab::Letters, "Letter models"),
             (Tab::Templates, "Templates"),
             (Tab::Rejection, "Rejection"),
             (Tab::Tree, "Tree"),
@@ -242,12 +271,16 @@ impl TrainStep {
             widgets::warning(ui, "labels have changed since this model was trained; train it again");
         }
         match (self.tab, &self.strokes, &self.analysis) {
-            (Tab::Accuracy, ..) => accuracy::show(ui, trained, self.by_sensor, scene),
+            (Tab::Accuracy, ..) => match &trained.running {
+                Some(running) => running::show(ui, trained, running, scene),
+                None => accuracy::show(ui, trained, self.by_sensor, scene),
+            },
             (Tab::Band, ..) => band::show(ui, &trained.model),
             (Tab::Methods, ..) if self.comparison.is_empty() => {
                 Measurement::METHODS.show_pending(ui, &self.begun, scene)
             }
             (Tab::Methods, ..) => accuracy::show_comparison(ui, trained, &self.comparison),
+            (Tab::Letters, ..) => letters::show(ui, &trained.model, &trained.label_models),
             (Tab::Templates, ..) => self.inspector.show_template(ui, &trained.model),
             (Tab::Rejection, ..) => self.inspector.show_rejection(ui, &trained.model),
             (Tab::Tree, ..) => self.inspector.show_tree(ui, &trained.model),

@@ -14,7 +14,7 @@ use super::recording::Recording;
 use super::{LinkState, Monitor, Notice, RecordingSetup, Request, lock};
 use crate::Error;
 use crate::error::contain_panic;
-use crate::live::{Letter, Listening, LiveRecogniser};
+use crate::live::{Event, Listening, LiveRecogniser};
 use crate::model::Model;
 use crate::session::{Ending, GapCause, PEN, Sample, Stream, StreamInfo};
 use crate::source::{Control, PAD_UNIT, Source, SourceEvent, SourceInfo, Timebase};
@@ -255,8 +255,8 @@ impl Pump {
             }
         }
         drop(monitor);
-        let letters = self.recogniser.as_mut().map(|recogniser| recogniser.push(sample));
-        self.report_letters(letters.unwrap_or_default());
+        let events = self.recogniser.as_mut().map(|recogniser| recogniser.push(sample));
+        self.report(events.unwrap_or_default());
     }
 
     fn start_recogniser(&mut self) {
@@ -275,18 +275,20 @@ impl Pump {
     }
 
     fn finish_letters(&mut self) {
-        let letters = self.recogniser.as_mut().map(LiveRecogniser::finish);
-        self.report_letters(letters.unwrap_or_default());
+        let events = self.recogniser.as_mut().map(LiveRecogniser::finish);
+        self.report(events.unwrap_or_default());
     }
 
-    fn report_letters(&mut self, letters: Vec<Letter>) {
-        for letter in letters {
-            let label = if letter.recognition.rejected { "" } else { letter.recognition.best_guess() };
-            self.with_recording(|recording| recording.propose(letter.span, label));
-            if !letter.recognition.rejected {
-                self.publish(|publisher| publisher.letter(letter.span.end_s, label));
+    fn report(&mut self, events: Vec<Event>) {
+        for event in events {
+            if let Some(letter) = event.letter() {
+                let label = if letter.recognition.rejected { "" } else { letter.recognition.best_guess() };
+                self.with_recording(|recording| recording.propose(letter.span, label));
+                if !letter.recognition.rejected {
+                    self.publish(|publisher| publisher.letter(letter.span.end_s, label));
+                }
             }
-            self.notify(Notice::Letter(Box::new(letter)));
+            self.notify(Notice::Read(event));
         }
     }
 
@@ -300,7 +302,7 @@ impl Pump {
         let mut monitor = lock(&self.monitor);
         monitor.recording = self.recording.as_ref().map(Recording::status);
         monitor.marking_since_s = self.recording.as_ref().and_then(Recording::marking_since_s);
-        monitor.placement = self.recogniser.as_ref().and_then(|recogniser| recogniser.placement().cloned());
+        monitor.placement = self.recogniser.as_ref().and_then(LiveRecogniser::placement);
         monitor.underway = self
             .recogniser
             .as_ref()

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::session::{Gap, Metadata, Outage, Segment, Session, Span, Status, Stream, clock};
+use crate::session::{Gap, Metadata, Outage, Segment, Session, Span, Status, Stream, clock, segment};
 
 /// Everything but samples that happens during a recording. A record must be a JSON object, so no variant is bare.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -38,7 +38,10 @@ pub(super) struct Entries {
 impl Entries {
     pub(super) fn apply(&mut self, entry: Entry, metadata: &mut Metadata) {
         match entry {
-            Entry::Segment(segment) => drop(self.segments.insert(segment.id, segment)),
+            Entry::Segment(mut segment) => {
+                segment::migrate(&mut segment);
+                self.segments.insert(segment.id, segment);
+            }
             Entry::Exclude { id } => {
                 self.segments.entry(id).and_modify(|s| s.status = Status::Excluded);
             }

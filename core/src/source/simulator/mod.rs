@@ -18,7 +18,7 @@ use rand::{RngExt, SeedableRng};
 pub use subject::{Tick, VirtualSubject};
 pub(crate) use tracing::REAL_PEN;
 
-use crate::session::{Metadata, Origin, Segment, Session, Span, Stream};
+use crate::session::{Metadata, Origin, Segment, Session, Span, Stream, Tier};
 use crate::{Error, Result};
 
 const RATE_HZ: f64 = 200.0;
@@ -26,18 +26,39 @@ const STEP_S: f32 = 1.0 / RATE_HZ as f32;
 const BASELINE_S: f64 = 2.0;
 const MOST_LETTERS: usize = 100_000;
 
+/// How the virtual writer writes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Pace {
+    /// Letter by letter, keeping still before and after each: about 9 words a minute.
+    #[default]
+    Slow,
+    /// About 20 words a minute, with some letters joined and no pause even between words.
+    Natural,
+}
+
+#[doc(hidden)]
+impl Pace {
+    pub const ALL: [Self; 2] = [Self::Slow, Self::Natural];
+
+    pub fn name(self) -> &'static str {
+        ["slow", "natural"][self as usize]
+    }
+}
+
 /// Writes simulated sessions. The same writer, day, sheet and text give the same samples.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Simulation {
     writer: u64,
     day: u64,
     sheet: u64,
+    pace: Pace,
 }
 
 impl Simulation {
     /// The seed `writer` decides the handwriting and the anatomy.
     pub fn new(writer: u64) -> Self {
-        Self { writer, day: 1, sheet: 1 }
+        Self { writer, day: 1, sheet: 1, pace: Pace::Slow }
     }
 
     /// Each day the band sits a little differently. The first is day 1.
@@ -50,6 +71,12 @@ impl Simulation {
     #[must_use]
     pub fn on_sheet(self, sheet: u64) -> Self {
         Self { sheet, ..self }
+    }
+
+    /// At the natural pace, each line of a [text](Self::text) is also marked as a line, and each word as a word.
+    #[must_use]
+    pub fn at_pace(self, pace: Pace) -> Self {
+        Self { pace, ..self }
     }
 
     /// Each character of `letters` in turn, `repetitions` times over.
@@ -66,9 +93,12 @@ impl Simulation {
             )));
         }
         let (streams, spans) =
-            self.perform(crc32fast::hash(text.as_bytes()), |subject| subject.write_text(text));
-        let segments =
-            spans.into_iter().map(|(label, span)| Segment::new(span, label, Origin::Pen)).collect();
+            self.perform(crc32fast::hash(text.as_bytes()), |subject| subject.write_text(text, self.pace));
+        let mut segments =
+            Vec::from_iter(spans.into_iter().map(|(label, span)| Segment::new(span, label, Origin::Pen)));
+        if self.pace == Pace::Natural {
+            segments.extend(words_and_lines(text, &segments));
+        }
         Ok(Session::assemble(self.metadata(self.description()), streams, segments, &[]))
     }
 
@@ -105,6 +135,23 @@ impl Simulation {
     pub(crate) fn description(self) -> String {
         format!("Simulated writer {}, day {}", self.writer, self.day)
     }
+}
+
+/// Of `text`, whose characters are `letters`. A line takes in some of the rest on either side.
+fn words_and_lines(text: &str, letters: &[Segment]) -> Vec<Segment> {
+    let (mut spans, mut segments) = (letters.iter().map(|letter| letter.span), Vec::new());
+    for line in text.lines() {
+        let words = Vec::from_iter(line.split_whitespace().filter_map(|word| {
+            let span = spans.by_ref().take(word.chars().count()).reduce(Span::joined)?;
+            Some(Segment { tier: Tier::Word, ..Segment::new(span, word, Origin::Pen) })
+        }));
+        let span = words.iter().map(|word| word.span).reduce(Span::joined);
+        segments.extend(
+            span.map(|span| Segment::line(span.widened(subject::LINE_BREAK_S / 2.0), line, Origin::Pen)),
+        );
+        segments.extend(words);
+    }
+    segments
 }
 
 /// Seeded randomness, independent for each purpose.

@@ -9,12 +9,14 @@ use super::glyph::{self, Point};
 use super::pad::{Pad, Touch};
 use super::tracing::Trace;
 use super::writer::{Intent, Writer};
-use super::{Dice, RATE_HZ, STEP_S, Simulation};
+use super::{Dice, Pace, RATE_HZ, STEP_S, Simulation};
 use crate::session::{Sample, Span, StreamInfo};
 
 /// Muscles fire 50 ms before the motion that they cause.
 const LEAD_STEPS: usize = 10;
 const SPACE_S: f64 = 1.6;
+/// The rest between lines at the natural pace.
+pub(super) const LINE_BREAK_S: f64 = 2.0;
 /// A pointer's moves are corners, which no hand could turn.
 const PAD_ROUNDING_S: f32 = 0.015;
 
@@ -48,6 +50,8 @@ impl Tick {
 
 enum Task {
     Write(String),
+    /// Characters without a pause.
+    WriteWord(String),
     Trace(Trace),
     Pause(f64),
     Squeeze(f64),
@@ -59,7 +63,7 @@ impl Task {
         match self {
             Self::Write(label) => Some(glyph::shape(label)[0].points[0]),
             Self::Trace(trace) => Some(trace.start()),
-            Self::Pause(_) | Self::Squeeze(_) => None,
+            Self::WriteWord(_) | Self::Pause(_) | Self::Squeeze(_) => None,
         }
     }
 }
@@ -103,7 +107,14 @@ impl VirtualSubject {
         [StreamInfo::myo_emg(), StreamInfo::myo_imu(), StreamInfo::pen(crate::source::PAD_UNIT)]
     }
 
-    pub fn write_text(&mut self, text: &str) {
+    pub fn write_text(&mut self, text: &str, pace: Pace) {
+        if pace == Pace::Natural {
+            for (index, line) in text.lines().enumerate() {
+                self.tasks.extend((index > 0).then_some(Task::Pause(LINE_BREAK_S)));
+                self.tasks.extend(line.split_whitespace().map(|word| Task::WriteWord(word.to_owned())));
+            }
+            return;
+        }
         let task = |character: char| {
             if character.is_whitespace() { Task::Pause(SPACE_S) } else { Task::Write(character.into()) }
         };
@@ -201,6 +212,7 @@ impl VirtualSubject {
                 Some(Task::Write(label)) => {
                     self.writer.write(&label, self.tasks.iter().find_map(Task::start))
                 }
+                Some(Task::WriteWord(word)) => self.writer.write_word(&word),
                 Some(Task::Trace(trace)) => {
                     self.writer.trace(&trace, self.tasks.iter().find_map(Task::start))
                 }

@@ -14,6 +14,11 @@ const LINE_WIDTH: f32 = 22.0;
 /// Makes E, L, O and R take about 0.7 s.
 const SECONDS_PER_DIFFICULTY: f32 = 0.135;
 
+/// In running writing a letter takes this share of the time that it takes alone.
+const RUNNING_TIME_SHARE: f32 = 0.66;
+/// The share of the pairs of letters that a writer joins.
+const JOINED_SHARE: f32 = 0.4;
+
 /// What the hand is told to do for one step.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Intent {
@@ -62,8 +67,40 @@ impl Writer {
     /// Writes `label` from where the pen is, then travels to `next`, the start of the next letter.
     pub(super) fn write(&mut self, label: &str, next: Option<Point>) {
         let pieces = self.attempt(label);
+        self.draw(label, pieces, 1.0);
+        self.travel(next);
+    }
+
+    /// Moves to the start of `word`, and writes it without a pause.
+    pub(super) fn write_word(&mut self, word: &str) {
+        self.margin = if self.margin > LINE_WIDTH { 0.0 } else { self.margin + self.dice.between(0.9, 1.4) };
+        let mut previous = None;
+        for character in word.chars() {
+            let pieces = self.attempt(&character.to_string());
+            let goal = pieces[0].points[0] + Point::new(self.margin, self.dice.normal(0.05));
+            let contact = previous.is_some_and(|previous| {
+                Dice::new(&format!("join {previous}{character}"), &[self.seed]).between(0.0, 1.0)
+                    < JOINED_SHARE
+            });
+            let (least_s, per_root_s) = if previous.is_some() { (0.05, 0.05) } else { (0.3, 0.1) };
+            let duration_s =
+                (least_s + per_root_s * (goal - self.position).norm().sqrt()) * self.dice.factor(0.15);
+            self.follow(
+                &[self.position, goal],
+                duration_s * self.tempo,
+                &Intent { contact, ..Intent::default() },
+            );
+            let width =
+                pieces.iter().flat_map(|piece| &piece.points).map(|point| point.x).fold(0.0, f32::max);
+            self.margin += width + self.dice.between(0.15, 0.35);
+            self.draw(&character.to_string(), pieces, RUNNING_TIME_SHARE);
+            previous = Some(character);
+        }
+    }
+
+    fn draw(&mut self, label: &str, pieces: Vec<Piece>, time_share: f32) {
         let (letter, offset) = (Some(Arc::<str>::from(label)), self.position - pieces[0].points[0]);
-        let tempo = self.tempo * self.dice.factor(0.12);
+        let tempo = self.tempo * self.dice.factor(0.12) * time_share;
         for piece in pieces {
             let points: Vec<Point> = piece.points.iter().map(|point| point + offset).collect();
             if piece.after_lift {
@@ -85,10 +122,9 @@ impl Writer {
                 &Intent { contact: true, letter: letter.clone(), ..Intent::default() },
             );
         }
-        self.travel(next);
     }
 
-    /// The same for a letter that someone else has written.
+    /// As `write`, for a letter that someone else has written.
     pub(super) fn trace(&mut self, Trace { label, steps }: &Trace, next: Option<Point>) {
         let (letter, offset) = (Some(Arc::<str>::from(label.as_str())), self.position - steps[0].0);
         for &(point, contact) in steps {
