@@ -11,18 +11,17 @@ use crate::{Error, Result, limits, storage};
 
 const BLOCK_BYTES: usize = 1 << 16;
 
-/// Reads a whole document.
+/// Reads a whole file. Only a JSON document, such as a model, may be larger than a book.
 pub fn read(path: &Path) -> Result<String> {
-    storage::open_limited(path, limits::DOCUMENT_BYTES)?;
-    let mut reader = LineReader::open(path, None)?;
-    while reader.fill()? {}
-    Ok(reader.pending)
+    let mut reader = LineReader::over(path, storage::open_limited(path, limits::DOCUMENT_BYTES)?.0, None)?;
+    reader.fill()?;
+    let is_json = reader.pending.trim_start().starts_with('{');
+    reader.rest(if is_json { limits::DOCUMENT_BYTES } else { limits::TEXT_BYTES })
 }
 
 /// For a file that is not Unicode, and so is read in a code page that is only a guess: a warning that shows
 /// the first line that the guess decides.
 pub fn encoding_warning(path: &Path) -> Option<String> {
-    storage::open_limited(path, limits::DOCUMENT_BYTES).ok()?;
     let mut reader = LineReader::open(path, None).ok().filter(|reader| reader.guessed_code_page)?;
     loop {
         let (number, line) = reader.next_line().ok()??;
@@ -41,7 +40,7 @@ pub fn encoding_warning(path: &Path) -> Option<String> {
 pub(crate) struct LineReader {
     path: PathBuf,
     file: File,
-    size_bytes: u64,
+    pub size_bytes: u64,
     read_bytes: u64,
     decoder: Option<Decoder>,
     pending: String,
@@ -52,9 +51,11 @@ pub(crate) struct LineReader {
 }
 
 impl LineReader {
-    /// `code_page` names the encoding of a file that is not Unicode, such as `windows-1251`.
+    /// For text that is kept in memory. `code_page` names the encoding of a file that is not Unicode, such as `windows-1251`.
     pub(crate) fn open(path: &Path, code_page: Option<&str>) -> Result<Self> {
-        Self::over(path, storage::open_limited(path, limits::FILE_BYTES)?.0, code_page)
+        let (file, size_bytes) = storage::open_limited(path, limits::FILE_BYTES)?;
+        check_size(path, size_bytes, limits::TEXT_BYTES)?;
+        Self::over(path, file, code_page)
     }
 
     /// Reads `file` from its start. It may be an unpacked copy of what is at `path`.
@@ -104,6 +105,19 @@ impl LineReader {
         Ok(Some((self.line_number, &self.pending[start..start + length])))
     }
 
+    /// All of a file of at most `limit_bytes`, of which no line has been taken.
+    pub(crate) fn rest(mut self, limit_bytes: u64) -> Result<String> {
+        check_size(&self.path, self.size_bytes, limit_bytes)?;
+        if !limits::has_room(8 * self.size_bytes) {
+            return Err(Error::file(
+                &self.path,
+                "reading it takes more memory than is free; close other programs",
+            ));
+        }
+        while self.fill()? {}
+        Ok(self.pending)
+    }
+
     pub(crate) fn fraction_read(&self) -> f32 {
         self.read_bytes as f32 / self.size_bytes.max(1) as f32
     }
@@ -125,15 +139,26 @@ impl LineReader {
     }
 }
 
+pub(crate) fn check_size(path: &Path, size_bytes: u64, limit_bytes: u64) -> Result<()> {
+    let problem =
+        || format!("it is larger than the limit of {} MiB for such a text; shorten it", limit_bytes >> 20);
+    if size_bytes > limit_bytes { Err(Error::file(path, problem())) } else { Ok(()) }
+}
+
 fn named_encoding(name: &str) -> Result<&'static Encoding> {
     Encoding::for_label(name.as_bytes()).ok_or_else(|| {
         Error::invalid(format!("unknown encoding {name:?}; use a name such as windows-1251 or shift_jis"))
     })
 }
 
+/// The first bytes of a file as text, well enough to tell its format.
+pub(crate) fn beginning(start: &[u8]) -> std::borrow::Cow<'_, str> {
+    marked_encoding(start).unwrap_or(WINDOWS_1252).decode_with_bom_removal(start).0
+}
+
 /// Whether a file that begins like this is no text in any encoding.
 pub(crate) fn is_binary(start: &[u8]) -> bool {
-    let (text, _) = marked_encoding(start).unwrap_or(WINDOWS_1252).decode_with_bom_removal(start);
+    let text = beginning(start);
     // A logger that lost its power leaves zeros after its text.
     let text = text.trim_end_matches('\0');
     let is_odd = |c: &char| (c.is_ascii_control() && !"\t\n\r\x0c\x1a".contains(*c)) || *c >= '\u{ffa0}';

@@ -86,6 +86,9 @@ struct Labels {
     /// Keep the marks that the labels overlap
     #[arg(long, conflicts_with = "replace")]
     add: bool,
+    /// Whether the labels' times are on the clock of the recording's own file, or count from the first sample
+    #[arg(long, value_parser = ["recording", "session"], conflicts_with_all = ["jolt", "fps", "frame_times"])]
+    clock: Option<String>,
     /// The labels count from a jolt: auto finds it in the accelerometer, or give its time in the session
     #[arg(long, value_name = "auto|SECONDS")]
     jolt: Option<String>,
@@ -220,6 +223,7 @@ impl Arguments {
         options.text.clone_from(&self.text);
         options.label_column.clone_from(&self.label_column);
         options.rest_label.clone_from(&self.rest_label);
+        options.original_clock = self.labels.clock.as_ref().map(|clock| clock == "recording");
         options.roles.clone_from(&given.roles);
         options.encoding.clone_from(&given.encoding);
         options.sheet.clone_from(&given.sheet);
@@ -243,6 +247,7 @@ impl Labels {
         let options = [
             ("--replace", self.replace),
             ("--add", self.add),
+            ("--clock", self.clock.is_some()),
             ("--jolt", self.jolt.is_some()),
             ("--frame-times", self.frame_times.is_some()),
             ("--fps", self.fps.is_some()),

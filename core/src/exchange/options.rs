@@ -39,6 +39,9 @@ pub struct ImportOptions {
     /// A text file with a line for each file, in the order of import. Each file becomes a segment of the line
     /// tier, unless its line is blank. A single file gets the whole text.
     pub text: Option<PathBuf>,
+    /// Whether a label file's times are on the clock that the recording's own file had, rather than counted from
+    /// its first sample. It is needed only where both would fit.
+    pub original_clock: Option<bool>,
 }
 
 /// What a column is.
@@ -137,6 +140,11 @@ impl TimeUnit {
 
     pub(super) fn per_second(self) -> f64 {
         [1.0, 1e3, 1e6, 1e9][self as usize]
+    }
+
+    /// The unit in which `time` is a Unix time of this century.
+    pub(super) fn of_unix_time(time: f64) -> Option<Self> {
+        Self::ALL.into_iter().find(|unit| (1e9..4e9).contains(&(time / unit.per_second())))
     }
 
     pub(super) fn from_word(word: &str) -> Option<Self> {

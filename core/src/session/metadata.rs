@@ -24,6 +24,10 @@ pub struct Metadata {
     /// What the researcher has written about it.
     #[serde(skip_serializing_if = "String::is_empty")]
     pub notes: String,
+    /// The clocks of the files that it was imported from, where they had any.
+    #[doc(hidden)]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub original_clocks: Vec<OriginalClock>,
     /// What went wrong while importing, recovering or opening it.
     pub warnings: Vec<String>,
     /// Those of the warnings that arose in opening it: what is in hand is not all that it should be.
@@ -50,6 +54,27 @@ impl Metadata {
 
 pub(crate) fn timestamp_now() -> String {
     format!("{:.3}", jiff::Timestamp::now())
+}
+
+/// How a part of a session was timed in the file that it came from.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct OriginalClock {
+    /// On the session's clock.
+    #[serde(flatten)]
+    pub span: Span,
+    /// What the file's clock read at the span's start. A date is a Unix time.
+    pub original_start_s: f64,
+}
+
+impl OriginalClock {
+    /// From the file's clock to the session's.
+    pub(crate) fn offset_s(&self) -> f64 {
+        self.span.start_s - self.original_start_s
+    }
+
+    pub(crate) fn original_span(&self) -> Span {
+        self.span.shifted(-self.offset_s())
+    }
 }
 
 /// The armband that a session was recorded with.

@@ -34,7 +34,7 @@ pub(crate) use journal::{Ending, Entry, Journal};
 pub(crate) use library::children;
 pub use library::{Filing, Hand, Library, Subject, SubjectEntry};
 pub(crate) use metadata::timestamp_now;
-pub use metadata::{CalibrationRecord, DeviceInfo, Metadata};
+pub use metadata::{CalibrationRecord, DeviceInfo, Metadata, OriginalClock};
 pub(crate) use segment::read_label;
 pub use segment::{Origin, Segment, Status, Tier, canonical_label};
 pub use span::Span;

@@ -136,6 +136,10 @@ pub(crate) fn read_table(
             format!("it claims {rows} rows of {width} columns, which is damaged or past the limits"),
         ));
     }
+    if !limits::has_room(16 * cells) {
+        let problem = format!("its {rows} rows of {width} columns take more memory than is free; split it");
+        return Err(Error::file(path, problem));
+    }
     let mut start = 0;
     for length in metadata.row_groups.iter().map(|group| group.num_rows()) {
         let columns = guarded(path, || {

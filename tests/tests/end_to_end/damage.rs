@@ -167,5 +167,5 @@ fn past_the_limits_a_file_is_refused_by_name() {
     let mut bytes = std::fs::read(sandbox.path("edf/emg.edf")).unwrap();
     bytes[236..244].copy_from_slice(b"99999999");
     sandbox.write("liar.edf", bytes);
-    sandbox.fails("import liar.edf --out s", "claims 99999999 records");
+    assert!(sandbox.json("import liar.edf --out s")["warnings"].to_string().contains("cut short"));
 }

@@ -70,7 +70,10 @@ impl LabelsForm {
 
     pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut Scene) {
         ui.heading("Import labels");
-        widgets::hint(ui, "From Audacity, ELAN, BORIS or BIDS, or any table of start, end and label.");
+        widgets::hint(
+            ui,
+            "From Audacity, ELAN, BORIS, Praat, Label Studio or BIDS, or any table of start, end and label.",
+        );
         super::focus_first(&super::path_field(ui, "Label file", &mut self.file, PathKind::Files, scene));
         ui.radio_value(&mut self.times, Times::Session, "Times in the session");
         ui.radio_value(&mut self.times, Times::Video, "Times in a video with a jolt");
@@ -149,11 +152,18 @@ impl LabelsPreview {
             read.as_ref().inspect_err(|problem| widgets::warning(ui, for_the_window(problem))).ok()?;
         ui.separator();
         columns::table(ui, labels.report.readings.first()?, &Role::OF_LABELS, &mut self.options.roles);
-        Guess::new("Time unit", is_timed, None).show(
-            ui,
-            &mut self.options.time_unit,
-            &TimeUnit::ALL.map(|unit| (unit, unit.name())),
-        );
+        ui.horizontal_top(|ui| {
+            Guess::new("Time unit", is_timed, None).show(
+                ui,
+                &mut self.options.time_unit,
+                &TimeUnit::ALL.map(|unit| (unit, unit.name())),
+            );
+            Guess::new("Clock", is_timed && !self.session.metadata().original_clocks.is_empty(), None).show(
+                ui,
+                &mut self.options.original_clock,
+                &[(true, "The recording's own"), (false, "From the first sample")],
+            );
+        });
         labels.report.warnings.iter().for_each(|warning| widgets::warning(ui, warning));
         let new =
             labels.new.as_ref().inspect_err(|problem| widgets::warning(ui, for_the_window(problem))).ok()?;

@@ -3,9 +3,9 @@
 use super::contents::{Column, Contents};
 use super::damage::Damage;
 use super::decide::{self, RowTimes, Timeline, Verdict};
-use super::marks;
 use super::part::Part;
 use super::report::RateReading;
+use super::{marks, together};
 use crate::exchange::{ImportOptions, Role};
 use crate::session::{Channel, EMG, GapCause, IMU, Outage, PEN, Stream, StreamInfo};
 use crate::{Error, Frames, Result, stats};
@@ -70,6 +70,9 @@ pub(super) fn part(
         part.warnings.append(times.warnings);
     }
     let rates = arrange(built, &contents, &mut part);
+    if let Some(origin_s) = main_origin_s.or(contents.origin_s) {
+        part.set_clock(origin_s);
+    }
     if contents.tables.len() > 1 && main_origin_s.is_some() {
         part.start_at_zero();
     }
@@ -207,7 +210,7 @@ fn arrange(all: Vec<Built>, contents: &Contents, part: &mut Part) -> Vec<RateRea
     let mut built: Vec<Built> = Vec::new();
     for later in all {
         match built.iter_mut().find(|earlier| are_one_imu(earlier, &later)) {
-            Some(earlier) => widen(&mut earlier.stream, later.stream),
+            Some(earlier) => together::widen(&mut earlier.stream, later.stream),
             None => built.push(later),
         }
     }
@@ -234,20 +237,12 @@ fn arrange(all: Vec<Built>, contents: &Contents, part: &mut Part) -> Vec<RateRea
     rates
 }
 
-/// An accelerometer and a gyroscope may have a file or a stream each.
+/// An accelerometer and a gyroscope may have a table or a stream each.
 fn are_one_imu(earlier: &Built, later: &Built) -> bool {
     let (one, other) = (earlier.stream.info(), later.stream.info());
     [earlier, later]
         .iter()
         .all(|built| built.role == Role::Imu && !built.is_described && !built.stream.is_empty())
         && (one.rate_hz / other.rate_hz - 1.0).abs() < 0.15
-        && other.channels.iter().all(|channel| one.channel_index(&channel.name).is_none())
-}
-
-/// They share their times row for row, unless one is cut short or has a damaged row.
-fn widen(motion: &mut Stream, more: Stream) {
-    let added = if more.len() == motion.len() { more.frames } else { more.held_at(&motion.times_s) };
-    motion.info.channels.extend(more.info.channels);
-    let rows = motion.frames.rows().zip(added.rows()).map(|(old, new)| [old, new].concat());
-    motion.frames = Frames::from_rows(motion.info.channels.len(), rows);
+        && !together::share_a_channel(one, other)
 }

@@ -117,6 +117,11 @@ impl Cells {
         }
     }
 
+    /// How many texts are kept.
+    pub(crate) fn run_count(&self) -> usize {
+        self.runs.as_ref().map_or(0, Vec::len)
+    }
+
     /// The rows and the text of each run of one value.
     pub(crate) fn runs(&self) -> impl Iterator<Item = (std::ops::Range<usize>, String)> {
         let changes = |&row: &usize| row == 0 || self.number(row).total_cmp(&self.number(row - 1)).is_ne();

@@ -26,6 +26,8 @@ pub(crate) struct Contents {
     pub columns: Vec<Column>,
     /// The rate of the main signal, where the file states one apart from its columns.
     pub rate: Option<StatedRate>,
+    /// What the format's own clock read at time 0, where it gives the rows their times.
+    pub origin_s: Option<f64>,
     pub events: Vec<Segment>,
     pub outages: Vec<Outage>,
     /// The label that the format itself reserves for rest.
@@ -138,6 +140,11 @@ impl Table {
 impl Contents {
     pub(crate) fn new(path: &Path, format: impl Into<String>) -> Self {
         Self { path: path.to_owned(), format: format.into(), ..Self::default() }
+    }
+
+    pub(crate) fn warn_of_cut(&mut self, count: usize, of_what: &str) {
+        let problem = format!("it is cut short or was never closed; its {count} whole {of_what} were read");
+        self.warnings.add(&self.path, None, problem);
     }
 
     pub(crate) fn add_table(&mut self, table: Table, columns: impl IntoIterator<Item = Column>) {

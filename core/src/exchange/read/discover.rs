@@ -12,7 +12,7 @@ use crate::storage::file_name;
 use crate::{Error, Result};
 
 /// In a folder, the endings choose the files. What each file is, its content says.
-const TABLE_ENDINGS: [&str; 8] = ["csv", "tsv", "txt", "dat", "mat", "edf", "bdf", "parquet"];
+const TABLE_ENDINGS: [&str; 10] = ["csv", "tsv", "txt", "dat", "mat", "edf", "bdf", "parquet", "vhdr", "hea"];
 /// These are as often a folder's notes or sound track, so they count only where they are the most.
 const OTHER_ENDINGS: [&str; 7] = ["xdf", "xdfz", "xlsx", "wav", "npy", "npz", "svc"];
 
@@ -65,7 +65,14 @@ pub(super) fn files(
         for path in candidates {
             let is_named = path == *root || path.is_dir();
             let take = matcher.as_ref().and_then(|matcher| take_of(matcher, &path));
-            if take.is_some() || (matcher.is_none() && (is_named || is_data(&path, endings))) {
+            // A logger leaves an empty file for a sensor that was off.
+            if !is_named
+                && matcher.is_none()
+                && is_data(&path, endings)
+                && path.metadata().is_ok_and(|own| own.len() == 0)
+            {
+                warnings.add(&path, None, "it is empty and was left out");
+            } else if take.is_some() || (matcher.is_none() && (is_named || is_data(&path, endings))) {
                 let folder = folders.above(index, &path);
                 found.push(Found {
                     path,
@@ -111,7 +118,9 @@ pub(super) fn files(
 fn is_data(path: &Path, endings: &[&str]) -> bool {
     let name = file_name(path).to_lowercase();
     endings.contains(&ending(path).as_str())
-        && !["readme", "licen", "splits.", "~$"].iter().any(|prose| name.starts_with(prose))
+        && !["readme", "licen", "splits.", "metadata.", "~$"].iter().any(|prose| name.starts_with(prose))
+        // The samples of WFDB and BrainVision are read through their headers.
+        && !(name.ends_with(".dat") && ["hea", "vhdr"].iter().any(|header| path.with_extension(header).is_file()))
 }
 
 /// Says where a take lies, from the imported folder's own name down.

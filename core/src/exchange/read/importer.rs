@@ -10,7 +10,8 @@ use super::data_sets::{Item, Sitting};
 use super::decide::{self, Behaviour, Verdict};
 use super::part::Part;
 use super::report::{Reading, Report};
-use super::vocabulary::Kind;
+use super::together::Recording;
+use super::vocabulary::{self, Kind};
 use super::warnings::Warnings;
 use super::{assemble, labels, lines, marks};
 use crate::exchange::{ImportOptions, Role};
@@ -30,7 +31,8 @@ struct Layout {
     reading: Reading,
 }
 
-type LayoutKey = (String, Vec<(usize, String, String, Option<Kind>)>);
+/// The format, the sensor that the file is named for, and the columns.
+type LayoutKey = (String, Option<Kind>, Vec<(usize, String, String, Option<Kind>)>);
 
 /// One recording of an item.
 struct File<'a> {
@@ -44,7 +46,12 @@ impl<'a> File<'a> {
     fn new(item: &'a Item, contents: Contents) -> Self {
         let columns =
             contents.columns.iter().map(|c| (c.table, c.heading.clone(), c.unit.clone(), c.declared));
-        let key = (contents.format.clone(), columns.collect());
+        let is_nameless = |name: &str| {
+            vocabulary::kind_of_name(name).is_none() && vocabulary::numbered_channel(name).is_none()
+        };
+        let sensor = vocabulary::sensor_of_file(&contents.path).map(|(_, kind)| kind);
+        let sensor = sensor.filter(|_| contents.columns.iter().any(|column| is_nameless(&column.name)));
+        let key = (contents.format.clone(), sensor, columns.collect());
         Self {
             item,
             key,
@@ -61,6 +68,8 @@ pub(super) struct Importer<'a> {
     labels: BTreeSet<String>,
     warnings: Warnings,
     text_warning: Option<String>,
+    /// Whether some files were taken for one recording.
+    has_simultaneous: bool,
 }
 
 impl<'a> Importer<'a> {
@@ -74,6 +83,7 @@ impl<'a> Importer<'a> {
             labels: BTreeSet::new(),
             warnings: Warnings::default(),
             text_warning: None,
+            has_simultaneous: false,
         })
     }
 
@@ -85,15 +95,18 @@ impl<'a> Importer<'a> {
     }
 
     pub(super) fn session(&mut self, sitting: Sitting, progress: &Progress) -> Result<Session> {
-        let mut joined = Part::default();
+        let (mut joined, mut recordings) = (Part::default(), Vec::new());
         (joined.subject, joined.warnings) = (sitting.subject, sitting.warnings);
         for (batch, items) in sitting.items.chunks(BATCH).enumerate() {
             let read =
                 |(index, item)| self.read(item, &progress.step(batch * BATCH + index, sitting.items.len()));
             let read: Vec<Result<Vec<File>>> = items.par_iter().enumerate().map(read).collect();
             let files = Vec::from_iter(read.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten());
-            self.join(files, &mut joined)?;
+            for recording in self.assemble(files, &mut joined.warnings)? {
+                self.has_simultaneous |= recording.join(&mut recordings);
+            }
         }
+        recordings.into_iter().try_for_each(|recording| joined.append(recording.part, &recording.path))?;
         let (session, warnings) = joined.into_session(&sitting.origin, &sitting.name, self.options)?;
         self.warnings.append(warnings);
         Ok(session)
@@ -106,8 +119,8 @@ impl<'a> Importer<'a> {
         Ok(recordings.into_iter().map(|contents| File::new(item, contents)).collect())
     }
 
-    fn join(&mut self, files: Vec<File>, joined: &mut Part) -> Result<()> {
-        let layouts = files.iter().map(|file| self.layout_of(file, &files, &mut joined.warnings));
+    fn assemble(&mut self, files: Vec<File>, warnings: &mut Warnings) -> Result<Vec<Recording>> {
+        let layouts = files.iter().map(|file| self.layout_of(file, &files, warnings));
         let layouts: Vec<usize> = layouts.collect::<Result<_>>()?;
         let assemble = |(file, &layout): (File<'_>, &usize)| {
             let path = file.contents.path.clone();
@@ -116,7 +129,7 @@ impl<'a> Importer<'a> {
         };
         let items: Vec<&Item> = files.iter().map(|file| file.item).collect();
         let parts: Vec<_> = files.into_par_iter().zip(&layouts).map(assemble).collect();
-        let mut take = Part::default();
+        let (mut take, mut recordings) = (Part::default(), Vec::new());
         for (index, (part, path)) in parts.into_iter().enumerate() {
             let ((mut part, rates), item) = (part?, items[index]);
             let reading = &mut self.layouts[layouts[index]].reading;
@@ -125,7 +138,7 @@ impl<'a> Importer<'a> {
             }
             self.leave_out_rest(&mut part);
             if item.take.is_none() && item.line.is_none() {
-                joined.append(part, &path)?;
+                recordings.push(Recording::new(part, &path, None));
                 continue;
             }
             // A Data Capture folder is one take, however many recordings it holds.
@@ -133,10 +146,10 @@ impl<'a> Importer<'a> {
             if items.get(index + 1).is_none_or(|next| !std::ptr::eq(*next, item)) {
                 take.segments.extend(whole_segments(item, take.emg_span()));
                 self.leave_out_rest(&mut take);
-                joined.append(std::mem::take(&mut take), &item.path)?;
+                recordings.push(Recording::new(std::mem::take(&mut take), &item.path, item.take.as_ref()));
             }
         }
-        Ok(())
+        Ok(recordings)
     }
 
     /// The index of the file's layout, which is decided on `batch` if it is new.
@@ -196,6 +209,7 @@ impl<'a> Importer<'a> {
             ),
             ("--time-unit", options.time_unit.is_some() && !has_clock, "no time column is used"),
             ("--envelope", options.envelope.is_some() && !has_emg, "it has no EMG"),
+            ("--clock", options.original_clock.is_some(), "it is no label file"),
             ("--ring", options.ring.is_some() && !has_emg, "it has no EMG"),
         ];
         if let Some((option, _, why)) = idle.into_iter().find(|(_, is_idle, _)| *is_idle) {
@@ -214,6 +228,10 @@ impl<'a> Importer<'a> {
         let is_ring_assumed = infos.clone().any(|info| info.ring.is_none() && info.is_ring());
         let is_envelope_assumed = self.options.envelope.is_none() && infos.any(|info| info.envelope);
         let notes = [
+            (
+                self.has_simultaneous,
+                "Files that cover the same time with different sensors were made one recording.",
+            ),
             (
                 is_ring_assumed,
                 "The eight EMG channels were taken for a ring round the arm; --ring no says otherwise.",

@@ -3,10 +3,12 @@
 //! 1. `data_sets` and `discover` list what is to be read, as the sittings that become sessions.
 //! 2. `formats` knows each file by its content, and reports what it says as `Contents`.
 //! 3. `decide` gives every column its role and every row its time, and applies the user's corrections.
-//! 4. `assemble` makes streams and segments of that, and `part` joins the files into a session.
+//! 4. `assemble` makes streams and segments of that, `together` finds the files that were recorded at once,
+//!    and `part` joins the recordings into a session.
 //!
 //! `importer` drives those steps, for [`import`] and [`preview`] alike, and keeps the [`Report`].
 
+mod arrivals;
 mod assemble;
 mod cells;
 mod contents;
@@ -23,6 +25,7 @@ mod part;
 mod report;
 mod splits;
 mod text_table;
+mod together;
 mod vocabulary;
 mod warnings;
 

@@ -8,7 +8,9 @@ use super::contents::Contents;
 use super::decide::SEAM_S;
 use super::warnings::Warnings;
 use crate::exchange::ImportOptions;
-use crate::session::{EMG, GapCause, IMU, Metadata, Outage, PEN, Segment, Session, Span, Stream, StreamInfo};
+use crate::session::{
+    EMG, GapCause, IMU, Metadata, OriginalClock, Outage, PEN, Segment, Session, Span, Stream, StreamInfo,
+};
 use crate::signal::looks_like_envelope;
 use crate::{Error, Result, limits};
 
@@ -18,6 +20,7 @@ pub(super) struct Part {
     pub streams: Vec<Stream>,
     pub segments: Vec<Segment>,
     pub outages: Vec<Outage>,
+    pub clocks: Vec<OriginalClock>,
     pub warnings: Warnings,
     pub subject: Option<String>,
     /// The label that the format reserves for rest.
@@ -46,7 +49,7 @@ impl Part {
     }
 
     /// From the first sample of any stream to the last of any.
-    fn span(&self) -> Span {
+    pub(super) fn span(&self) -> Span {
         self.streams
             .iter()
             .filter(|stream| !stream.is_empty())
@@ -65,7 +68,17 @@ impl Part {
         self.shift(-self.span().start_s);
     }
 
-    fn shift(&mut self, by_s: f64) {
+    /// `origin_s` is what the file's clock read at time 0. It holds until that clock starts again.
+    pub(super) fn set_clock(&mut self, origin_s: f64) {
+        let (mut span, seams) =
+            (self.span(), self.outages.iter().filter(|outage| outage.cause == GapCause::Seam));
+        span.end_s = seams.fold(span.end_s, |end_s, seam| end_s.min(seam.at_s));
+        let clock = OriginalClock { span, original_start_s: origin_s + span.start_s };
+        self.clocks = Vec::from_iter(origin_s.is_finite().then_some(clock));
+    }
+
+    pub(super) fn shift(&mut self, by_s: f64) {
+        self.clocks.iter_mut().for_each(|clock| clock.span = clock.span.shifted(by_s));
         self.streams.iter_mut().for_each(|stream| stream.shift(by_s));
         self.segments.iter_mut().for_each(|segment| segment.span = segment.span.shifted(by_s));
         self.outages.iter_mut().for_each(|outage| outage.at_s += by_s);
@@ -106,6 +119,12 @@ impl Part {
             }
             earlier.append(&stream);
         }
+        self.take_in(later, path);
+        Ok(())
+    }
+
+    /// Adds all of `later` as it stands. Its streams have other names than these.
+    pub(super) fn take_in(&mut self, mut later: Self, path: &Path) {
         if let Some((first, own)) = self.subject.as_ref().zip(later.subject.as_ref()).filter(|(a, b)| a != b)
         {
             let problem = format!(
@@ -119,11 +138,11 @@ impl Part {
         self.streams.extend(later.streams);
         self.segments.extend(later.segments);
         self.outages.extend(later.outages);
+        self.clocks.extend(later.clocks);
         self.warnings.append(later.warnings);
         self.subject = self.subject.take().or(later.subject);
         self.simulated |= later.simulated;
         self.is_described |= later.is_described;
-        Ok(())
     }
 
     /// Where exercises share a label, it is another movement in each, as in NinaPro DB1.
@@ -166,6 +185,7 @@ impl Part {
             ));
         }
         self.segments.retain(|segment| segment.span.is_valid());
+        self.shift((-self.span().start_s).max(0.0));
         self.streams.iter_mut().for_each(|stream| name_channels_apart(&mut stream.info));
         if let Some(emg) =
             StreamInfo::find_emg(self.streams.iter().map(Stream::info)).map(|index| &mut self.streams[index])
@@ -189,12 +209,24 @@ impl Part {
         let source = if self.simulated { "Simulated, imported" } else { "Imported" };
         let metadata = Metadata {
             simulated: self.simulated,
+            original_clocks: telling_clocks(self.clocks),
             warnings: self.warnings.said_once(),
             ..Metadata::now(&subject, format!("{source} from {name}"))
         };
         let session = Session::assemble(metadata, self.streams, self.segments, &self.outages);
         Ok((Session { name: name.to_owned(), ..session }, self.warnings))
     }
+}
+
+/// Files that each count from zero have no clock by which one could be told from another.
+fn telling_clocks(mut clocks: Vec<OriginalClock>) -> Vec<OriginalClock> {
+    clocks.sort_by(|a, b| a.original_start_s.total_cmp(&b.original_start_s));
+    let overlap =
+        |pair: &[OriginalClock]| pair[0].original_span().overlap_over_union(pair[1].original_span()) > 0.01;
+    if clocks.windows(2).any(overlap) || clocks.iter().all(|clock| clock.offset_s() == 0.0) {
+        clocks.clear();
+    }
+    clocks
 }
 
 /// Channels become columns, beside those that Inkband adds.

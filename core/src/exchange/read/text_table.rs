@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use super::formats::text::RowReader;
 use super::formats::text::syntax::{self, Decimal};
-use super::formats::{self, Format, Input, Sheet};
+use super::formats::text::{RowReader, best_separator};
+use super::formats::{self, Format, Input, Sheet, annotations};
 use crate::exchange::ImportOptions;
 use crate::{Error, Progress, Result, limits, storage};
 
@@ -33,6 +33,17 @@ impl TextTable {
                 (Sheet::of(input, options.sheet.as_deref(), progress)?.lines, Some(Sheet::SEPARATOR))
             }
             Format::Parquet => return Self::read_parquet(path),
+            Format::TextGrid | Format::Json => {
+                let text = input.lines(options.encoding.as_deref())?.rest(limits::TEXT_BYTES)?;
+                let damaged = || "this TextGrid is damaged or cut short; save it again from Praat".to_owned();
+                let rows = if format == Format::Json {
+                    annotations::json_regions(&text)
+                } else {
+                    annotations::text_grid(&text).ok_or_else(damaged)
+                };
+                let rows = (1..).zip(rows.map_err(|problem| Error::file(path, problem))?).collect();
+                return Ok(Self { rows, separator: ',', comment: None, format });
+            }
             _ => {
                 return Err(Error::file(
                     path,
@@ -40,6 +51,8 @@ impl TextTable {
                 ));
             }
         };
+        // A short cell takes many times its length.
+        formats::check_bytes(path, 64 * lines.size_bytes)?;
         let (mut reader, mut lines, mut comment) = (RowReader::new(lines), Vec::new(), None);
         while let Some((number, line)) = reader.next_row()? {
             // Audacity puts a label's frequency range on a line that starts with a backslash.
@@ -50,7 +63,8 @@ impl TextTable {
                 lines.push((number, line.to_owned()));
             }
         }
-        let separator = separator.unwrap_or_else(|| guess_separator(&lines[..lines.len().min(50)]));
+        let first_lines = Vec::from_iter(lines.iter().take(60).map(|(_, line)| line.as_str()));
+        let separator = separator.unwrap_or_else(|| best_separator(&first_lines, options));
         let split = |(number, line): &(usize, String)| {
             (*number, syntax::split(line, separator).into_iter().map(String::from).collect())
         };
@@ -87,22 +101,4 @@ impl TextTable {
     pub(super) fn number(row: &[String], column: usize) -> Option<f64> {
         syntax::number_or_clock_time(row.get(column)?, Decimal::Either)
     }
-}
-
-/// One that makes an even table wins over one that is merely on most lines, as text in a column can be.
-fn guess_separator(lines: &[(usize, String)]) -> char {
-    if lines
-        .iter()
-        .all(|(_, line)| line.contains(",\t") && line.matches(",\t").count() == line.matches('\t').count())
-    {
-        return ',';
-    }
-    let candidates = ['\t', ';', '|', ','].map(|separator| {
-        (separator, Vec::from_iter(lines.iter().map(|(_, line)| syntax::split(line, separator).len())))
-    });
-    let even = candidates.iter().find(|(_, widths)| widths.iter().all(|&w| w >= 3 && w == widths[0]));
-    let common = candidates
-        .iter()
-        .find(|(_, widths)| 3 * widths.iter().filter(|&&width| width > 1).count() >= 2 * widths.len());
-    even.or(common).map_or(' ', |(separator, _)| *separator)
 }

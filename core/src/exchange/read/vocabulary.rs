@@ -1,5 +1,6 @@
 //! What the words in headings, units and declared types mean. Only whole words count.
 
+use std::path::Path;
 use std::sync::LazyLock;
 
 use regex::Regex;
@@ -35,14 +36,16 @@ const TIME_WORDS: &str = "time timestamp timestamps ts clock elapsed millis micr
 const TRIGGER_WORDS: &str =
     "trigger triggers trig status marker markers event events stim sti ttl sync button";
 const SENSOR_WORDS: &str = "mag magn magnet magnetic magnetometer compass heading mx my mz roll pitch yaw euler \
-    imu orientation gravity angle gonio goniometer inclin position pos velocity speed azimuth altitude tilt \
+    imu orientation gravity barometer location angle gonio goniometer inclin position pos velocity speed azimuth altitude tilt \
     force torque load fx fy fz glove temp temperature battery batt rssi gps latitude longitude light audio mic \
     eeg ecg ekg eog meg eda gsr ppg bvp resp respiration spo sao heart hr pulse nirs gaze mocap";
 const MUSCLE_WORDS: &str = "muscle flexor extensor biceps triceps brachioradialis brachialis pronator supinator \
     carpi digitorum pollicis palmaris interosseous abductor adductor thenar deltoid trapezius pectoralis \
     vastus rectus tibialis gastrocnemius soleus masseter fcr fcu ecr ecu fds fdi edc apb";
 const VOLTS: &str = "v mv uv µv μv nv volt volts millivolt millivolts microvolt microvolts %mvc";
-const SENSOR_UNITS: &str = "g mg m/s2 m/s^2 m/s² m/(s^2) m/s/s m/s mm/s deg/s °/s dps rad/s deg degrees ° rad \
+const ACCELERATIONS: &str = "g mg g's m/s2 m/s^2 m/s² m/(s^2) m/s/s ms-2 m/sec^2 mm/s^2 mm/s²";
+const ANGULAR_RATES: &str = "deg/s °/s dps mdps rad/s deg/sec rad/sec degrees/s radians/s";
+const SENSOR_UNITS: &str = "m/s mm/s deg degrees ° rad \
     n nm n.m n.mm kg px mm cm m degc °c ut µt gauss local_flux pa kpa bpm ohm kohm kohms dbm";
 const OTHER_UNITS: &str = "counts count au a.u. % - adc raw unit units no_units";
 
@@ -78,7 +81,7 @@ static WITH_UNIT: Pattern = pattern!(r"^(.+?)\s*[(\[]((?:[^()\[\]]|\([^()]*\))*)
 static NUMBERED: Pattern =
     pattern!(r"^(?:(emg|emgchannel|emgch|electrode)|ch|chan|channel|exgchannel|pod|sensor)([0-9]{1,4})$");
 static MOTION: Pattern = pattern!(
-    r"^(?:(acc|accel|accelerometer|acceleration|a)|(gyro|gyr|gyroscope|g)|quat|orientation|ori|q)([wxyz])$"
+    r"^(?:(acc|accel|accelerometer|acceleration|a|gf)|(gyro|gyr|gyroscope|g)|quat|orientation|ori|q)([wxyz])$"
 );
 static SCALP: Pattern = pattern!(r"(?i)^(fp|af|f|ft|fc|t|c|tp|cp|p|po|o|i)(z|[0-9]{1,2})\b");
 static ONLY_SCALP: Pattern = pattern!(r"(?i)^(fp[12z]|af[3478z]|[cpo]z)\b");
@@ -151,6 +154,41 @@ fn motion(key: &str, words: &[String]) -> Option<Kind> {
     Some(Kind::Motion(sensor, axis.and_then(|word| word.chars().next())))
 }
 
+/// For a name such as `gFx`, `X_lin` or `z`: what is left of it without its axis, and the axis.
+pub(crate) fn stem_and_axis(name: &str) -> Option<(String, char)> {
+    let mut words = words(name);
+    let is_axis = |word: &String| is_among(word, "x y z");
+    let at = words
+        .iter()
+        .rposition(is_axis)
+        .or_else(|| words.iter().rposition(|word| word.starts_with(char::is_alphabetic)))?;
+    let axis = words[at].pop().filter(|last| "xyz".contains(*last))?;
+    Some((words.concat(), axis))
+}
+
+/// The sensor that the rest of three axes' names stands for.
+pub(crate) fn sensor_of_stem(stem: &str) -> Option<&'static str> {
+    static ACC: Pattern = pattern!("^(a|gforce|la|lin|linear)[0-9]*$|acc($|[^u])");
+    static GYRO: Pattern =
+        pattern!("^(g|w|ω|omega)[0-9]*$|gyr|rotationrate|rotrate|ang(ular)?(vel|rate|speed)");
+    ACC.matches(stem).then_some("acc").or(GYRO.matches(stem).then_some("gyro"))
+}
+
+pub(crate) fn sensor_of_unit(unit: &str) -> Option<&'static str> {
+    let unit = unit.to_lowercase().replace(' ', "");
+    is_among(&unit, ACCELERATIONS).then_some("acc").or(is_among(&unit, ANGULAR_RATES).then_some("gyro"))
+}
+
+/// For a file such as `Gyroscope_2.csv`: the words of its name, and the sensor that they speak of.
+pub(crate) fn sensor_of_file(path: &Path) -> Option<(String, Kind)> {
+    let mut words = words(crate::storage::file_name(path).split('.').next()?);
+    words.retain(|word| word.starts_with(char::is_alphabetic));
+    let is_sensor = |kind: &Kind| matches!(kind, Kind::Motion(..) | Kind::Sensor | Kind::Emg);
+    let kind =
+        words.iter().filter(|word| word.len() > 2).find_map(|word| kind_of_name(word).filter(is_sensor))?;
+    Some((words.join("_"), kind))
+}
+
 /// Whether the name is a motion channel's and nothing more, as armbands' programs write them.
 pub(crate) fn is_plain_motion(name: &str) -> bool {
     MOTION.matches(&words(name).concat())
@@ -171,6 +209,15 @@ pub(crate) fn names_a_rate(name: &str) -> bool {
     RATE.matches(&words(name).concat())
 }
 
+/// For a name such as `fs_acc`: the variable whose rate it is.
+pub(crate) fn owner_of_rate(name: &str) -> Option<String> {
+    let words = words(name);
+    (1..words.len()).find_map(|at| {
+        let (front, back) = (words[..at].concat(), words[at..].concat());
+        if names_a_rate(&back) { Some(front) } else { names_a_rate(&front).then_some(back) }
+    })
+}
+
 pub(crate) fn names_a_muscle(name: &str) -> bool {
     mentions(name, MUSCLE_WORDS)
 }
@@ -185,7 +232,7 @@ pub(crate) fn is_voltage(unit: &str) -> bool {
 }
 
 pub(crate) fn is_of_another_sensor(unit: &str) -> bool {
-    is_among(&unit.to_lowercase(), SENSOR_UNITS)
+    is_among(&unit.to_lowercase(), SENSOR_UNITS) || sensor_of_unit(unit).is_some()
 }
 
 pub(crate) fn is_unit(text: &str) -> bool {

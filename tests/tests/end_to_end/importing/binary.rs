@@ -2,8 +2,8 @@
 
 use inkband_tests::program::Sandbox;
 
-use super::files::{self, Signal, mat, matrix, npy, number};
-use super::{import, lines, marks, noise, noise_cells, refused};
+use super::files::{self, Signal, mat, matrix, npy, number, structure};
+use super::{import, import_folder, lines, marks, noise, noise_cells, refused};
 
 #[test]
 fn every_format_is_known_by_its_content_and_gives_the_same_samples() {
@@ -15,7 +15,7 @@ fn every_format_is_known_by_its_content_and_gives_the_same_samples() {
 }
 
 #[test]
-fn a_binary_file_that_cannot_be_read_is_named() {
+fn a_format_that_cannot_be_read_is_named() {
     let counts = Vec::from_iter((0..400).flat_map(|row| (noise(row, 0) as i16 + 100).to_le_bytes()));
     for (bytes, cause) in [
         (files::noise_bytes(200, 2), "binary, not text"),
@@ -26,6 +26,11 @@ fn a_binary_file_that_cannot_be_read_is_named() {
         (npy("'|O'", false, "2,", b"\x80\x04]."), "pickle"),
         (npy("'<i2'", false, "2, 3, 4", &[1; 48]), "2 x 3 x 4"),
         (files::zip(&[("a.csv", b"1,2".to_vec())]), "zip archive"),
+        (b"r 1 500 9\nr.dat 16 200/mV 16 0 0 0 0 EMG\n".to_vec(), "WFDB"),
+        (b"{\"emg\": [\n1,\n2,\n3\n]}".to_vec(), "JSON"),
+        (b"[[1, 2], [3, 4], [5, 6]]".to_vec(), "JSON"),
+        (b"<?xml version=\"1.0\"?>\n<a>\n1 2\n3 4\n</a>".to_vec(), "XML"),
+        (b".VERSION 1.0\n.PEN_DOWN\n1 2\n3 4\n".to_vec(), "UNIPEN"),
     ] {
         refused(bytes, "--rate 200", cause);
     }
@@ -152,4 +157,90 @@ fn a_workbook_gives_its_fullest_sheet_and_names_the_others() {
     assert!(imported.report["readings"][0]["unread"].to_string().contains("sheet Short"));
     assert_eq!(import(&book, "--rate 100 --sheet Short").streams(), "emg 2x20@100");
     refused(&book, "--rate 100 --sheet 4", "Notes, Short, Long");
+}
+
+#[test]
+fn a_rate_belongs_to_the_variable_beside_it() {
+    let (emg, acc) = (|name| matrix(name, [400, 2], noise), |name| matrix(name, [30, 3], noise));
+    for variables in [
+        vec![
+            structure("acc", &[("data", acc("")), ("Fs", number("", 150))]),
+            structure("emg", &[("data", emg("")), ("Fs", number("", 2000))]),
+        ],
+        vec![number("fs_acc", 150), acc("acc"), emg("emg"), number("emgRate", 2000)],
+        vec![
+            structure("imu", &[("acc", acc("")), ("rate", number("", 150))]),
+            emg("emg"),
+            structure("setup", &[("fs", number("", 2000))]),
+        ],
+    ] {
+        assert_eq!(import(mat(&variables), "").streams(), "emg 2x400@2000, imu 3x30@150");
+    }
+}
+
+#[test]
+fn a_file_that_was_cut_short_opens_as_far_as_it_is_whole() {
+    let table = lines("", 60, |row| noise_cells(row, 2, ","));
+    let signals: [Signal; 1] = [("EMG", "uV", 200, |at| noise(at, 0))];
+    for (bytes, lost, expected) in [
+        (files::edf(2, &signals), 7, "emg 1x400@200"),
+        (files::wav(200, 2, &files::noise_bytes(60, 2)), 7, "emg 2x58@200"),
+        (npy("'<i2'", false, "60, 2", &files::noise_bytes(60, 2)), 7, "emg 2x58@200"),
+        (files::gzip(table.as_bytes()), 10, "emg 2x59@200"),
+        (mat(&[matrix("emg", [60, 2], noise), matrix("acc", [60, 3], noise)]), 7, "emg 2x60@200"),
+    ] {
+        let imported = import(&bytes[..bytes.len() - lost], "--rate 200");
+        assert!(
+            imported.streams() == expected && imported.warnings().contains("cut short"),
+            "{expected}: {}",
+            imported.streams()
+        );
+        imported.assert_emg_is_the_noise();
+    }
+}
+
+#[test]
+fn wav_may_hold_doubles_be_rf64_and_have_chunks_of_odd_length() {
+    let plain = files::wav(200, 2, &files::noise_bytes(40, 2));
+    let doubles = Vec::from_iter((0..80).flat_map(|at| f64::from(noise(at / 2, at % 2)).to_le_bytes()));
+    let mut floating = files::wav(200, 2, &doubles);
+    (floating[20], floating[32], floating[34]) = (3, 16, 64);
+    let sizes = [0_u64, 160, 40].map(u64::to_le_bytes).concat();
+    let long = [
+        b"RF64\xff\xff\xff\xffWAVEds64\x18\0\0\0",
+        &sizes[..],
+        &plain[12..40],
+        &[0xff; 4],
+        &plain[44..],
+        b"LIST\0\0\0\0",
+    ];
+    for bytes in [floating, long.concat(), [&plain[..36], b"note\x03\0\0\0abc\0", &plain[36..]].concat()] {
+        let imported = import(bytes, "");
+        assert_eq!((imported.streams(), imported.warnings()), ("emg 2x40@200".into(), String::new()));
+        imported.assert_emg_is_the_noise();
+    }
+}
+
+#[test]
+fn brainvision_has_its_samples_and_markers_beside_its_header() {
+    let header = "Brain Vision Data Exchange Header File Version 1.0\nDataFile=take.dat\nMarkerFile=take.vmrk\n\
+        DataFormat=BINARY\nNumberOfChannels=2\nSamplingInterval=2000\nBinaryFormat=INT_16\n\
+        Ch1=Left\\1 upper,,0.5\nCh2=Right,,1,mV\n[Coordinates]\nCh1=0,0,0\n";
+    let markers =
+        "Brain Vision Data Exchange Marker File\nMk1=New Segment,,1,1,0\nMk2=Stimulus,S  7,51,1,0\n";
+    let files = [
+        ("take.vhdr", header.into()),
+        ("take.vmrk", markers.into()),
+        ("take.dat", files::noise_bytes(100, 2)),
+    ];
+    let imported = import_folder(&files, "");
+    assert_eq!(
+        (imported.streams(), imported.channels("emg")),
+        ("emg 2x100@500".into(), "Left, upper µV, Right mV".into())
+    );
+    assert_eq!(
+        imported.session.emg().unwrap().frames().row(9),
+        [noise(9, 0) as f32 / 2.0, noise(9, 1) as f32]
+    );
+    assert_eq!(marks(&imported.session), "S  7 0.10-0.11");
 }

@@ -39,6 +39,17 @@ fn annotation_programs_all_give_the_same_segments() {
         })
         .into(),
         table("Nr;Anfang;Ende;Zeichen\n", |s, e, l| format!("{};{s},0;{e},0;{l}", s / 3 + 1)).into(),
+        br#"File type = "ooTextFile"
+            Object class = "TextGrid"
+            0 10 <exists> 2
+            "IntervalTier" "words" 0 10 1  2 7 "a ""word"""
+            "IntervalTier" "letters" 0 10 intervals: size = 3
+            intervals [1]: xmin = 2 xmax = 4 text = "x"  4 5 ""  5 7 "y""#
+            .to_vec(),
+        br#"[{"predictions": [{"start": 0, "end": 1, "labels": ["z"]}], "annotations": [{"result": [
+            {"value": {"start": 2, "end": 4, "timeserieslabels": ["x"]}},
+            {"value": {"start": "5", "end": "7", "labels": ["y"]}}]}]}]"#
+            .to_vec(),
         files::xlsx(&[("Marks", &table("start,end,label\n", |s, e, l| format!("{s},{e},{l}")))]),
     ]
     .into_iter()

@@ -1,6 +1,7 @@
 //! Other people's files, written here in the layouts of their programs.
 
 mod binary;
+mod clocks;
 mod data_sets;
 pub(crate) mod files;
 mod labels;
@@ -8,6 +9,7 @@ mod lines;
 mod options;
 mod roles;
 mod tables;
+mod together;
 mod vendors;
 mod window;
 
@@ -19,6 +21,11 @@ use serde_json::Value;
 pub(crate) fn noise(row: usize, channel: usize) -> i32 {
     let seed = (row as u64 * 64 + channel as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     (((seed ^ seed >> 31).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 33) % 201) as i32 - 100
+}
+
+/// A limb's slow swing round `mean`, at 100 Hz.
+fn swing(row: usize, mean: f64) -> String {
+    format!("{:.3}", mean + 0.3 * (row as f64 * std::f64::consts::TAU / 50.0 + mean).sin())
 }
 
 /// The first `channels` of one row of it, with `separator` between.
@@ -42,6 +49,16 @@ fn import(content: impl AsRef<[u8]>, options: &str) -> Imported {
     sandbox.write("file", content);
     Imported {
         report: sandbox.json(&format!("import file {options} --out s")),
+        session: sandbox.session("s"),
+    }
+}
+
+#[track_caller]
+fn import_folder(files: &[(&str, Vec<u8>)], options: &str) -> Imported {
+    let sandbox = Sandbox::default();
+    files.iter().for_each(|(name, content)| drop(sandbox.write(&format!("folder/{name}"), content)));
+    Imported {
+        report: sandbox.json(&format!("import folder {options} --out s")),
         session: sandbox.session("s"),
     }
 }
@@ -77,6 +94,12 @@ impl Imported {
         let channels = self.session.stream(stream).unwrap().info().channels.iter();
         Vec::from_iter(channels.map(|channel| format!("{} {}", channel.name, channel.unit).trim().to_owned()))
             .join(", ")
+    }
+
+    fn means(&self, stream: &str) -> String {
+        let frames = self.session.stream(stream).unwrap().frames();
+        let mean = |channel| format!("{:.0}", frames.column(channel).sum::<f32>() / frames.len() as f32);
+        Vec::from_iter((0..frames.width()).map(mean)).join(" ")
     }
 
     fn warnings(&self) -> String {

@@ -1,6 +1,6 @@
 //! A column is a muscle only on evidence.
 
-use super::{import, lines, marks, noise, noise_cells, refused};
+use super::{import, import_folder, lines, marks, noise, noise_cells, refused, swing};
 
 #[test]
 fn counters_clocks_triggers_constants_and_other_sensors_are_no_muscles() {
@@ -100,4 +100,45 @@ fn a_pen_keeps_its_own_uneven_times() {
         let times_s = session.stream("pen").unwrap().times_s();
         assert!((0..80).all(|row| (times_s[row] - times_s[0] - time_s(row)).abs() < 1e-9));
     }
+}
+
+#[test]
+fn values_are_evidence_only_if_they_look_like_emg_or_its_envelope() {
+    let smooth =
+        import(lines("a1,a2\n", 200, |row| [swing(row, 0.1), swing(row, 5.0)].join(",")), "--rate 100");
+    assert_eq!(smooth.streams(), "other 2x200@100");
+    assert!(smooth.warnings().contains("neither EMG nor its envelope; --column 1-2=emg"));
+    // The same steps are a muscle's at a sound card's rate.
+    let fast = import(lines("", 200, |row| swing(row, 0.1)), "--rate 10000");
+    assert_eq!(fast.streams(), "emg 1x200@10000");
+    let burst = |row: usize, at: usize| {
+        2.0 + 40.0 * (-(row.abs_diff(at) as f64 / 12.0).powi(2)).exp() + f64::from(noise(row, at)) / 200.0
+    };
+    let envelope =
+        import(lines("", 200, |row| format!("{},{}", burst(row, 60), burst(row, 130))), "--rate 100");
+    assert!(envelope.session.emg().unwrap().info().envelope && envelope.warnings().contains("envelope"));
+}
+
+#[test]
+fn three_axes_are_motion_by_their_unit_their_letter_or_their_files_name() {
+    let table = |head: &str| lines(head, 100, |row| [3.0, 2.0, 1.0].map(|mean| swing(row, mean)).join(","));
+    for (file, head, options, sensor) in [
+        ("t.csv", "Z (m/s²),Y (m/s²),X (m/s²)\n", "", "acc"),
+        ("t.csv", "z [rad/s],y [rad/s],x [rad/s]\n", "", "gyro"),
+        ("t.csv", "gFz,gFy,gFx\n", "", "acc"),
+        ("t.csv", "wz,wy,wx\n", "", "gyro"),
+        ("Gyroscope 2.csv", "z,y,x\n", "", "gyro"),
+        ("t.csv", "z,y,x\n", "--column 1-3=imu", "acc"),
+    ] {
+        let imported = import_folder(&[(file, table(head).into())], &format!("--rate 100 {options}"));
+        assert!(imported.channels("imu").starts_with(&format!("{sensor}_x")), "{head}");
+        assert_eq!(imported.means("imu"), "1 2 3", "{head}");
+    }
+    assert_eq!(import_folder(&[("acc.csv", table("").into())], "--rate 100").means("imu"), "3 2 1");
+    assert_eq!(
+        import_folder(&[("Gravity.csv", table("x (g),y (g),z (g)\n").into())], "--rate 100").roles(),
+        "other other other"
+    );
+    let unknown = import(lines("Bx,By,Bz\n", 100, |row| noise_cells(row, 3, ",")), "--rate 100");
+    assert_eq!(unknown.roles(), "other other other");
 }

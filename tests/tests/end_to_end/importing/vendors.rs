@@ -1,6 +1,6 @@
 //! Text as vendors' programs write it.
 
-use super::{import, lines, noise, noise_cells};
+use super::{import, lines, marks, noise, noise_cells};
 
 #[test]
 fn openbci_without_headings() {
@@ -141,5 +141,63 @@ fn a_rate_in_the_titles_is_told_from_other_frequencies() {
     ] {
         let imported = import(lines(&format!("{title}\na,b\n"), 40, |row| noise_cells(row, 2, ",")), "");
         assert_eq!(imported.streams(), "emg 2x40@1000", "{title}");
+    }
+}
+
+#[test]
+fn biopac_names_its_channels_above_a_row_of_counts() {
+    let head = "grip.acq\n2 msec/sample\n2 channels\nEMG left\nmV\nEMG right\nVolts\n";
+    let plain =
+        import(lines(&format!("{head}CH1\tCH4\t\n50\t50\t\n"), 50, |row| noise_cells(row, 2, "\t")), "");
+    let row = |row: usize| format!("{},{}", 2 * row, noise_cells(row, 2, ","));
+    let timed = import(lines(&format!("{head}msec,CH1,CH4,\n,50,50,\n"), 50, row), "");
+    for imported in [plain, timed] {
+        assert_eq!(
+            (imported.streams(), imported.channels("emg")),
+            ("emg 2x50@500".into(), "EMG left mV, EMG right Volts".into())
+        );
+        imported.assert_emg_is_the_noise();
+    }
+}
+
+#[test]
+fn labchart_has_blocks_and_comments() {
+    let head = "Interval=\t0.002 s\nTimeFormat=\tStartOfBlock\nChannelTitle=\tLeft\tRight\nRange=\t5.000 mV\t2.000 V\n";
+    let row = |row: usize| {
+        format!(
+            "{}\t{}{}",
+            row as f64 / 500.0,
+            noise_cells(row, 2, "\t"),
+            if row == 20 { "\t#* go on" } else { "" }
+        )
+    };
+    let imported = import(lines(head, 60, row).repeat(2), "");
+    assert_eq!(
+        (imported.streams(), imported.channels("emg")),
+        ("emg 2x120@500".into(), "Left mV, Right V".into())
+    );
+    assert_eq!(
+        (marks(&imported.session), imported.session.gaps().len()),
+        ("go on 0.04-0.05, go on 1.16-1.17".into(), 1)
+    );
+}
+
+#[test]
+fn a_unit_typed_in_every_cell_is_the_columns_unit() {
+    for (head, separator, space) in [("t,a,b\n", ",", " "), ("t;a;b\n", ";", ""), ("", " ", " ")] {
+        let row = |row: usize| {
+            [(5 * row as i32, "ms"), (noise(row, 0), "mV"), (noise(row, 1), "µV")]
+                .map(|(value, unit)| format!("{value}{space}{unit}"))
+                .join(separator)
+        };
+        let imported = import(lines(head, 60, row), "");
+        let units =
+            imported.session.emg().unwrap().info().channels.iter().map(|channel| channel.unit.as_str());
+        assert_eq!(
+            (imported.streams(), Vec::from_iter(units)),
+            ("emg 2x60@200".into(), vec!["mV", "µV"]),
+            "{head}"
+        );
+        imported.assert_emg_is_the_noise();
     }
 }

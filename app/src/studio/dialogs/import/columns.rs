@@ -64,7 +64,8 @@ pub(in crate::studio::dialogs) fn table(
 
 /// A message that names the command line's options, with the dialogs' fields in their place.
 pub(in crate::studio::dialogs) fn for_the_window(message: &str) -> String {
-    const FIELDS: [(&str, &str); 13] = [
+    const FIELDS: [(&str, &str); 14] = [
+        ("--clock recording or --clock session", "the Clock field"),
         ("--rate", "the Rate field"),
         ("--time-unit s, ms or us", "the Time unit"),
         ("--time-unit", "the Time unit"),

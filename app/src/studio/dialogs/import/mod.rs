@@ -149,7 +149,7 @@ impl ImportForm {
             }
             None if self.previewer.is_current() => widgets::hint(
                 ui,
-                "Text tables, workbooks, Parquet, MAT, NumPy, WAV, EDF, BDF, XDF, BIDS and Myo Data Capture are recognised. After typing a folder, press Tab.",
+                "Text tables, workbooks, Parquet, MAT, NumPy, WAV, EDF, BDF, BrainVision, XDF, BIDS and Myo Data Capture are recognised. After typing a folder, press Tab.",
             ),
             None => widgets::hint(ui, "Reading…"),
         }

@@ -11,7 +11,6 @@ use crate::exchange::read::{discover, formats, labels};
 use crate::exchange::{ImportOptions, cell_text};
 use crate::session::{Channel, Stream, StreamInfo, children};
 use crate::storage::{file_name, parent_of};
-use crate::text::LineReader;
 use crate::{Error, Progress, Result};
 
 const EMG_SUFFIXES: [&str; 2] = ["emg.edf", "emg.bdf"];
@@ -189,7 +188,7 @@ fn read_motion(path: &Path) -> Result<(Stream, bool)> {
     let name = Name::of(path);
     let mut stream =
         Stream::new(StreamInfo::new(name.tracking_system().unwrap_or("motion"), rate_hz, channels.collect()));
-    let mut reader = LineReader::open(path, None)?;
+    let mut reader = formats::Input::open(path)?.lines(None)?;
     while let Some((number, line)) = reader.next_line()? {
         let cells = line
             .split('\t')

@@ -26,6 +26,8 @@ pub(crate) enum Behaviour {
         roughness: f32,
         /// Each value is written several times, as when a slower sensor shares a faster one's rows.
         is_held: bool,
+        /// It is never negative, and rises from a floor now and then, as an envelope does.
+        is_peaked: bool,
     },
 }
 
@@ -110,14 +112,19 @@ impl Behaviour {
             _ if is_judged && tally.moves_in_steps() => Self::Steps,
             _ if tally.counts() => Self::Counts,
             _ if tally.mostly_rises() => Self::Rises,
-            count if count < 4 * FEWEST_JUDGED => Self::Varies { roughness: f32::NAN, is_held: false },
+            count if count < 4 * FEWEST_JUDGED => {
+                Self::Varies { roughness: f32::NAN, is_held: false, is_peaked: false }
+            }
             count => {
                 let mean = tally.sum / count as f64;
                 let spread: f64 = cells.finite().map(|value| (value - mean).abs()).sum();
                 // A quiet electrode repeats itself too, among a few whole numbers.
                 let is_held =
                     tally.changes() * 3 <= count && (tally.has_fraction || tally.levels.len() > MOST_LEVELS);
-                Self::Varies { roughness: (tally.travel / spread) as f32, is_held }
+                let is_peaked = tally.low >= 0.0
+                    && tally.low < 0.5 * tally.high
+                    && tally.high - mean > 1.5 * (mean - tally.low);
+                Self::Varies { roughness: (tally.travel / spread) as f32, is_held, is_peaked }
             }
         }
     }
@@ -137,8 +144,10 @@ impl Behaviour {
             Some(Self::Varies { .. }) => {
                 let known = all.iter().filter_map(|one| one.roughness());
                 let roughness = Some(crate::stats::median(known)).filter(|&median| median > 0.0);
-                let is_held = all.iter().filter(|one| one.is_held()).count() * 2 > all.len();
-                Self::Varies { roughness: roughness.unwrap_or(f32::NAN), is_held }
+                let mostly =
+                    |holds: fn(Self) -> bool| all.iter().filter(|one| holds(**one)).count() * 2 > all.len();
+                let (is_held, is_peaked) = (mostly(Self::is_held), mostly(Self::is_peaked));
+                Self::Varies { roughness: roughness.unwrap_or(f32::NAN), is_held, is_peaked }
             }
             usual => usual.copied().unwrap_or(Self::Empty),
         }
@@ -146,6 +155,10 @@ impl Behaviour {
 
     pub(crate) fn is_held(self) -> bool {
         matches!(self, Self::Varies { is_held: true, .. })
+    }
+
+    pub(crate) fn is_peaked(self) -> bool {
+        matches!(self, Self::Varies { is_peaked: true, .. })
     }
 
     pub(crate) fn roughness(self) -> Option<f32> {

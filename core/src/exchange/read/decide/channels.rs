@@ -20,7 +20,7 @@ pub(super) fn name(contents: &Contents, verdicts: &mut [Verdict]) {
     name_pen(&mut Vec::from_iter(open.extract_if(.., |(_, verdict)| verdict.role == Role::Pen)));
 }
 
-/// Columns without an axis take them in order. Those without a sensor are an accelerometer, then a gyroscope.
+/// Axes go by their headings, or else in order. Those without a sensor are an accelerometer, then a gyroscope.
 fn name_motion(columns: &mut [(&Column, &mut Verdict)]) {
     let known = StreamInfo::myo_imu();
     let kinds: Vec<Option<Kind>> = columns.iter().map(|(_, verdict)| verdict.kind).collect();
@@ -34,15 +34,21 @@ fn name_motion(columns: &mut [(&Column, &mut Verdict)]) {
             kinds.iter().filter(|kind| sensor_of(kind) == sensor_of(&verdict.kind)).count()
         };
         let (earlier, all) = (alike(&kinds[..at]), alike(&kinds));
-        let place = match sensor_of(&verdict.kind) {
-            (Some(sensor), Some(axis)) => known.channel_index(&format!("{sensor}_{axis}")),
-            (Some(sensor), None) => {
-                let axes: &[char] = if sensor == "quat" { &['w', 'x', 'y', 'z'] } else { &['x', 'y', 'z'] };
-                let place = known.channel_index(&format!("{sensor}_{}", axes[earlier % axes.len()]));
-                place.filter(|_| all.is_multiple_of(axes.len()))
-            }
-            (None, _) => (all == kinds.len() && [3, 6].contains(&all)).then_some(earlier),
-        };
+        let (sensor, axis) = sensor_of(&verdict.kind);
+        let place =
+            match (sensor, axis.or_else(|| vocabulary::stem_and_axis(&column.name).map(|(_, axis)| axis))) {
+                (Some(sensor), Some(axis)) => known.channel_index(&format!("{sensor}_{axis}")),
+                (Some(sensor), None) => {
+                    let axes: &[char] =
+                        if sensor == "quat" { &['w', 'x', 'y', 'z'] } else { &['x', 'y', 'z'] };
+                    let place = known.channel_index(&format!("{sensor}_{}", axes[earlier % axes.len()]));
+                    place.filter(|_| all.is_multiple_of(axes.len()))
+                }
+                (None, axis) => {
+                    let within = axis.and_then(|axis| "xyz".find(axis)).unwrap_or(earlier % 3);
+                    (all == kinds.len() && [3, 6].contains(&all)).then_some(earlier / 3 * 3 + within)
+                }
+            };
         let Some(place) = place else {
             if verdict.evidence != Evidence::User {
                 verdict.overrule(Role::Other, "it measures motion along no known axis");

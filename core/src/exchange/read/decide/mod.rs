@@ -1,19 +1,22 @@
 //! The one place that decides what each column is and when each row was sampled, always with a reason.
 //!
 //! [`Behaviour`] says what a column's values do. `roles` weighs that with its name, unit and declared type
-//! into a [`Verdict`], `corrections` lets the user overrule it, and `channels` gives it its name and place.
+//! into a [`Verdict`], with `motion` and `muscles` for what only a column's company can tell. `corrections` lets
+//! the user overrule it, and `channels` gives it its name and place.
 //! `timelines` finds the columns that share a clock, and `times` gives their rows their times.
 
 mod behaviour;
 mod channels;
 mod corrections;
+mod motion;
+mod muscles;
 mod roles;
 mod timelines;
 mod times;
 
 pub(crate) use behaviour::Behaviour;
 pub(crate) use corrections::{ColumnName, corrected_roles};
-pub(crate) use roles::check_for_a_signal;
+pub(crate) use muscles::check_for_a_signal;
 pub(crate) use timelines::{Timeline, timelines};
 pub(crate) use times::{RowTimes, SEAM_S, row_times};
 
@@ -28,6 +31,7 @@ use crate::session::Channel;
 pub(crate) enum Evidence {
     Values,
     Unit,
+    FileName,
     /// A muscle's name.
     Anatomy,
     Name,
@@ -87,7 +91,7 @@ pub(crate) fn verdicts(
     behaviours: &[Behaviour],
     options: &ImportOptions,
 ) -> Result<Vec<Verdict>> {
-    let mut verdicts = roles::judge(contents, behaviours);
+    let mut verdicts = roles::judge(contents, behaviours, options);
     corrections::apply(contents, options, &mut verdicts)?;
     timelines::leave_out_untimed(contents, &mut verdicts)?;
     channels::name(contents, &mut verdicts);

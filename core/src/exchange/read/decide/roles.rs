@@ -1,26 +1,20 @@
 //! What each column is. A column is a muscle only on evidence: its declared type, its name, its unit, or
 //! values that behave like one.
 
-use super::{Behaviour, Evidence, Verdict};
+use super::muscles::{self, NOISY};
+use super::{Behaviour, Evidence, Verdict, motion};
 use crate::exchange::read::contents::{Column, Contents};
 use crate::exchange::read::vocabulary::{self, Kind};
-use crate::exchange::{Role, TimeUnit};
-use crate::{Error, Result};
+use crate::exchange::{ImportOptions, Role, TimeUnit};
 
-/// A column is another sensor if it is smoother than this, and far smoother than one beside it.
-const SMOOTH: f32 = 0.2;
-const FAR_SMOOTHER: f32 = 6.0;
-const NOISY: f32 = 0.7;
-/// Even EMG that was sampled ten times too fast is rougher than this.
-const VERY_SMOOTH: f32 = 0.03;
 const FLAT: &str = "it is described as an electrode, though it is flat";
-const RIVAL: &str = "it is one of several arrays that could be the EMG";
 
-pub(super) fn judge(contents: &Contents, behaviours: &[Behaviour]) -> Vec<Verdict> {
-    let columns = contents.columns.iter().zip(behaviours);
-    let mut verdicts: Vec<Verdict> = columns.map(|(column, &does)| alone(contents, column, does)).collect();
+pub(super) fn judge(contents: &Contents, behaviours: &[Behaviour], options: &ImportOptions) -> Vec<Verdict> {
+    let columns = contents.columns.iter().zip(behaviours).zip(motion::claims(contents, behaviours));
+    let judged = |((column, &does), as_axis)| alone(contents, column, does, claim(contents, column, as_axis));
+    let mut verdicts: Vec<Verdict> = columns.map(judged).collect();
     settle_clocks(contents, &mut verdicts);
-    settle_muscles(contents, behaviours, &mut verdicts);
+    muscles::settle(contents, behaviours, options, &mut verdicts);
     for label in verdicts.iter_mut().filter(|verdict| verdict.role == Role::Label).skip(1) {
         label.doubt(Role::Ignore, "an earlier column holds the labels");
     }
@@ -28,7 +22,11 @@ pub(super) fn judge(contents: &Contents, behaviours: &[Behaviour]) -> Vec<Verdic
 }
 
 /// What the file says of a column, and on what ground.
-fn claim(contents: &Contents, column: &Column) -> Option<(Kind, Evidence)> {
+fn claim(
+    contents: &Contents,
+    column: &Column,
+    as_axis: Option<(Kind, Evidence)>,
+) -> Option<(Kind, Evidence)> {
     let names = || contents.columns.iter().map(|column| column.name.as_str());
     let is_axis = |name: &str| ["x", "y", "z"].iter().any(|axis| axis.eq_ignore_ascii_case(name));
     let by_company = || {
@@ -40,7 +38,7 @@ fn claim(contents: &Contents, column: &Column) -> Option<(Kind, Evidence)> {
             name if !is_axis(name) || names().filter(|name| is_axis(name)).count() < 2 => None,
             "x" if has_pressure() => Some(Kind::Pen("x")),
             "y" if has_pressure() => Some(Kind::Pen("y")),
-            _ => Some(Kind::Sensor),
+            _ => None,
         }
     };
     let named = || vocabulary::kind_of_name(&column.name).map(|kind| (kind, Evidence::Name));
@@ -50,6 +48,7 @@ fn claim(contents: &Contents, column: &Column) -> Option<(Kind, Evidence)> {
         .or_else(named)
         .or(is_time_unit.then_some((Kind::Timelike, Evidence::Unit)))
         .or_else(|| by_company().map(|kind| (kind, Evidence::Name)))
+        .or(as_axis)
         .or(vocabulary::is_of_another_sensor(&column.unit).then_some((Kind::Sensor, Evidence::Unit)))
 }
 
@@ -57,6 +56,7 @@ fn ground(evidence: Evidence) -> &'static str {
     match evidence {
         Evidence::Values => "its values behave like a muscle's",
         Evidence::Unit => "its unit says so",
+        Evidence::FileName => "its file is named for that sensor",
         Evidence::Anatomy => "it is named after a muscle",
         Evidence::Name => "its name says so",
         Evidence::Declared => "the file says so",
@@ -64,13 +64,13 @@ fn ground(evidence: Evidence) -> &'static str {
     }
 }
 
-fn alone(contents: &Contents, column: &Column, does: Behaviour) -> Verdict {
+fn alone(contents: &Contents, column: &Column, does: Behaviour, claim: Option<(Kind, Evidence)>) -> Verdict {
     use Behaviour::{Constant, Counts, Empty, Rises, Steps, Text, Varies};
     if let Some(stream) = &contents.tables[column.table].stream {
         let role = Role::SIGNALS.into_iter().find(|role| role.name() == stream.name);
         return Verdict::new(role.unwrap_or(Role::Other), ground(Evidence::Declared), Evidence::Declared);
     }
-    let Some((kind, evidence)) = claim(contents, column) else { return unclaimed(contents, column, does) };
+    let Some((kind, evidence)) = claim else { return unclaimed(contents, column, does) };
     let (taken, left_out) = (
         |role: Role| Verdict::new(role, ground(evidence), evidence),
         |reason: &'static str| Verdict::new(Role::Ignore, reason, evidence),
@@ -173,74 +173,4 @@ fn settle_clocks(contents: &Contents, verdicts: &mut [Verdict]) {
             }
         }
     }
-}
-
-/// Weak evidence gives way where other columns have stronger.
-fn settle_muscles(contents: &Contents, behaviours: &[Behaviour], verdicts: &mut [Verdict]) {
-    let columns = &contents.columns;
-    let muscles: Vec<usize> = (0..verdicts.len()).filter(|&at| verdicts[at].role == Role::Emg).collect();
-    let Some(best) = muscles.iter().map(|&at| verdicts[at].evidence).max() else {
-        if behaviours.iter().all(|does| *does == Behaviour::Constant { is_zero: true }) {
-            let unclaimed = verdicts.iter_mut().filter(|verdict| verdict.kind.is_none());
-            unclaimed.for_each(|verdict| verdict.doubt(Role::Emg, "the whole file is silent"));
-        }
-        return;
-    };
-    let leaders: Vec<&Column> =
-        muscles.iter().filter(|&&at| verdicts[at].evidence == best).map(|&at| &columns[at]).collect();
-    let roughest = muscles.iter().filter_map(|&at| behaviours[at].roughness()).fold(0.0, f32::max);
-    let has_full_rate = muscles.iter().any(
-        |&at| matches!(behaviours[at], Behaviour::Varies { roughness, is_held: false } if roughness > NOISY),
-    );
-    // An array that is far shorter than another is no rival to it.
-    let longest = leaders.iter().map(|leader| leader.cells.len()).max().unwrap_or(0);
-    let rivals = leaders.iter().filter(|leader| leader.cells.len() * 10 > longest);
-    let is_contested = rivals.clone().zip(rivals.skip(1)).any(|(one, other)| one.group != other.group);
-    for &at in &muscles {
-        let (column, verdict) = (&columns[at], &mut verdicts[at]);
-        let roughness = behaviours[at].roughness().filter(|_| verdict.evidence <= Evidence::Unit);
-        let gives_way = match verdict.evidence {
-            evidence if evidence == best => false,
-            _ if leaders.iter().all(|leader| leader.group != column.group) => true,
-            Evidence::Values => best != Evidence::Anatomy,
-            Evidence::Unit => {
-                best != Evidence::Anatomy && leaders.iter().all(|leader| leader.unit != column.unit)
-            }
-            _ => false,
-        };
-        if gives_way {
-            verdict.doubt(Role::Other, "other columns are plainly the EMG");
-        } else if is_contested && best == Evidence::Values {
-            verdict.doubt(Role::Other, RIVAL);
-        } else if roughness.is_some_and(|own| own < SMOOTH && own * FAR_SMOOTHER < roughest) {
-            verdict.doubt(Role::Other, "it is far smoother than the EMG");
-        } else if behaviours[at].is_held() && has_full_rate && verdict.evidence == Evidence::Values {
-            verdict.doubt(Role::Other, "it is sampled more slowly than the EMG");
-        } else if roughness.is_some_and(|own| own < VERY_SMOOTH) && verdict.evidence == Evidence::Values {
-            verdict.reason = "it could be an envelope, though it is as smooth as a force";
-            verdict.alternative = Some(Role::Other);
-        }
-    }
-}
-
-pub(crate) fn check_for_a_signal(contents: &Contents, verdicts: &[Verdict]) -> Result<()> {
-    let has = |role: Role| verdicts.iter().any(|verdict| verdict.role == role);
-    let rivals = contents.columns.iter().zip(verdicts).filter(|(_, verdict)| verdict.reason == RIVAL);
-    let mut rivals: Vec<&str> = rivals
-        .map(|(column, _)| if column.group.is_empty() { &*column.heading } else { &column.group })
-        .collect();
-    rivals.dedup();
-    let problem = match &rivals[..] {
-        [first, ..] if !has(Role::Emg) => {
-            format!("any of {} could be the EMG; say which, as with --column {first}=emg", rivals.join(", "))
-        }
-        _ if Role::SIGNALS.into_iter().any(has) => return Ok(()),
-        _ if verdicts.is_empty() && !contents.unread.is_empty() => {
-            format!("there are no samples in it, only {}", contents.unread.join(", "))
-        }
-        _ if contents.tables.iter().all(|table| table.rows == 0) => "there are no samples in it".to_owned(),
-        _ => "none of its columns behaves like a signal; --preview says why, and --column NUMBER=emg overrules it"
-            .to_owned(),
-    };
-    Err(Error::file(&contents.path, problem))
 }

@@ -1,8 +1,8 @@
 //! Which columns were sampled together.
 
-use super::times::usual_step;
 use super::{Evidence, Verdict};
 use crate::exchange::Role;
+use crate::exchange::read::arrivals::usual_step;
 use crate::exchange::read::contents::{Contents, Timing};
 use crate::{Error, Result};
 
@@ -31,11 +31,14 @@ fn main_column(contents: &Contents, verdicts: &[Verdict]) -> Option<usize> {
     (0..verdicts.len()).filter_map(|at| importance(&at)).min().map(|(.., at)| at)
 }
 
-/// An array of another length than the main signal has no known rate, unless it has a clock.
+/// An array of another length than the main signal has no known rate, unless it has a clock or a rate of its own.
 pub(super) fn leave_out_untimed(contents: &Contents, verdicts: &mut [Verdict]) -> Result<()> {
     let main_table = main_column(contents, verdicts).map(|at| contents.columns[at].table);
     let clocked = contents.columns.iter().zip(&*verdicts).filter(|(_, verdict)| verdict.role == Role::Time);
-    let timed: Vec<usize> = clocked.map(|(column, _)| column.table).chain(main_table).collect();
+    let rated = contents.columns.iter().filter(|column| column.rate_hz.is_some());
+    let timed = Vec::from_iter(
+        clocked.map(|(column, _)| column).chain(rated).map(|column| column.table).chain(main_table),
+    );
     for (column, verdict) in contents.columns.iter().zip(verdicts).filter(|(_, verdict)| is_used(verdict)) {
         let table = &contents.tables[column.table];
         if main_table.is_none() || timed.contains(&column.table) || !matches!(table.timing, Timing::Open) {

@@ -4,9 +4,9 @@
 //! unit is only guessed. Every disagreement is reported.
 
 use super::{Evidence, Timeline, Verdict};
-use crate::exchange::read::contents::{Contents, StatedRate, Table, Timing};
-use crate::exchange::read::vocabulary;
+use crate::exchange::read::contents::{Column, Contents, StatedRate, Table, Timing};
 use crate::exchange::read::warnings::Warnings;
+use crate::exchange::read::{arrivals, vocabulary};
 use crate::exchange::{ImportOptions, Role, TimeUnit};
 use crate::session::{BREAK_S, Channel, GapCause, Outage, Stream, StreamInfo, clock};
 use crate::{Error, Frames, Result, limits, stats};
@@ -67,7 +67,10 @@ pub(crate) fn row_times(
 ) -> Result<RowTimes> {
     let table = &contents.tables[timeline.table];
     let from = |source: &'static str| move |hz: f64| StatedRate { hz, source: source.to_owned() };
-    let stated = timeline.rate_hz.map(from("the heading")).or(contents.rate.clone().filter(|_| is_main));
+    let stated = timeline
+        .rate_hz
+        .map(from("the rate that stands beside it"))
+        .or(contents.rate.clone().filter(|_| is_main));
     let nominal_hz = if let Timing::Radio { nominal_hz } = table.timing { Some(nominal_hz) } else { None };
     let clock = Clock {
         contents,
@@ -86,21 +89,48 @@ pub(crate) fn row_times(
     }
 }
 
-/// The usual distance between rows, for times that may come in bursts and have pauses.
-pub(super) fn usual_step(times: &[f64]) -> f64 {
-    let reach = (times.len() / 4).clamp(1, 200);
-    let steps =
-        times.iter().zip(&times[reach.min(times.len())..]).step_by(times.len().div_ceil(10_000).max(1));
-    stats::median(steps.map(|(a, b)| (b - a) / reach as f64).filter(|step| step.is_finite()))
+/// Near enough to tell a muscle's swings from a limb's, before anything is decided.
+pub(super) fn rough_rate_hz(
+    contents: &Contents,
+    verdicts: &[Verdict],
+    at: usize,
+    options: &ImportOptions,
+) -> Option<f64> {
+    let column = &contents.columns[at];
+    let by_clock = || {
+        let mut columns = contents.columns.iter().zip(verdicts);
+        let (clock, _) =
+            columns.find(|(own, verdict)| own.table == column.table && verdict.role == Role::Time)?;
+        let times = Vec::from_iter(clock.cells.finite().take(10_000));
+        let (mean, usual) = ((times.last()? - times[0]) / times.len() as f64, arrivals::pace(&times, 0.0));
+        let step = if arrivals::burst_ends(&times, mean).is_some() { mean } else { usual };
+        let unit = said_unit(clock, options).or_else(|| guess_unit(times[0], step, None))?;
+        Some(unit.per_second() / step).filter(|rate_hz| limits::RATE_HZ.contains(rate_hz))
+    };
+    match &contents.tables[column.table].timing {
+        Timing::Fixed { rate, .. } => Some(rate.hz),
+        Timing::Radio { nominal_hz } => Some(*nominal_hz),
+        Timing::Open => options
+            .rate_hz
+            .or(column.rate_hz)
+            .or(contents.rate.as_ref().map(|rate| rate.hz))
+            .or_else(by_clock),
+    }
 }
 
-/// The unit under which `step` gives the stated rate, or else a usual one.
-fn guess_unit(step: f64, rate_hz: Option<f64>) -> Option<TimeUnit> {
+fn said_unit(clock: &Column, options: &ImportOptions) -> Option<TimeUnit> {
+    (options.time_unit.or(clock.cells.is_clock_text.then_some(TimeUnit::Seconds)))
+        .or_else(|| TimeUnit::from_word(&clock.unit).or_else(|| vocabulary::time_unit(&clock.heading)))
+}
+
+/// The unit under which `first` is a Unix time, or else `step` gives the stated rate or a usual one.
+fn guess_unit(first: f64, step: f64, rate_hz: Option<f64>) -> Option<TimeUnit> {
     let fits = |found_hz: f64| {
         rate_hz
             .map_or(USUAL_RATES_HZ.contains(&found_hz), |rate_hz| (0.1..10.0).contains(&(found_hz / rate_hz)))
     };
-    TimeUnit::ALL.into_iter().find(|unit| fits(unit.per_second() / step))
+    (TimeUnit::of_unix_time(first).filter(|unit| step <= unit.per_second() / 2.0))
+        .or_else(|| TimeUnit::ALL.into_iter().find(|unit| fits(unit.per_second() / step)))
 }
 
 fn differ(a_hz: f64, b_hz: f64, tolerance: f64) -> bool {
@@ -169,7 +199,7 @@ impl Clock<'_> {
     fn by_column(&self, at: usize) -> Result<RowTimes> {
         let (column, number) = (&self.contents.columns[at], at + 1);
         let times: Vec<f64> = column.cells.numbers().take(self.timeline.rows).collect();
-        let step = usual_step(&times);
+        let step = arrivals::pace(&times, 0.0);
         if step <= 0.0 && times.len() > 4 {
             let lost =
                 "its times are lost (nearly all are the same, as after a spreadsheet has rounded them)";
@@ -177,10 +207,8 @@ impl Clock<'_> {
         } else if step <= 0.0 {
             return self.by_rate("it has too few times");
         }
-        let named = || TimeUnit::from_word(&column.unit).or_else(|| vocabulary::time_unit(&column.heading));
-        let said = self.options.time_unit.or(column.cells.is_clock_text.then_some(TimeUnit::Seconds));
-        let said = said.or_else(named);
-        let Some(unit) = said.or_else(|| guess_unit(step, self.expected().map(|rate| rate.hz))) else {
+        let (said, first) = (said_unit(column, self.options), column.cells.finite().next().unwrap_or(0.0));
+        let Some(unit) = said.or_else(|| guess_unit(first, step, self.expected().map(|rate| rate.hz))) else {
             return match self.expected() {
                 Some(_) => self.by_rate_despite(&format!("column {number} fits the rate in no unit of time")),
                 None => Err(self.refusal(format!(
@@ -249,18 +277,21 @@ impl Clock<'_> {
     fn make_monotonic(&self, timed: &mut RowTimes) {
         let (times_s, step_s) = (&mut timed.times_s, timed.rate_hz.recip());
         let (mut offset_s, mut faults) = (0.0, Vec::new());
-        let far_s = BREAK_S.max(3.0 * step_s);
+        let (far_s, first_s) = (BREAK_S.max(3.0 * step_s), times_s.first().copied().unwrap_or(0.0));
         for row in 0..times_s.len() {
             let previous_s = row.checked_sub(1).map_or(-step_s, |previous| times_s[previous]);
             let (own_s, next_s) =
                 (times_s[row] + offset_s, times_s.get(row + 1).map_or(f64::NAN, |next_s| next_s + offset_s));
             let is_stray = (own_s - previous_s).abs() > far_s && (next_s - previous_s).abs() <= far_s;
+            let starts_again =
+                times_s[row] <= first_s && own_s < previous_s - 8.0 * step_s && next_s < previous_s;
+            let is_stray = is_stray && !starts_again;
             if row > 0 && (own_s < previous_s || is_stray) {
                 faults.push(row);
             }
             times_s[row] = if !own_s.is_finite() || is_stray {
                 (previous_s + step_s).min(if next_s >= previous_s { next_s } else { f64::INFINITY })
-            } else if own_s < previous_s - far_s {
+            } else if own_s < previous_s - far_s || starts_again {
                 offset_s += previous_s + SEAM_S - own_s;
                 timed.outages.push(Outage { at_s: previous_s + SEAM_S / 2.0, cause: GapCause::Seam });
                 previous_s + SEAM_S
@@ -280,14 +311,18 @@ impl Clock<'_> {
     }
 
     /// Keeps steady times as they are, and a pen's, which reports when it moves. Other unsteady times are
-    /// arrival times, and get the armband's clock fit.
+    /// arrival times. An armband's get its clock fit, which knows the rate and so finds even small losses.
     fn even_out(&self, timed: &mut RowTimes) {
         let (path, is_pen) = (&self.table.path, self.role() == Role::Pen);
         let steps_s = || timed.times_s.windows(2).map(|pair| pair[1] - pair[0]);
         let usual_s = stats::median(steps_s().step_by(timed.times_s.len().div_ceil(10_001).max(1)));
         let steady = || steps_s().filter(|step_s| (step_s / usual_s - 1.0).abs() < 0.35);
         let count = steady().count();
-        if count * 10 >= (timed.times_s.len() - 1) * 9 && self.nominal.is_none() {
+        let is_steady = count * 10 >= (timed.times_s.len() - 1) * 9
+            && self.nominal.is_none()
+            && arrivals::burst_ends(&timed.times_s, arrivals::BURST_S).is_none()
+            && (is_pen || !arrivals::catch_up(&timed.times_s, steady().sum::<f64>() / count as f64));
+        if is_steady {
             let rate_hz = count as f64 / steady().sum::<f64>();
             let odd = steps_s().position(|step_s| (step_s / usual_s - 1.0).abs() >= 0.5);
             timed.rate_hz = if differ(rate_hz, rate_hz.round(), 1e-4) { rate_hz } else { rate_hz.round() };
@@ -297,23 +332,27 @@ impl Clock<'_> {
                 timed.warnings.add(path, self.table.line_of(row + 1), problem);
             }
         } else if !is_pen {
-            let expected_hz =
-                self.expected().map(|rate| rate.hz).filter(|&hz| !differ(hz, timed.rate_hz, 0.15));
-            let nominal_hz = expected_hz.unwrap_or(timed.rate_hz);
-            let info = StreamInfo::new(self.role().name(), nominal_hz, vec![Channel::new("", "")]);
-            let mut rows = Stream::regular(info, Frames::from_values(1, vec![0.0; timed.times_s.len()]));
-            rows.arrivals_s = std::mem::take(&mut timed.times_s);
-            clock::retime(&mut rows);
-            (timed.times_s, timed.arrivals_s, timed.rate_hz) =
-                (rows.times_s, rows.arrivals_s, rows.info.rate_hz);
+            timed.arrivals_s.clone_from(&timed.times_s);
             timed.source += ", fitted as arrival times";
-            if self.nominal.is_none() {
-                let problem = format!(
-                    "its times are irregular, so they were taken as arrival times of samples at {:.1} Hz",
-                    timed.rate_hz
-                );
-                timed.warnings.add(path, None, problem);
+            if self.nominal.is_some() {
+                return self.fit_radio(timed);
             }
+            timed.rate_hz = arrivals::even_out(&mut timed.times_s).unwrap_or(timed.rate_hz);
+            let problem = format!(
+                "its times are irregular, so they were taken as arrival times of samples at {:.1} Hz",
+                timed.rate_hz
+            );
+            timed.warnings.add(path, None, problem);
         }
+    }
+
+    fn fit_radio(&self, timed: &mut RowTimes) {
+        let expected_hz = self.expected().map(|rate| rate.hz).filter(|&hz| !differ(hz, timed.rate_hz, 0.15));
+        let nominal_hz = expected_hz.unwrap_or(timed.rate_hz);
+        let info = StreamInfo::new(self.role().name(), nominal_hz, vec![Channel::new("", "")]);
+        let mut rows = Stream::regular(info, Frames::from_values(1, vec![0.0; timed.times_s.len()]));
+        rows.arrivals_s = std::mem::take(&mut timed.arrivals_s);
+        clock::retime(&mut rows);
+        (timed.times_s, timed.arrivals_s, timed.rate_hz) = (rows.times_s, rows.arrivals_s, rows.info.rate_hz);
     }
 }

@@ -37,6 +37,9 @@ pub(super) fn columns(
     if sizes[channel] > limits::CHANNELS {
         return Err(format!("{}, and the limit is {} channels", described(), limits::CHANNELS));
     }
+    if let Err(Error::File { problem, .. }) = super::check_room(Path::new(""), sizes[time], sizes[channel]) {
+        return Err(problem);
+    }
     let column = |index: usize| {
         (0..sizes[time]).map(|row| value(row * strides[time] + index * strides[channel])).collect()
     };
@@ -48,12 +51,25 @@ fn own_name(name: &str) -> &str {
     name.rsplit('.').next().unwrap_or(name)
 }
 
+/// `emg.data` is the EMG.
+fn telling_name(name: &str) -> &str {
+    match name.rsplit_once('.') {
+        Some((structure, own))
+            if vocabulary::mentions(own, "data values signal samples")
+                && vocabulary::kind_of_name(own).is_none() =>
+        {
+            own_name(structure)
+        }
+        _ => own_name(name),
+    }
+}
+
 pub(super) fn contents(path: &Path, format: &str, variables: Vec<Variable>) -> Result<Contents> {
-    let mut contents = Contents::new(path, format);
+    let (mut contents, mut rates) = (Contents::new(path, format), Vec::new());
     for Variable { name, columns } in variables {
         let columns = match columns {
             Ok(columns) if columns[0].len() == 1 => {
-                take_number(&mut contents, own_name(&name), columns[0].number(0));
+                take_number(&mut contents, &name, columns[0].number(0), &mut rates);
                 continue;
             }
             Ok(columns) => columns,
@@ -76,8 +92,8 @@ pub(super) fn contents(path: &Path, format: &str, variables: Vec<Variable>) -> R
                 if is_matrix && !name.is_empty() { format!("{name}{number}") } else { name.to_owned() }
             };
             let group = if is_matrix { name.clone() } else { String::new() };
-            let is_emg = own_name(&name).eq_ignore_ascii_case(EMG);
-            let own = if is_emg { format!("{EMG}{number}") } else { numbered(own_name(&name)) };
+            let is_emg = telling_name(&name).eq_ignore_ascii_case(EMG);
+            let own = if is_emg { format!("{EMG}{number}") } else { numbered(telling_name(&name)) };
             Column {
                 table,
                 heading: numbered(&name),
@@ -93,18 +109,48 @@ pub(super) fn contents(path: &Path, format: &str, variables: Vec<Variable>) -> R
             format!("it has {} channels, and the limit is {}", contents.columns.len(), limits::CHANNELS),
         ));
     }
+    rates.into_iter().for_each(|(name, rate_hz)| give_rate(&mut contents, &name, rate_hz));
     describe_ninapro(&mut contents);
     Ok(contents)
 }
 
-fn take_number(contents: &mut Contents, name: &str, number: f64) {
-    match name {
+fn take_number(contents: &mut Contents, name: &str, number: f64, rates: &mut Vec<(String, f64)>) {
+    match own_name(name) {
         "subject" => contents.subject = Some(format!("S{number}")),
         "exercise" => contents.exercise = Some(number as u32),
-        _ if vocabulary::names_a_rate(name) && contents.rate.is_none() => {
-            contents.rate = Some(StatedRate { hz: number, source: format!("the variable {name}") })
+        own if vocabulary::names_a_rate(own) || vocabulary::owner_of_rate(own).is_some() => {
+            rates.push((name.to_owned(), number))
         }
-        _ => contents.unread.push(format!("{name} (one number)")),
+        own => contents.unread.push(format!("{own} (one number)")),
+    }
+}
+
+/// A rate belongs to the variable that it is named after, as `fs_acc` is, or else to the main array of its
+/// structure. One that stands beside no array in particular is the main signal's.
+fn give_rate(contents: &mut Contents, name: &str, rate_hz: f64) {
+    let variable =
+        |column: &Column| if column.group.is_empty() { column.heading.clone() } else { column.group.clone() };
+    let owner = vocabulary::owner_of_rate(own_name(name));
+    let structures = name.rmatch_indices('.').map(|(at, _)| &name[..=at]);
+    let owned = structures.chain(owner.as_ref().map(|_| "")).find_map(|structure| {
+        let is_owner = |column: &Column| {
+            let Some(own) = variable(column).strip_prefix(structure).map(vocabulary::words) else {
+                return false;
+            };
+            owner.as_ref().is_none_or(|owner| own.concat().starts_with(owner) || own.contains(owner))
+        };
+        let members =
+            Vec::from_iter((0..contents.columns.len()).filter(|&at| is_owner(&contents.columns[at])));
+        let weight = |column: &&Column| (column.declared == Some(Kind::Emg), column.cells.len());
+        let table = members.iter().map(|&at| &contents.columns[at]).max_by_key(weight)?.table;
+        Some(Vec::from_iter(members.into_iter().filter(|&at| contents.columns[at].table == table)))
+    });
+    match owned {
+        Some(owned) => owned.into_iter().for_each(|at| contents.columns[at].rate_hz = Some(rate_hz)),
+        None if vocabulary::names_a_rate(own_name(name)) && contents.rate.is_none() => {
+            contents.rate = Some(StatedRate { hz: rate_hz, source: format!("the variable {name}") })
+        }
+        None => contents.unread.push(format!("{name} (one number)")),
     }
 }
 

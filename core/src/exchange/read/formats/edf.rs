@@ -123,21 +123,19 @@ pub(super) fn read(path: &Path, bytes: &[u8]) -> Result<Contents> {
     let data = &bytes[HEADER_BYTES * (header.signals.len() + 1)..];
     let record_bytes =
         header.signals.iter().map(|signal| signal.samples * header.depth.bytes()).sum::<usize>().max(1);
-    let claimed = usize::try_from(header.records).unwrap_or(data.len() / record_bytes);
-    if claimed > data.len() / record_bytes {
-        return Err(Error::file(
-            path,
-            format!(
-                "its header claims {claimed} records, but it holds {}; it is cut short or damaged, so copy it again",
-                data.len() / record_bytes
-            ),
-        ));
-    }
+    // A recorder writes the count last, so after a crash it is -1 or 0.
+    let claimed =
+        usize::try_from(header.records).ok().filter(|&count| count > 0).unwrap_or(data.len() / record_bytes);
+    super::check_room(path, data.len() / header.depth.bytes() / header.signals.len(), header.signals.len())?;
     let records: Vec<&[u8]> = data.chunks_exact(record_bytes).take(claimed).collect();
     let (notes, signals): (Vec<&Signal>, Vec<&Signal>) =
         header.signals.iter().partition(|signal| signal.channel.name.ends_with("DF Annotations"));
 
     let mut contents = Contents::new(path, header.depth.name());
+    if claimed > records.len() || (header.records <= 0 && records.len() * record_bytes < data.len()) {
+        contents.warn_of_cut(records.len(), "records");
+    }
+    contents.origin_s = start_s(&bytes[168..184]).filter(|_| !header.recording.starts_with("Startdate X"));
     contents.simulated = header.recording.contains("Simulated");
     contents.ring = header.own_word("ring").map(|word| word == "yes");
     let starts_s = read_annotations(&header, &notes, &records, &mut contents.events);
@@ -167,6 +165,13 @@ pub(super) fn read(path: &Path, bytes: &[u8]) -> Result<Contents> {
         table.stream = Some(StreamInfo::new(name, tables[0].0 as f64 / header.record_s, channels.collect()));
     }
     Ok(contents)
+}
+
+/// The header's date and time as a Unix time. Its two-digit years begin in 1985.
+fn start_s(field: &[u8]) -> Option<f64> {
+    let start = jiff::civil::DateTime::strptime("%d.%m.%y%H.%M.%S", field).ok()?;
+    let start = if start.year() < 1985 { start.with().year(start.year() + 100).build().ok()? } else { start };
+    Some(start.duration_since(jiff::civil::date(1970, 1, 1).at(0, 0, 0, 0)).as_secs_f64())
 }
 
 /// Returns when each record starts.

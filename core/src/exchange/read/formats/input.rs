@@ -5,6 +5,7 @@ use std::io::{BufReader, Read, Seek};
 use std::path::{Path, PathBuf};
 
 use crate::error::IoContext;
+use crate::exchange::read::vocabulary::{Pattern, pattern};
 use crate::text::{self, LineReader};
 use crate::{Error, Result, limits, storage};
 
@@ -21,6 +22,10 @@ pub(crate) enum Format {
     Npz,
     Wav,
     Xdf,
+    BrainVision,
+    /// These two hold labels at most.
+    TextGrid,
+    Json,
 }
 
 /// Where in a file a sign stands, and the sign.
@@ -71,9 +76,38 @@ const UNREADABLE: [(Sign, &str, &str); 28] = [
     ((257, b"ustar"), "a tar archive", UNPACK),
 ];
 
+/// Text that is no table, and how it begins.
+static READABLE_TEXT: [(Pattern, Format); 3] = [
+    (pattern!(r"^Brain ?Vision [^\n]*Header File"), Format::BrainVision),
+    (pattern!(r#"^File type = "ooTextFile[^\n]*\s+[^\n]*"TextGrid""#), Format::TextGrid),
+    // A printed list of rows, with a row to a line, is a table.
+    (pattern!(r#"^(\[\s*)?\{\s*["']|^\[\s*\[[^\n\]]*\], *\[|^\[\s*\[\s*\n"#), Format::Json),
+];
+static UNREADABLE_TEXT: [(Pattern, &str, &str); 9] = [
+    (pattern!(r"^Brain ?Vision [^\n]*Marker File"), "a BrainVision marker file", "import its .vhdr file"),
+    (
+        pattern!(r"^(#.*\n)*\S+ [0-9]+ .*\n(#.*\n)*\S+\.(dat|mat) [0-9]+"),
+        "a WFDB header",
+        "convert the record with wfdb2mat or mit2edf",
+    ),
+    (pattern!(r"(?s)^<.*<ANNOTATION_DOCUMENT"), "an ELAN document", "export it as tab-delimited text"),
+    (pattern!(r"(?i)^<(\?xml|!doctype|html|ink\b)"), "XML or HTML", AS_TEXT),
+    (pattern!(r#"^File type = "ooTextFile"#), "a Praat object", "save it as WAV, or as a table"),
+    (pattern!(r"^# Created by Octave"), "Octave's text format", "save it again with -v7"),
+    (pattern!(r"(?m)^\.(VERSION|COORD|PEN_DOWN)\b"), "a UNIPEN file", AS_TEXT),
+    (pattern!(r"^HIERARCHY\s+ROOT"), "a BVH file", AS_TEXT),
+    (
+        pattern!(r"^(WEBVTT|1\s+[0-9:,]+ --> )"),
+        "a subtitle file",
+        "make a table of start, end and label of it",
+    ),
+];
+
 pub(crate) struct Input {
     pub path: PathBuf,
     pub format: Format,
+    /// It is packed, and ends early.
+    pub is_cut_short: bool,
     file: File,
 }
 
@@ -81,30 +115,68 @@ impl Input {
     pub(crate) fn open(path: &Path) -> Result<Self> {
         let (mut file, _) = storage::open_limited(path, limits::FILE_BYTES)?;
         let mut start = start_of(&mut file).during("read", path)?;
+        let mut is_cut_short = false;
         if start.starts_with(b"\x1f\x8b") {
             let mut unpacked = tempfile::tempfile().during("unpack", path)?;
             let mut allowance = limits::UNPACKED_BYTES;
-            let packed = flate2::read::MultiGzDecoder::new(BufReader::new(file));
-            unpack(path, packed, &mut unpacked, &mut allowance)?;
+            let mut packed =
+                UpToCut { inner: flate2::read::MultiGzDecoder::new(BufReader::new(file)), is_cut: false };
+            unpack(path, &mut packed, &mut unpacked, &mut allowance)?;
+            is_cut_short = packed.is_cut;
             start = start_of(&mut unpacked).during("read", path)?;
             file = unpacked;
         }
         let format = recognise(path, &start, &file)?;
-        Ok(Self { path: path.to_owned(), format, file })
+        if is_cut_short && format == Format::Text {
+            drop_last_line(&mut file).during("unpack", path)?;
+        }
+        Ok(Self { path: path.to_owned(), format, is_cut_short, file })
     }
 
     pub(crate) fn lines(self, code_page: Option<&str>) -> Result<LineReader> {
         LineReader::over(&self.path, self.file, code_page)
     }
 
+    /// After unpacking.
+    pub(crate) fn size_bytes(&self) -> u64 {
+        self.file.metadata().map_or(0, |metadata| metadata.len())
+    }
+
     pub(crate) fn bytes(self) -> Result<Vec<u8>> {
         let (path, mut bytes) = (self.path.clone(), Vec::new());
+        super::check_bytes(&path, self.size_bytes())?;
         self.into_file()?.read_to_end(&mut bytes).during("read", &path).map(|_| bytes)
     }
 
     pub(super) fn into_file(mut self) -> Result<File> {
         self.file.rewind().during("read", &self.path).map(|()| self.file)
     }
+}
+
+/// Ends where its packed data does, rather than failing there.
+struct UpToCut<R> {
+    inner: R,
+    is_cut: bool,
+}
+
+impl<R: Read> Read for UpToCut<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        match self.inner.read(buffer) {
+            Err(error) if error.kind() == std::io::ErrorKind::UnexpectedEof => {
+                self.is_cut = true;
+                Ok(0)
+            }
+            outcome => outcome,
+        }
+    }
+}
+
+/// Its last number may have lost digits.
+fn drop_last_line(file: &mut File) -> std::io::Result<()> {
+    let (from, mut end) = (file.metadata()?.len().saturating_sub(limits::LINE_BYTES as u64), Vec::new());
+    file.seek(std::io::SeekFrom::Start(from))?;
+    file.read_to_end(&mut end)?;
+    file.set_len(from + end.iter().rposition(|byte| b"\n\r".contains(byte)).unwrap_or(0) as u64)
 }
 
 fn start_of(file: &mut File) -> std::io::Result<Vec<u8>> {
@@ -176,12 +248,21 @@ fn recognise(path: &Path, start: &[u8], file: &File) -> Result<Format> {
         } else {
             refuse("a zip archive", UNPACK)
         }
+    } else if is_binary && path.with_extension("vhdr").is_file() {
+        Err(Error::file(path, "these are BrainVision's samples; import the .vhdr file beside them"))
+    } else if is_binary && path.with_extension("hea").is_file() {
+        refuse("a WFDB signal file", UNREADABLE_TEXT[1].2)
     } else if is_binary {
         Err(Error::file(
             path,
             format!("it is binary, not text, and in no format that Inkband knows; {AS_TEXT}"),
         ))
     } else {
-        Ok(Format::Text)
+        let text = text::beginning(start);
+        if let Some((_, format)) = READABLE_TEXT.iter().find(|(sign, _)| sign.matches(text.trim_start())) {
+            return Ok(*format);
+        }
+        let known = UNREADABLE_TEXT.iter().find(|(sign, ..)| sign.matches(text.trim_start()));
+        known.map_or(Ok(Format::Text), |(_, what, remedy)| refuse(what, remedy))
     }
 }

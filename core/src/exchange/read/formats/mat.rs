@@ -6,7 +6,9 @@ use std::io::Read;
 use std::path::Path;
 
 use super::arrays::{self, Variable};
+use super::input::Input;
 use super::scalar::Scalar;
+use crate::exchange::read::contents::Contents;
 use crate::{Error, Result, limits};
 
 const MATRIX: u32 = 14;
@@ -16,42 +18,45 @@ const NUMERIC_CLASSES: std::ops::RangeInclusive<u8> = 6..=15;
 const COMPLEX_FLAG: u8 = 8;
 const DEEPEST_STRUCTURE: usize = 4;
 
-pub(super) fn variables(path: &Path, bytes: &[u8]) -> Result<Vec<Variable>> {
+pub(super) fn read(path: &Path, input: Input) -> Result<Contents> {
+    let bytes = input.bytes()?;
     if bytes.get(124..128) != Some(b"\0\x01IM") {
         return Err(Error::file(
             path,
             "this MAT file is big-endian or damaged; in MATLAB, save it again with -v7",
         ));
     }
-    read_elements(&bytes[128..]).ok_or_else(|| {
-        Error::file(path, "this MAT file is damaged, cut short, or larger than 4 GiB unpacked")
-    })
-}
-
-/// `None` here and below means that the file is damaged.
-fn read_elements(mut bytes: &[u8]) -> Option<Vec<Variable>> {
-    let (mut variables, mut allowance) = (Vec::new(), limits::UNPACKED_BYTES);
-    while !bytes.is_empty() {
+    let damaged = || Error::file(path, "this MAT file is damaged, cut short, or larger than 4 GiB unpacked");
+    let (mut rest, mut variables, mut allowance) = (&bytes[128..], Vec::new(), limits::UNPACKED_BYTES);
+    while let Some((kind, content)) = next_element(&mut rest) {
         let mut inflated = Vec::new();
-        let (kind, content) = match next_element(&mut bytes)? {
-            (COMPRESSED, packed) => {
-                let mut decoder = flate2::read::ZlibDecoder::new(packed);
-                decoder.by_ref().take(8).read_to_end(&mut inflated).ok()?;
-                let claimed = u32::from_le_bytes(*inflated.get(4..)?.first_chunk()?).into();
-                allowance = allowance.checked_sub(claimed)?;
-                // The buffer grows with what really comes out, not with what is claimed.
-                decoder.take(claimed).read_to_end(&mut inflated).ok()?;
-                next_element(&mut &inflated[..])?
-            }
-            element => element,
+        let (kind, content) = if kind == COMPRESSED {
+            let mut decoder = flate2::read::ZlibDecoder::new(content);
+            decoder.by_ref().take(8).read_to_end(&mut inflated).map_err(|_| damaged())?;
+            let claimed = *sizes(&inflated).get(1).ok_or_else(damaged)? as u64;
+            allowance = allowance.checked_sub(claimed).ok_or_else(damaged)?;
+            // The buffer grows by doubling with what really comes out, and then becomes columns.
+            super::check_bytes(path, 3 * claimed)?;
+            decoder.take(claimed).read_to_end(&mut inflated).map_err(|_| damaged())?;
+            next_element(&mut &inflated[..]).ok_or_else(damaged)?
+        } else {
+            (kind, content)
         };
         if kind == MATRIX {
-            read_matrix(content, &[], &mut variables)?;
+            read_matrix(content, &[], &mut variables).ok_or_else(damaged)?;
         }
     }
-    Some(variables)
+    let (count, is_cut_short) = (variables.len(), !rest.is_empty());
+    let mut contents = arrays::contents(path, "MAT", variables)?;
+    if is_cut_short && contents.columns.is_empty() {
+        return Err(damaged());
+    } else if is_cut_short {
+        contents.warn_of_cut(count, "variables");
+    }
+    Ok(contents)
 }
 
+/// `None` here and below means that the file is damaged or ends.
 fn next_element<'a>(bytes: &mut &'a [u8]) -> Option<(u32, &'a [u8])> {
     let (tag, rest) = bytes.split_first_chunk()?;
     let (tag, (second, after)) = (u32::from_le_bytes(*tag), rest.split_first_chunk()?);

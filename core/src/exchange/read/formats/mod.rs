@@ -1,6 +1,8 @@
 //! One reader for each format. A reader reports what a file says as [`Contents`], and decides nothing.
 
+pub(crate) mod annotations;
 mod arrays;
+mod brainvision;
 mod edf;
 mod input;
 mod mat;
@@ -19,10 +21,11 @@ pub(crate) use workbook::Sheet;
 
 use super::contents::Contents;
 use crate::exchange::ImportOptions;
-use crate::{Progress, Result};
+use crate::{Error, Progress, Result, limits};
 
 pub(crate) fn read(path: &Path, options: &ImportOptions, progress: &Progress) -> Result<Contents> {
     let input = Input::open(path)?;
+    let is_cut_short = input.is_cut_short;
     let mut contents = match input.format {
         Format::Text => text::read(path, input.lines(options.encoding.as_deref())?, options, progress)?,
         Format::Workbook => {
@@ -36,17 +39,41 @@ pub(crate) fn read(path: &Path, options: &ImportOptions, progress: &Progress) ->
         }
         Format::Parquet => parquet::read(path, &input.bytes()?, progress)?,
         Format::Edf => edf::read(path, &input.bytes()?)?,
-        Format::Mat => arrays::contents(path, "MAT", mat::variables(path, &input.bytes()?)?)?,
-        Format::Npy => arrays::contents(path, "NumPy array", numpy::array(path, &input.bytes()?)?)?,
-        Format::Npz => arrays::contents(path, "NumPy archive", numpy::archive(input)?)?,
+        Format::Mat => mat::read(path, input)?,
+        Format::Npy => numpy::array(path, input)?,
+        Format::Npz => numpy::archive(input)?,
+        Format::BrainVision => brainvision::read(path)?,
+        Format::TextGrid => return Err(Error::file(path, "this is a Praat TextGrid; import it with --onto")),
+        Format::Json => {
+            let problem = "this is JSON, from which Inkband reads no samples; save them as CSV";
+            return Err(Error::file(path, problem));
+        }
         Format::Wav => wav::read(path, &input.bytes()?)?,
         Format::Xdf => xdf::read(path, &input.bytes()?, progress)?,
     };
+    if is_cut_short {
+        contents.warnings.add(path, None, "it is cut short, and was unpacked as far as it goes");
+    }
     // Inkband's tables end in a column that says so.
     let says_simulated =
         |column: &super::contents::Column| column.name == "data" && column.cells.text(0) == "Simulated";
     contents.simulated |= contents.columns.iter().any(says_simulated);
     Ok(contents)
+}
+
+/// Refuses what would run out of memory on its way into a session, before any of it is allocated.
+fn check_room(path: &Path, rows: usize, channels: usize) -> Result<()> {
+    // As cells, as frames and in the session; and a row's time in several forms.
+    check_bytes(path, (rows as u64).saturating_mul(16 * channels as u64 + 64))
+}
+
+pub(super) fn check_bytes(path: &Path, bytes: u64) -> Result<()> {
+    if limits::has_room(bytes) {
+        return Ok(());
+    }
+    let problem =
+        format!("reading it takes about {:.1} GB of memory, which is not free; split it", bytes as f64 / 1e9);
+    Err(Error::file(path, problem))
 }
 
 /// Other people's parsers panic on some damaged files.

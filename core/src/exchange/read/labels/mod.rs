@@ -1,5 +1,6 @@
-//! Label files: Audacity's, ELAN's, BORIS's, BIDS events, and any table of start, end and label.
+//! Label files: Audacity's, ELAN's, BORIS's, Praat's, Label Studio's, BIDS events, and any table of start, end and label.
 
+mod clock;
 mod columns;
 mod segments;
 
@@ -15,7 +16,7 @@ use super::formats::Format;
 use super::report::{Reading, Report};
 use super::text_table::TextTable;
 use crate::exchange::{ImportOptions, Role};
-use crate::session::{Edit, Segment, Session, Span, Status, canonical_label};
+use crate::session::{Edit, Segment, Session, Status, canonical_label};
 use crate::{Error, Result};
 
 /// Marks that only touch may overlap by this much through rounding.
@@ -83,6 +84,8 @@ pub fn read_labels(
     };
     let (mut new, mut all, mut met) = (Vec::<Segment>::new(), Vec::new(), BTreeSet::new());
     let rest = options.rest_label.as_deref().map(canonical_label);
+    // A video has a clock of its own.
+    let is_original = options.original_clock.or((*sync != VideoSync::default()).then_some(false));
     for path in paths {
         let table = TextTable::read_as(path, options)?;
         refuse_idle_options(path, options, table.format)?;
@@ -96,9 +99,9 @@ pub fn read_labels(
         } else {
             decided
         };
-        let mut own = match read
-            .and_then(|()| inside(path, segments(path, &table, &columns, options, sync)?, session))
-        {
+        let mut own = match read.and_then(|()| {
+            clock::placed(path, segments(path, &table, &columns, options, sync)?, session, is_original)
+        }) {
             Ok(own) => own,
             Err(error) => return Ok(Labels { new: Err(error.to_string()), ..labels }),
         };
@@ -120,20 +123,6 @@ pub fn read_labels(
         None => Ok(new),
     };
     Ok(labels)
-}
-
-fn inside(path: &Path, segments: Vec<Segment>, session: &Session) -> Result<Vec<Segment>> {
-    let recorded = Span::new(0.0, session.duration_s());
-    let Some(stray) = segments.iter().find(|segment| segment.span.overlap_s(recorded) == 0.0) else {
-        return Ok(segments);
-    };
-    let (start_s, end_s) = (stray.span.start_s, recorded.end_s);
-    Err(Error::file(
-        path,
-        format!(
-            "a label at {start_s:.2} s lies outside the session's {end_s:.2} s; check the session, or give --time-unit or --fps"
-        ),
-    ))
 }
 
 fn refuse_idle_options(path: &Path, options: &ImportOptions, format: Format) -> Result<()> {

@@ -35,6 +35,8 @@ struct Scale<'a> {
     columns: &'a Columns<'a>,
     start: usize,
     unit: Option<TimeUnit>,
+    /// That in which the starts are Unix times, if there is one.
+    unix_unit: Option<TimeUnit>,
     frames_per_s: Option<f64>,
     frame_times_s: Option<Vec<f64>>,
 }
@@ -43,7 +45,7 @@ impl Scale<'_> {
     /// A column without a unit of its own has the start's.
     fn per_second(&self, column: usize) -> f64 {
         let named = |column: usize| vocabulary::time_unit(&self.columns.heading(column));
-        let unit = self.unit.or_else(|| named(column)).or_else(|| named(self.start));
+        let unit = self.unit.or_else(|| named(column)).or_else(|| named(self.start)).or(self.unix_unit);
         self.frames_per_s.unwrap_or(unit.map_or(1.0, TimeUnit::per_second))
     }
 
@@ -104,15 +106,24 @@ pub(super) fn segments(
         return Err(Error::file(path, "its times are written as on a clock; leave out --time-unit"));
     }
     let frame_times_s = sync.frame_times.as_deref().map(read_frame_times).transpose()?;
-    let scale =
-        Scale { columns, start, unit: options.time_unit, frames_per_s: sync.frames_per_s, frame_times_s };
+    let unix_unit =
+        columns.rows.first().and_then(|(_, row)| TimeUnit::of_unix_time(TextTable::number(row, start)?));
+    let scale = Scale {
+        columns,
+        start,
+        unit: options.time_unit,
+        unix_unit,
+        frames_per_s: sync.frames_per_s,
+        frame_times_s,
+    };
     let jolt_in_video_s =
         if sync.jolt_in_video == 0.0 { Some(0.0) } else { scale.seconds(sync.jolt_in_video, start) };
     let offset_s = sync.jolt_s
         - jolt_in_video_s.ok_or_else(|| Error::invalid("the jolt's frame is not among the frame times"))?;
     let (edge, mut segments, mut begun) = (columns.edge_column(), Vec::<Segment>::new(), Vec::<usize>::new());
     for (line, row) in columns.rows.iter().filter(|(_, row)| !columns.is_of_another_tier(row)) {
-        let span = scale.span(row).map(|span| span.shifted(offset_s)).filter(|span| span.is_valid());
+        let span =
+            scale.span(row).map(|span| span.shifted(offset_s)).filter(|span| span.start_s <= span.end_s);
         let span = span.ok_or_else(|| {
             let problem = "expected a start, a later end and a label; correct the row, or say what the columns are, as with --column 2=duration";
             Error::at_line(path, *line, problem)

@@ -2,6 +2,7 @@
 //! know it, where its rate stands, and what its title lines say of the columns.
 
 use super::sniff::{Head, split_owned};
+use crate::exchange::TimeUnit;
 use crate::exchange::read::contents::Column;
 use crate::exchange::read::vocabulary::{self, Kind, Pattern, pattern};
 
@@ -13,16 +14,30 @@ pub(super) struct Dialect {
     pub rate: Option<Pattern>,
     /// Matches the line at which another table begins.
     end: Option<Pattern>,
+    /// Matches its title lines, which look like rows and come again before each block.
+    title: Option<Pattern>,
+    /// Under the header is a row with the number of samples in each column.
+    has_counts: bool,
     pub describe: fn(&Head, &mut [Column]),
 }
 
-static DIALECTS: [Dialect; 6] = [
-    Dialect { name: "OpenBCI text", sign: pattern!("^%OpenBCI"), rate: None, end: None, describe: openbci },
+static DIALECTS: [Dialect; 8] = [
+    Dialect {
+        name: "OpenBCI text",
+        sign: pattern!("^%OpenBCI"),
+        rate: None,
+        end: None,
+        title: None,
+        has_counts: false,
+        describe: openbci,
+    },
     Dialect {
         name: "OpenSignals text",
         sign: pattern!("^# OpenSignals"),
         rate: Some(pattern!("sampling rate: *([0-9.]+)")),
         end: None,
+        title: None,
+        has_counts: false,
         describe: opensignals,
     },
     Dialect {
@@ -30,6 +45,8 @@ static DIALECTS: [Dialect; 6] = [
         sign: pattern!(r"(?m)^Channel [0-9]+: '.*units: "),
         rate: Some(pattern!("to ([0-9]+) samples per second")),
         end: None,
+        title: None,
+        has_counts: false,
         describe: datalog,
     },
     Dialect {
@@ -37,6 +54,8 @@ static DIALECTS: [Dialect; 6] = [
         sign: pattern!(r"(?m)^Devices\W*\n[0-9]"),
         rate: Some(pattern!(r"(?m)^Devices\W*\n([0-9]+(?:\.[0-9]+)?)")),
         end: Some(pattern!(r"^(Trajectories|Model Outputs|Joints|Segments)\W*$")),
+        title: None,
+        has_counts: false,
         describe: |_, _| (),
     },
     Dialect {
@@ -44,6 +63,8 @@ static DIALECTS: [Dialect; 6] = [
         sign: pattern!(r"(?m)^\W?sensor mode: "),
         rate: None,
         end: None,
+        title: None,
+        has_counts: false,
         describe: trigno,
     },
     Dialect {
@@ -51,7 +72,27 @@ static DIALECTS: [Dialect; 6] = [
         sign: pattern!(r"^\s*[0-9]+\s*\n(?:[ \t]*(?:[-0-9.]+[ \t]+){3}[01](?:[ \t]+[-0-9.]+){3}[ \t]*\n){2}"),
         rate: None,
         end: None,
+        title: None,
+        has_counts: false,
         describe: svc,
+    },
+    Dialect {
+        name: "Biopac text",
+        sign: pattern!(r"(?m)^[0-9.,]+ \w+/sample\s*\n[0-9]+ channels?\s*$"),
+        rate: None,
+        end: None,
+        title: None,
+        has_counts: true,
+        describe: biopac,
+    },
+    Dialect {
+        name: "LabChart text",
+        sign: pattern!(r"(?m)^Interval=\t(.*\n)+ChannelTitle=\t"),
+        rate: None,
+        end: None,
+        title: Some(pattern!(r"^[A-Za-z]+=")),
+        has_counts: false,
+        describe: labchart,
     },
 ];
 
@@ -60,6 +101,20 @@ impl Dialect {
         let start =
             String::from_iter(lines.iter().take(40).flat_map(|(_, line)| [line, "\n"])).replace('"', "");
         DIALECTS.iter().find(|dialect| dialect.sign.matches(&start))
+    }
+
+    pub(super) fn is_title(&self, line: &str) -> bool {
+        self.title.as_ref().is_some_and(|title| title.matches(line))
+    }
+
+    pub(super) fn skip_counts(&self, head: &mut Head) {
+        let are_counts = |row: &Vec<String>| {
+            row.iter().all(|cell| cell.is_empty() || cell.parse().is_ok_and(|count: u64| count > 0))
+        };
+        if self.has_counts && head.rows.first().is_some_and(are_counts) {
+            head.rows.remove(0);
+            head.first_data_line += 1;
+        }
     }
 
     pub(super) fn ends_table(&self, line: &str) -> bool {
@@ -139,6 +194,42 @@ fn trigno(head: &Head, columns: &mut [Column]) {
             (column.name, column.declared) = (format!("{sensor} {}", column.name), Some(Kind::Emg));
         }
     }
+}
+
+/// Names the last columns. One before them is the time.
+fn name_channels<'a>(columns: &mut [Column], channels: impl ExactSizeIterator<Item = (&'a str, &'a str)>) {
+    let (clocks, rest) = columns.split_at_mut(columns.len().saturating_sub(channels.len()));
+    for (column, (name, unit)) in rest.iter_mut().zip(channels) {
+        head_with(column, name);
+        (column.unit, column.is_channel) = (unit.to_owned(), true);
+    }
+    if let Some(clock) = clocks.first_mut() {
+        clock.unit =
+            if TimeUnit::from_word(&clock.name).is_some() { clock.name.clone() } else { String::new() };
+        head_with(clock, "time");
+    }
+}
+
+/// After the number of channels, each has a line for its name and one for its unit.
+fn biopac(head: &Head, columns: &mut [Column]) {
+    static COUNT: Pattern = pattern!(r"^[0-9]+ channels?\s*$");
+    let first = head.titles.iter().position(|title| COUNT.matches(title)).map_or(0, |at| at + 1);
+    let pairs = head.titles[first..].as_chunks().0;
+    name_channels(columns, pairs.iter().map(|[name, unit]| (name.trim(), unit.trim())));
+}
+
+fn labchart(head: &Head, columns: &mut [Column]) {
+    let values = |key: &str| {
+        let line = head.titles.iter().find_map(|title| title.strip_prefix(key))?;
+        Some(Vec::from_iter(line.trim_end().split('\t')))
+    };
+    let (names, mut units) = (values("#ChannelTitle=\t").unwrap_or_default(), Vec::new());
+    for at in 0..names.len() {
+        // A star stands for the unit of the range, which follows its number.
+        let named = values("#UnitName=\t").and_then(|all| all.get(at).copied()).filter(|&unit| unit != "*");
+        units.push(named.or_else(|| values("#Range=\t")?.get(at)?.rsplit(' ').next()).unwrap_or(""));
+    }
+    name_channels(columns, names.iter().copied().zip(units));
 }
 
 fn svc(_: &Head, columns: &mut [Column]) {

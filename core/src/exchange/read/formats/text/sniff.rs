@@ -19,6 +19,8 @@ pub(super) struct Head {
     pub headings: Vec<String>,
     /// The rows of units, rates and the like below the header.
     pub remarks: Vec<Vec<String>>,
+    /// For each column, the unit that is typed in every cell; empty for none.
+    pub typed_units: Vec<String>,
     pub width: usize,
     pub first_data_line: usize,
     /// The first data rows.
@@ -128,6 +130,7 @@ pub(super) fn head(path: &Path, lines: &[(usize, String)], options: &ImportOptio
         .unzip();
     let separator = options.separator.unwrap_or_else(|| best_separator(&content, options));
     let mut rows: Vec<Vec<String>> = content.iter().map(|line| split_owned(line, separator)).collect();
+    let typed_units = take_typed_units(&mut rows);
     let shape = Shape::of(&rows);
     let Some((header, first)) = shape.find_header(&rows, options.header == Some(true)) else {
         let problem = if lines.is_empty() {
@@ -173,18 +176,29 @@ pub(super) fn head(path: &Path, lines: &[(usize, String)], options: &ImportOptio
         || decimal_mark(path, &rows),
         |comma| Ok(if comma { Decimal::Comma } else { Decimal::Point }),
     )?;
-    Ok(Head { separator, decimal, titles, headings, remarks, width, first_data_line, rows })
+    Ok(Head { separator, decimal, titles, headings, remarks, typed_units, width, first_data_line, rows })
 }
 
-/// The one under which the largest share of cells are numbers.
-fn best_separator(lines: &[&str], options: &ImportOptions) -> char {
+/// The one that makes the most cells numbers, and the table even. Tables of labels share it.
+pub(crate) fn best_separator(lines: &[&str], options: &ImportOptions) -> char {
+    let sample = Vec::from_iter(lines.iter().rev().take(60));
+    if sample
+        .iter()
+        .all(|line| line.contains(",\t") && line.matches(",\t").count() == line.matches('\t').count())
+    {
+        return ',';
+    }
     let merit = |separator: char| {
-        let rows: Vec<Vec<String>> =
-            lines.iter().rev().take(60).map(|line| split_owned(line, separator)).collect();
+        let rows = Vec::from_iter(sample.iter().map(|line| split_owned(line, separator)));
         let share = |row: &Vec<String>| {
-            count_numeric(row) as f32 / row.iter().filter(|cell| !cell.is_empty()).count().max(1) as f32
+            let numbers =
+                row.iter().filter(|cell| is_numeric(cell) || syntax::number_and_unit(cell).is_some());
+            numbers.count() as f32 / row.iter().filter(|cell| !cell.is_empty()).count().max(1) as f32
         };
-        let is_split = most_common(rows.iter().map(|row| filled_width(row))) > 1;
+        let width = most_common(rows.iter().map(|row| filled_width(row)));
+        // Any text splits at its spaces.
+        let is_even =
+            separator != ' ' && rows.iter().filter(|row| row.len() >= width).count() * 3 >= rows.len() * 2;
         // "1,5" is two columns, unless the heading above it is a single word.
         let has_one_heading = separator == ','
             && lines.first().is_some_and(|line| !line.contains([',', ' ']))
@@ -192,11 +206,27 @@ fn best_separator(lines: &[&str], options: &ImportOptions) -> char {
         let is_forbidden = separator == ','
             && options.decimal_comma == Some(true)
             && !lines.iter().any(|line| line.contains('"'));
-        crate::stats::mean(rows.iter().map(share))
-            + if is_split && !has_one_heading && !is_forbidden { 0.01 } else { 0.0 }
+        let splits = width > 1 && !has_one_heading && !is_forbidden;
+        crate::stats::mean(rows.iter().map(share)) + f32::from(splits) * if is_even { 0.2 } else { 0.01 }
             - f32::from(is_forbidden)
     };
     SEPARATORS[crate::stats::argmin(SEPARATORS.map(|separator| -merit(separator))).unwrap_or(0)]
+}
+
+/// Takes from each column the unit that most of its cells end in, and returns those.
+fn take_typed_units(rows: &mut [Vec<String>]) -> Vec<String> {
+    let width = most_common(rows.iter().map(Vec::len)).min(limits::CHANNELS);
+    let take = |at: usize| {
+        let units = Vec::from_iter(
+            rows.iter().filter_map(|row| Some(syntax::number_and_unit(row.get(at)?)?.1.to_owned())),
+        );
+        let unit = if units.len() * 2 > rows.len() { most_common(units.into_iter()) } else { String::new() };
+        for cell in rows.iter_mut().filter_map(|row| row.get_mut(at)) {
+            cell.truncate(syntax::without_unit(cell, &unit).len());
+        }
+        unit
+    };
+    (0..width).map(take).collect()
 }
 
 /// Whether there are at least `least` cells, which count up by one from 0 or 1.
@@ -222,9 +252,18 @@ fn is_remark(row: &[String]) -> bool {
 
 impl Head {
     pub(super) fn unit(&self, column: usize) -> Option<&str> {
-        let unit = self.remarks.iter().rfind(|row| is_units(row))?.get(column)?;
+        let typed = self.typed_units.get(column).filter(|unit| !unit.is_empty());
+        let unit = typed.or_else(|| self.remarks.iter().rfind(|row| is_units(row))?.get(column))?;
         let inside = |(open, close)| unit.strip_prefix(open)?.strip_suffix(close);
         Some([('(', ')'), ('[', ']')].into_iter().find_map(inside).unwrap_or(unit))
+    }
+
+    /// Where spaces part the cells, a unit after each number is a column of its own.
+    pub(super) fn unit_beside(&self, column: usize) -> Option<&str> {
+        let unit =
+            self.rows.first()?.get(column + 1).filter(|cell| vocabulary::is_unit(cell) && *cell != "-")?;
+        let is_constant = self.rows.iter().all(|row| row.get(column + 1).is_none_or(|cell| cell == unit));
+        (is_constant && self.headings.is_empty() && self.separator == ' ').then_some(unit)
     }
 
     pub(super) fn rate_hz(&self, column: usize) -> Option<f64> {

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use crate::exchange::read::vocabulary;
+
 pub(super) const SEPARATORS: [char; 5] = ['\t', ';', ',', '|', ' '];
 
 /// Which mark separates a number's whole part from its fraction. The other may group thousands.
@@ -114,6 +116,31 @@ pub(crate) fn number(cell: &str, decimal: Decimal) -> Option<f64> {
     plain.or_else(spelt_out).filter(|value: &f64| value.is_finite())
 }
 
+/// For a cell such as `1.5 mV`.
+pub(super) fn number_and_unit(cell: &str) -> Option<(&str, &str)> {
+    let digits = cell.find(|c: char| !c.is_ascii_digit() && !"+-−.,eE".contains(c))?;
+    let (number_text, unit) = (&cell[..digits], cell[digits..].trim());
+    (number(number_text, Decimal::Either).is_some() && vocabulary::is_unit(unit))
+        .then_some((number_text, unit))
+}
+
+/// A number in another unit stays as it is, and so is reported as damage.
+pub(super) fn without_unit<'a>(cell: &'a str, unit: &str) -> &'a str {
+    let typed = (!unit.is_empty()).then(|| number_and_unit(cell)).flatten();
+    typed.filter(|(_, own)| *own == unit).map_or(cell, |(number, _)| number)
+}
+
+/// A serial monitor puts the time and an arrow before what it was sent. That becomes a cell like the others.
+pub(super) fn without_arrow(line: &str) -> Cow<'_, str> {
+    match line.split_once(" -> ").filter(|(time, _)| clock_time_s(time).is_some()) {
+        Some((time, sent)) => {
+            let separator = SEPARATORS.into_iter().find(|&separator| sent.trim().contains(separator));
+            format!("{time}{}{sent}", separator.unwrap_or('\t')).into()
+        }
+        None => line.into(),
+    }
+}
+
 pub(crate) fn number_or_clock_time(cell: &str, decimal: Decimal) -> Option<f64> {
     number(cell, decimal).or_else(|| clock_time_s(cell))
 }
@@ -126,13 +153,16 @@ pub(crate) fn is_missing(cell: &str) -> bool {
     ["", "nan", "na", "n/a", "null", "none", "-", "#n/a"].iter().any(|word| cell.eq_ignore_ascii_case(word))
 }
 
-/// `1:02.5`, `12:00:53.329`, or a date and time as in ISO 8601, in seconds.
+/// `1:02.5`, `12:00:53.329`, or a date and time as in ISO 8601, in seconds. A date becomes a Unix
+/// time, as if in UTC unless it has an offset.
 pub(crate) fn clock_time_s(cell: &str) -> Option<f64> {
     if !cell.contains(':') {
         return None;
     }
-    if let Ok(moment) = cell.trim_end_matches('Z').parse::<jiff::civil::DateTime>() {
-        return Some(moment.duration_since(jiff::civil::date(2020, 1, 1).at(0, 0, 0, 0)).as_secs_f64());
+    if let Ok(moment) = cell.parse::<jiff::Timestamp>() {
+        return Some(moment.as_duration().as_secs_f64());
+    } else if let Ok(moment) = cell.parse::<jiff::civil::DateTime>() {
+        return Some(moment.duration_since(jiff::civil::date(1970, 1, 1).at(0, 0, 0, 0)).as_secs_f64());
     }
     cell.split(':').try_fold(0.0, |total, field| {
         Some(total * 60.0 + number(field, Decimal::Either).filter(|value| *value >= 0.0)?)

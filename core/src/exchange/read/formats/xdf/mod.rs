@@ -7,6 +7,7 @@ mod stamps;
 use std::path::Path;
 
 use super::scalar::Scalar;
+use crate::exchange::read::arrivals;
 use crate::exchange::read::cells::Cells;
 use crate::exchange::read::contents::{Column, Contents, StatedRate, Table, Timing, instant};
 use crate::exchange::read::vocabulary::{self, Kind};
@@ -57,6 +58,8 @@ impl<'a> Bytes<'a> {
 }
 
 pub(super) fn read(path: &Path, bytes: &[u8], progress: &Progress) -> Result<Contents> {
+    // Its narrowest values and its sparsest stamps grow the most.
+    super::check_bytes(path, 8 * bytes.len() as u64)?;
     let mut contents = Contents::new(path, "XDF");
     let (mut streams, mut rest, mut damaged) = (Vec::new(), &bytes[4..], 0);
     while !rest.is_empty() {
@@ -86,11 +89,12 @@ pub(super) fn read(path: &Path, bytes: &[u8], progress: &Progress) -> Result<Con
     let mut rates_hz = Vec::new();
     for stream in &mut streams {
         stamps::synchronise(&mut stream.times_s, &stream.offsets);
-        let is_steady = stream.nominal_hz > 0.0 && !stream.can_drop_samples;
-        rates_hz
-            .push(is_steady.then(|| stamps::remove_jitter(&mut stream.times_s, stream.nominal_hz)).flatten());
+        let is_steady = stream.nominal_hz > 0.0 && !stream.can_drop_samples && !stream.is_markers();
+        // pyxdf draws one line through all but the longest dropouts, which shifts the samples round them.
+        rates_hz.push(is_steady.then(|| arrivals::even_out(&mut stream.times_s)).flatten());
     }
     let origin_s = origin_s(&streams);
+    contents.origin_s = Some(origin_s);
     for (mut stream, fitted_hz) in streams.into_iter().zip(rates_hz) {
         stream.times_s.iter_mut().for_each(|time_s| *time_s -= origin_s);
         stream.add_to(&mut contents, fitted_hz);

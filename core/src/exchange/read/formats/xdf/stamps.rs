@@ -1,4 +1,4 @@
-//! Puts a stream's time stamps on the recorder's clock and evens them out, with pyxdf's defaults.
+//! Puts a stream's time stamps on the recorder's clock, as pyxdf does by default.
 
 use std::ops::Range;
 
@@ -78,18 +78,4 @@ pub(super) fn synchronise(mut times_s: &mut [f64], offsets: &[Offset]) {
         own.iter_mut().for_each(|time_s| *time_s += line.at(*time_s));
         times_s = rest;
     }
-}
-
-/// Spaces the samples evenly between breaks. Returns the rate that this gives.
-pub(super) fn remove_jitter(times_s: &mut [f64], nominal_hz: f64) -> Option<f64> {
-    let longest_step_s = (500.0 / nominal_hz).max(1.0);
-    let (mut steps, mut duration_s) = (0, 0.0);
-    for run in runs(times_s.len(), |step| (times_s[step + 1] - times_s[step]).abs() > longest_step_s) {
-        let own = &mut times_s[run];
-        let line = Line::fit(own.iter().enumerate().map(|(index, &time_s)| (index as f64, time_s, 1.0)));
-        own.iter_mut().enumerate().for_each(|(index, time_s)| *time_s = line.at(index as f64));
-        steps += own.len() - 1;
-        duration_s += line.slope * (own.len() - 1) as f64;
-    }
-    (duration_s > 0.0).then(|| steps as f64 / duration_s)
 }
