@@ -36,6 +36,16 @@ pub fn encoding_warning(path: &Path) -> Option<String> {
     }
 }
 
+/// Whether a character could steer a terminal, reverse the text around it, or is forbidden in XML.
+pub fn steers(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+}
+
+/// With a space for each character that [`steers`], but for line ends and tabs.
+pub fn harmless(text: &str) -> String {
+    text.replace(|c: char| steers(c) && !matches!(c, '\n' | '\t'), " ")
+}
+
 /// Streams the lines of a text file of any size.
 pub(crate) struct LineReader {
     path: PathBuf,

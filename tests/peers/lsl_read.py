@@ -28,6 +28,7 @@ def main() -> None:
             "rate_hz": info.nominal_srate(),
             "labels": info.get_channel_labels(),
             "units": info.get_channel_units(),
+            "can_drop_samples": info.desc().child("synchronization").child_value("can_drop_samples"),
             "stamps_s": [],
             "values": [],
         }

@@ -8,9 +8,7 @@ use super::cells::Cells;
 use super::vocabulary::{self, Kind};
 use super::warnings::Warnings;
 use crate::session::{Origin, Outage, Segment, Span, Stream, StreamInfo};
-
-/// An instant becomes a segment this long.
-pub(crate) const INSTANT_S: f64 = 0.01;
+pub(crate) use crate::source::lsl::INSTANT_S;
 
 pub(crate) fn instant(at_s: f64, label: impl Into<String>) -> Segment {
     Segment::new(Span { start_s: at_s, end_s: at_s + INSTANT_S }, label, Origin::Import)

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::Emit;
 use super::network::{self, Inlet};
+use super::pace::Pace;
 use super::seeker::{self, Seeker};
 use super::spacing::Spacing;
 use super::timing::{self, JUMP_S, StampCheck};
@@ -26,6 +27,8 @@ pub(super) struct Feed {
     pub last_s: Option<f64>,
     index: usize,
     columns: Vec<usize>,
+    /// Until it is known whether `info` has the true rate.
+    pace: Option<Pace>,
     seeker: Seeker,
     link: Option<Link>,
     warnings: HashSet<&'static str>,
@@ -90,6 +93,7 @@ impl Feed {
             absence: None,
             last_s: None,
             warnings: HashSet::new(),
+            pace: Some(Pace::new(info.rate_hz)),
             info,
             index,
             columns,
@@ -111,7 +115,15 @@ impl Feed {
         self.accept(delivery, emit);
         let Some(link) = &self.link else { return };
         let (has_ended, is_silent) = (link.inlet.has_ended(), link.heard.elapsed() > SILENCE);
-        self.settle(ahead_s, has_ended || is_silent);
+        let is_last = has_ended || is_silent;
+        if let Some(rate_hz) =
+            self.pace.as_ref().filter(|pace| pace.has_heard()).and_then(|pace| pace.rate_hz(is_last))
+        {
+            self.take_rate(rate_hz, emit);
+        }
+        if self.pace.is_none() {
+            self.settle(ahead_s, is_last);
+        }
         if has_ended {
             (self.link, self.absence) = (None, Some(seeker::gone(&self.name)));
         } else if is_silent {
@@ -119,9 +131,33 @@ impl Feed {
         }
     }
 
+    /// Whether its samples are being held back until its rate is known.
+    pub(super) fn is_being_measured(&self) -> bool {
+        self.pace.as_ref().is_some_and(Pace::has_heard)
+    }
+
+    /// `info` as it stays from now on, even if no sample has come yet.
+    pub(super) fn final_info(&mut self) -> StreamInfo {
+        self.pace = None;
+        self.info.clone()
+    }
+
+    fn take_rate(&mut self, rate_hz: f64, emit: &Emit) {
+        let stated_hz = std::mem::replace(&mut self.info.rate_hz, rate_hz);
+        if stated_hz != rate_hz {
+            emit(SourceEvent::Warning(format!(
+                "the stream {} states {stated_hz} Hz but delivers {rate_hz} Hz, at which it is recorded; check its sender",
+                self.name
+            )));
+        }
+        self.link.iter_mut().for_each(|link| link.spacing.set_period(rate_hz.recip()));
+        self.pace = None;
+    }
+
     pub(super) fn accept(&mut self, Delivery { samples, is_rounded }: Delivery, emit: &Emit) {
         let Some((link, &(newest_s, _))) = self.link.as_mut().zip(samples.last()) else { return };
         let shift_s = link.check.shift_s(newest_s, network::now_s() - timing::correction_s(&link.inlet));
+        self.pace.iter_mut().for_each(|pace| pace.note(samples.len(), newest_s + shift_s));
         link.spacing.deliver(samples.into_iter().map(|(stamp_s, values)| (stamp_s + shift_s, values)));
         (link.heard, self.absence) = (Instant::now(), None);
         let doubts = [

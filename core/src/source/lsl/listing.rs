@@ -64,7 +64,7 @@ impl Listing {
     /// What its type suggests.
     pub fn role(&self) -> Option<Role> {
         let kind = self.kind.to_lowercase();
-        if kind.contains("emg") || kind == "exg" {
+        if is_muscle(&kind) {
             Some(Role::Emg)
         } else if MOTION_KINDS.iter().any(|motion| kind.starts_with(motion)) {
             Some(Role::Motion)
@@ -82,7 +82,38 @@ impl Listing {
 
     /// Only a Myo is taken for a ring unasked: an amplifier's eight electrodes could be anywhere.
     pub fn seems_a_ring(&self) -> bool {
-        self.channel_count == 8 && (self.rate_hz - 200.0).abs() < 6.0
+        self.columns_for(Role::Emg).len() == 8 && (self.rate_hz - 200.0).abs() < 6.0
+    }
+
+    /// `acc`, `gyro` or `quat`, if the channel's label or type says so.
+    pub(super) fn sensor_of(&self, column: usize) -> Option<&'static str> {
+        let channel = self.channels.get(column)?;
+        sensor_in(&channel.label).or_else(|| sensor_in(&channel.kind))
+    }
+
+    /// Whether it has both muscles and motion.
+    pub(super) fn is_mixed(&self) -> bool {
+        let has_muscle = (0..self.channels.len()).any(|column| {
+            let ChannelListing { label, kind, .. } = &self.channels[column];
+            self.sensor_of(column).is_none()
+                && (self.role() != Some(Role::Motion) || is_muscle(label) || is_muscle(kind))
+        });
+        has_muscle && (0..self.channels.len()).any(|column| self.sensor_of(column).is_some())
+    }
+
+    /// The channels that are taken unless others are chosen: all, but for those described as something else.
+    pub(super) fn columns_for(&self, role: Role) -> Vec<usize> {
+        let has_declared_muscles = self.channels.iter().any(|channel| is_muscle(&channel.kind));
+        let (is_mixed, is_motion) = (self.is_mixed(), |column: usize| self.sensor_of(column).is_some());
+        let is_other = |channel: &ChannelListing| {
+            (has_declared_muscles && !channel.kind.is_empty() && !is_muscle(&channel.kind))
+                || (is_mixed && letters_of(&channel.label).starts_with("mag"))
+        };
+        let fits = |&column: &usize| match role {
+            Role::Emg => !(is_mixed && is_motion(column) || self.channels.get(column).is_some_and(is_other)),
+            _ => !is_mixed || is_motion(column),
+        };
+        (0..self.channel_count).filter(fits).collect()
     }
 
     pub(super) fn is_text(&self) -> bool {
@@ -109,6 +140,28 @@ impl Listing {
     }
 }
 
+fn is_muscle(text: &str) -> bool {
+    text.to_lowercase().contains("emg") || text.eq_ignore_ascii_case("exg")
+}
+
+pub(super) fn sensor_in(text: &str) -> Option<&'static str> {
+    match letters_of(text).as_str() {
+        "ax" | "ay" | "az" => Some("acc"),
+        "gx" | "gy" | "gz" => Some("gyro"),
+        "qw" | "qx" | "qy" | "qz" => Some("quat"),
+        other if other.contains("access") || other.contains("accur") => None,
+        other => [("acc", "acc"), ("gyr", "gyro"), ("quat", "quat")]
+            .into_iter()
+            .find_map(|(part, sensor)| other.contains(part).then_some(sensor)),
+    }
+}
+
+/// In lower case, and without a unit in brackets.
+pub(super) fn letters_of(label: &str) -> String {
+    let name = label.chars().take_while(|c| !matches!(c, '(' | '['));
+    name.filter(char::is_ascii_alphabetic).map(|c| c.to_ascii_lowercase()).collect()
+}
+
 /// Gives each the shortest key that none of the others answers to.
 pub(super) fn give_keys(listings: &mut [Listing]) {
     for index in 0..listings.len() {
@@ -121,8 +174,7 @@ pub(super) fn give_keys(listings: &mut [Listing]) {
 
 /// One short line, without whatever could steer a terminal or reverse the text around it.
 pub(super) fn printable(text: &str) -> String {
-    let steers = |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    let kept = text.trim().chars().take(LONGEST_TEXT).map(|c| if steers(c) { ' ' } else { c });
+    let kept = text.trim().chars().take(LONGEST_TEXT).map(|c| if crate::text::steers(c) { ' ' } else { c });
     canonical_label(String::from_iter(kept).trim())
 }
 

@@ -14,6 +14,10 @@ use crate::source::{SourceEvent, Timebase};
 pub(crate) const MARKERS: &str = "markers";
 /// An inlet ends after 15 s of silence, which is nothing unusual here, so a new one takes over before that.
 const RENEWAL: Duration = Duration::from_secs(10);
+/// Texts that come more slowly than this could each be a cue.
+const SLOWEST_TEXT_CHANNEL_HZ: f64 = 10.0;
+/// Stamps jitter by less, and cues come further apart.
+const HELD_S: f64 = 0.15;
 const STARTS: [&str; 3] = ["start", "begin", "onset"];
 const ENDS: [&str; 3] = ["end", "stop", "offset"];
 const SEPARATORS: [char; 6] = [' ', '_', '/', ':', '-', '.'];
@@ -59,6 +63,30 @@ impl Meaning {
     }
 }
 
+/// Tells the markers of a stream with a steady rate from the samples that only hold a code, or idle at 0.
+pub(crate) struct HeldCodes {
+    rate_hz: f64,
+    is_text: bool,
+    previous: (f64, String),
+}
+
+impl HeldCodes {
+    /// `rate_hz` is 0 for a stream without one.
+    pub(crate) fn new(rate_hz: f64, is_text: bool) -> Self {
+        Self { rate_hz, is_text, previous: (f64::NEG_INFINITY, String::new()) }
+    }
+
+    /// Scripts state any rate for their markers, so a repeat is held only if it really comes at that rate.
+    pub(crate) fn is_marker(&mut self, at_s: f64, text: &str) -> bool {
+        let (previous_s, previous) = std::mem::replace(&mut self.previous, (at_s, text.to_owned()));
+        let is_channel =
+            if self.is_text { self.rate_hz >= SLOWEST_TEXT_CHANNEL_HZ } else { self.rate_hz > 0.0 };
+        let is_held = previous == text && at_s - previous_s <= HELD_S.max(2.5 / self.rate_hz);
+        let is_idle = !self.is_text && text.split(' ').all(|code| code == "0");
+        !(text.is_empty() || (is_channel && (is_held || is_idle)))
+    }
+}
+
 /// It waits for a stream that is not there, since an experiment's script often starts after the recording.
 pub(crate) struct MarkerReceiver {
     _worker: Worker,
@@ -93,7 +121,7 @@ struct Listener {
     check: StampCheck,
     /// What came while the next inlet was being opened, and so may come through that one too.
     overlap: Vec<(u64, String)>,
-    previous_text: String,
+    held: HeldCodes,
     absence: Option<String>,
 }
 
@@ -106,7 +134,7 @@ impl Listener {
             heard: Instant::now(),
             check: StampCheck::default(),
             overlap: Vec::new(),
-            previous_text: String::new(),
+            held: HeldCodes::new(0.0, true),
             absence: None,
             choice,
             timebase,
@@ -126,6 +154,7 @@ impl Listener {
         match outcome {
             Some(Ok(inlet)) => {
                 if self.inlet.is_none() {
+                    self.held = HeldCodes::new(inlet.listing.rate_hz, inlet.listing.is_text());
                     emit(SourceEvent::Back {
                         stream: MARKERS,
                         at_s: self.timebase.now_s() - inlet.age().as_secs_f64(),
@@ -147,7 +176,7 @@ impl Listener {
 
     fn take_markers(&mut self, is_renewing: bool, emit: &Emit) {
         let Some(inlet) = &mut self.inlet else { return };
-        let (correction_s, is_trigger_channel) = (timing::correction_s(inlet), inlet.listing.rate_hz > 0.0);
+        let correction_s = timing::correction_s(inlet);
         inlet.take_texts(|stamp_s, texts| {
             self.heard = Instant::now();
             let marker = (stamp_s.to_bits(), printable(&texts.join(" ")));
@@ -156,15 +185,10 @@ impl Listener {
             } else if let Some(twin) = self.overlap.iter().position(|earlier| *earlier == marker) {
                 return drop(self.overlap.swap_remove(twin));
             }
-            // A channel with a steady rate repeats its code, and idles at 0.
-            let text = marker.1;
-            let is_repeat = std::mem::replace(&mut self.previous_text, text.clone()) == text;
-            if text.is_empty()
-                || (is_trigger_channel && (is_repeat || text.split(' ').all(|code| code == "0")))
-            {
+            let (text, stamp_s) = (marker.1, timing::usable_s(stamp_s));
+            if !self.held.is_marker(stamp_s, &text) {
                 return;
             }
-            let stamp_s = timing::usable_s(stamp_s);
             let shift_s = self.check.shift_s(stamp_s, network::now_s() - correction_s);
             let at_s = stamp_s + shift_s + correction_s + self.bridge.ahead_s();
             emit(SourceEvent::Marker(StreamMarker {
@@ -179,6 +203,24 @@ impl Listener {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_repeat_is_a_marker_unless_it_comes_at_the_streams_rate() {
+        let kept = |rate_hz: f64, is_text: bool, step_s: f64| {
+            let mut held = HeldCodes::new(rate_hz, is_text);
+            let texts = (0..).zip(["7", "7", "0", "7"]);
+            String::from_iter(
+                texts
+                    .filter(|&(at, text)| held.is_marker(f64::from(at) * step_s, text))
+                    .map(|(_, text)| text),
+            )
+        };
+        assert_eq!([kept(0.0, false, 0.01), kept(100.0, true, 2.0), kept(1.0, true, 1.0)], ["7707"; 3]);
+        assert_eq!(
+            [kept(100.0, true, 0.01), kept(100.0, false, 0.01), kept(1.0, false, 1.0)],
+            ["707", "77", "77"]
+        );
+    }
 
     #[test]
     fn a_word_at_either_end_starts_or_ends_a_label() {

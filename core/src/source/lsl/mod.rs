@@ -2,14 +2,18 @@
 //!
 //! [`scan`] gives a [`Listing`] of each stream, and a [`Selection`] says which to record. A `Receiver` turns
 //! those into a source's events, and a `MarkerReceiver` adds a marker stream to any source. Each keeps its
-//! streams coming with a `Seeker`, and puts their time stamps on the timebase with `timing` and `spacing`.
-//! A `Publisher` is the way out. Only `network` names the `labstream` crate, and nothing opens a socket
-//! until one of these is asked for.
+//! streams coming with a `Seeker`, and puts their time stamps on the timebase with `timing`, `pace` and
+//! `spacing`.
+//! A `Publisher` is the way out. Only `network` and `discovery` name the `labstream` crates, and nothing
+//! opens a socket until one of these is asked for.
 
+mod discovery;
 mod feed;
 mod listing;
+mod marker_segments;
 mod markers;
 mod network;
+mod pace;
 mod publisher;
 mod receiver;
 mod seeker;
@@ -21,8 +25,9 @@ use std::thread::JoinHandle;
 use std::time::Duration;
 
 pub use listing::{Listing, Role};
+pub(crate) use marker_segments::{INSTANT_S, MarkerSegments};
 pub use markers::MarkerChoice;
-pub(crate) use markers::{MARKERS, MarkerReceiver, Meaning, StreamMarker};
+pub(crate) use markers::{HeldCodes, MARKERS, MarkerReceiver, Meaning, StreamMarker};
 pub use publisher::PUBLISHING_WARNING;
 pub(crate) use publisher::Publisher;
 pub(crate) use receiver::Receiver;
@@ -33,7 +38,7 @@ use crate::error::contain_panic;
 use crate::{Error, Progress, Result};
 
 /// A slow computer answers late.
-const SCAN_TIME: Duration = Duration::from_millis(1200);
+const SCAN_TIME: Duration = Duration::from_millis(1000);
 const MOST_LISTED: usize = 200;
 /// How often the inlets are emptied.
 const POLL: Duration = Duration::from_millis(10);

@@ -48,11 +48,21 @@ fn connect(selection: &Selection, emit: &Emit, stop: &Progress) -> Result<Vec<Fe
     if choices.is_empty() {
         return Err(Error::invalid("choose a stream of EMG or of motion"));
     }
+    let mut opened = Vec::from_iter(choices.iter().copied().cloned().zip(open_all(&choices, stop)?));
+    let first = opened[0].1.1.listing.clone();
+    let has_emg = selection.emg.is_some()
+        && (selection.motion.is_some() || first.role() != Some(Role::Motion) || first.is_mixed());
+    if let Some(motion) = opened[0].0.motion_within(&first).filter(|_| has_emg && selection.motion.is_none())
+    {
+        opened.extend(open_all(&[&motion], stop)?.pop().map(|open| (motion, open)));
+    }
     let mut feeds = Vec::new();
-    for (index, (choice, (seeker, mut inlet))) in choices.iter().zip(open_all(&choices, stop)?).enumerate() {
-        let (listing, columns) = (inlet.listing.clone(), choice.columns(&inlet.listing)?);
-        let is_motion_alone = selection.motion.is_none() && listing.role() == Some(Role::Motion);
-        let mut info = if index == 0 && selection.emg.is_some() && !is_motion_alone {
+    for (index, (choice, (seeker, mut inlet))) in opened.into_iter().enumerate() {
+        let (listing, role) =
+            (inlet.listing.clone(), if index == 0 && has_emg { Role::Emg } else { Role::Motion });
+        let columns = choice.columns(&listing, role)?;
+        let mut info = if role == Role::Emg {
+            choice.warning(&listing).into_iter().for_each(|warning| emit(SourceEvent::Warning(warning)));
             selection.emg_info(&listing, &columns)?
         } else {
             selection::motion_info(&listing, &columns)
@@ -104,30 +114,35 @@ fn measured_rate_hz(listing: Listing, first: &Delivery) -> Result<f64> {
 }
 
 fn run(mut feeds: Vec<Feed>, mut bridge: Bridge, emit: &Emit, stop: &Progress) -> Result<()> {
-    let names = Vec::from_iter(feeds.iter().map(|feed| feed.name.as_str())).join(" and ");
-    let streams = feeds.iter().map(|feed| feed.info.clone()).collect();
+    let deadline = Instant::now() + CONNECT_TIMEOUT;
+    let mut poll = |feeds: &mut [Feed]| {
+        let ahead_s = bridge.ahead_s();
+        feeds.iter_mut().for_each(|feed| feed.poll(ahead_s, emit));
+    };
+    let pause = || stop.check().map(|()| std::thread::sleep(POLL));
+    while feeds[0].last_s.is_none() || feeds.iter().any(Feed::is_being_measured) {
+        if let Some(absence) = feeds[0].absence.take_if(|_| Instant::now() > deadline) {
+            return Err(Error::Device(absence));
+        }
+        pause()?;
+        poll(&mut feeds);
+    }
+    let mut names = Vec::from_iter(feeds.iter().map(|feed| feed.name.as_str()));
+    names.dedup();
+    let names = names.join(" and ");
+    let streams = feeds.iter_mut().map(Feed::final_info).collect();
     let source = SourceInfo::without_armband(
         format!("{names} (LSL)"),
         streams,
         names.contains(super::publisher::SIMULATED),
     );
-    let deadline = Instant::now() + CONNECT_TIMEOUT;
-    // What the owner has been told of each one's absence. `None` until the first sample.
-    let mut told: Option<Vec<Option<String>>> = None;
+    emit(SourceEvent::Connected(Box::new(source.clone())));
+    // What the owner has been told of each one's absence.
+    let mut told = vec![None; feeds.len()];
     loop {
-        let ahead_s = bridge.ahead_s();
-        feeds.iter_mut().for_each(|feed| feed.poll(ahead_s, emit));
-        if told.is_none() && feeds[0].last_s.is_some() {
-            emit(SourceEvent::Connected(Box::new(source.clone())));
-            told = Some(vec![None; feeds.len()]);
-        }
-        if let Some(told) = &mut told {
-            pass_on(&mut feeds, told, &source, emit);
-        } else if let Some(absence) = feeds[0].absence.take_if(|_| Instant::now() > deadline) {
-            return Err(Error::Device(absence));
-        }
-        stop.check()?;
-        std::thread::sleep(POLL);
+        pass_on(&mut feeds, &mut told, &source, emit);
+        pause()?;
+        poll(&mut feeds);
     }
 }
 

@@ -8,9 +8,10 @@ use super::network::{self, Advert, Inlet};
 use crate::{Error, Result};
 
 /// One wave of queries.
-const SEARCH_TIME: Duration = Duration::from_millis(300);
-/// Each wave goes to every computer of the network.
-const RETRY_PAUSE: Duration = Duration::from_millis(500);
+const SEARCH_TIME: Duration = Duration::from_millis(400);
+/// Each wave goes to every computer of the network, so the pause doubles with each that finds nothing.
+const FIRST_PAUSE: Duration = Duration::from_millis(500);
+const LONGEST_PAUSE: Duration = Duration::from_secs(2);
 const MOST_NAMED: usize = 6;
 
 pub(super) struct Seeker {
@@ -19,11 +20,18 @@ pub(super) struct Seeker {
     known: Option<Advert>,
     attempt: Option<JoinHandle<Result<(Advert, Inlet)>>>,
     next_attempt: Instant,
+    pause: Duration,
 }
 
 impl Seeker {
     pub(super) fn new(key: &str) -> Self {
-        Self { key: listing::printable(key), known: None, attempt: None, next_attempt: Instant::now() }
+        Self {
+            key: listing::printable(key),
+            known: None,
+            attempt: None,
+            next_attempt: Instant::now(),
+            pause: FIRST_PAUSE,
+        }
     }
 
     /// Starts an attempt if one is due, and gives the outcome of one that has ended. An [`Error::Device`] may
@@ -35,7 +43,8 @@ impl Seeker {
         }
         let outcome =
             self.attempt.take_if(|attempt| attempt.is_finished())?.join().unwrap_or(Err(Error::Panicked));
-        self.next_attempt = Instant::now() + RETRY_PAUSE;
+        self.next_attempt = Instant::now() + if outcome.is_ok() { FIRST_PAUSE } else { self.pause };
+        self.pause = if outcome.is_ok() { FIRST_PAUSE } else { LONGEST_PAUSE.min(2 * self.pause) };
         Some(outcome.map(|(advert, inlet)| {
             self.known = Some(advert);
             inlet

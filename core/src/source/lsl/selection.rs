@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::listing::Listing;
+use super::listing::{Listing, Role, letters_of, sensor_in};
 use crate::session::{Channel, EMG, IMU, StreamInfo};
 use crate::{Error, Result};
 
@@ -13,7 +13,7 @@ const RESERVED_NAMES: [&str; 3] = ["time_s", "arrival_s", "slot"];
 pub struct StreamChoice {
     /// A [`Listing::key`].
     pub key: String,
-    /// Numbers from 1, ranges such as `3-8`, or names, in the order wanted; none for all.
+    /// Numbers from 1, ranges such as `3-8`, or names, in the order wanted; none for all that fit.
     pub channels: Vec<String>,
     /// The same, of those to leave out.
     pub left_out: Vec<String>,
@@ -37,7 +37,7 @@ impl Selection {
         StreamInfo::check_notch(self.notch_hz)?;
         let names = columns.iter().map(|&column| listing.channel_name(column));
         Ok(StreamInfo {
-            ring: Some(self.ring.unwrap_or(listing.seems_a_ring() && columns.len() == listing.channel_count)),
+            ring: Some(self.ring.unwrap_or(listing.seems_a_ring() && columns.len() == 8)),
             envelope: self.envelope,
             notch_hz: self.notch_hz,
             ..stream_info(EMG, listing, columns, names)
@@ -46,10 +46,37 @@ impl Selection {
 }
 
 impl StreamChoice {
+    /// The motion that a stream of EMG carries too, unless its channels were chosen by hand.
+    pub(super) fn motion_within(&self, listing: &Listing) -> Option<Self> {
+        let is_wanted =
+            self.channels.is_empty() && listing.is_mixed() && self.columns(listing, Role::Motion).is_ok();
+        is_wanted.then(|| self.clone())
+    }
+
+    /// Names the channels that are neither taken for muscles nor for motion, though nobody left them out.
+    pub(super) fn warning(&self, listing: &Listing) -> Option<String> {
+        let mut taken =
+            [listing.columns_for(Role::Emg), named_columns(&self.left_out, listing).ok()?].concat();
+        taken.extend(
+            listing
+                .columns_for(Role::Motion)
+                .into_iter()
+                .filter(|&column| listing.sensor_of(column).is_some()),
+        );
+        let others = (0..listing.channel_count).filter(|column| !taken.contains(column));
+        let names = Vec::from_iter(others.map(|column| listing.channel_name(column))).join(", ");
+        (self.channels.is_empty() && !names.is_empty()).then(|| {
+            format!(
+                "the stream {} describes {names} as no EMG, so they are left out; --channels chooses others",
+                listing.name
+            )
+        })
+    }
+
     /// The indices of the chosen channels.
-    pub(super) fn columns(&self, listing: &Listing) -> Result<Vec<usize>> {
+    pub(super) fn columns(&self, listing: &Listing, role: Role) -> Result<Vec<usize>> {
         let mut columns = match &self.channels[..] {
-            [] => Vec::from_iter(0..listing.channel_count),
+            [] => listing.columns_for(role),
             chosen => named_columns(chosen, listing)?,
         };
         let mut unwanted = HashSet::<usize>::from_iter(named_columns(&self.left_out, listing)?);
@@ -88,7 +115,7 @@ fn named_columns(terms: &[String], listing: &Listing) -> Result<Vec<usize>> {
 /// `columns` of `listing` as the session's motion, with the names that recognition knows the axes by. Three or
 /// six that name no sensor are an accelerometer and then a gyroscope, as in an imported file.
 pub(super) fn motion_info(listing: &Listing, columns: &[usize]) -> StreamInfo {
-    let mut sensors = Vec::from_iter(columns.iter().map(|&column| sensor_of(listing, column)));
+    let mut sensors = Vec::from_iter(columns.iter().map(|&column| listing.sensor_of(column)));
     if sensors.iter().all(Option::is_none) && [3, 6].contains(&sensors.len()) {
         let first = sensor_in(&listing.kind).unwrap_or("acc");
         let second = if first == "gyro" { "acc" } else { "gyro" };
@@ -103,28 +130,6 @@ pub(super) fn motion_info(listing: &Listing, columns: &[usize]) -> StreamInfo {
         format!("{sensor}_{}", own_axis.unwrap_or(axes[earlier % axes.len()]))
     });
     stream_info(IMU, listing, columns, names)
-}
-
-fn sensor_of(listing: &Listing, column: usize) -> Option<&'static str> {
-    let channel = listing.channels.get(column)?;
-    sensor_in(&channel.label).or_else(|| sensor_in(&channel.kind))
-}
-
-fn sensor_in(text: &str) -> Option<&'static str> {
-    match letters_of(text).as_str() {
-        "ax" | "ay" | "az" => Some("acc"),
-        "gx" | "gy" | "gz" => Some("gyro"),
-        "qw" | "qx" | "qy" | "qz" => Some("quat"),
-        other => [("acc", "acc"), ("gyr", "gyro"), ("quat", "quat")]
-            .into_iter()
-            .find_map(|(part, sensor)| other.contains(part).then_some(sensor)),
-    }
-}
-
-/// In lower case, and without a unit in brackets.
-fn letters_of(label: &str) -> String {
-    let name = label.chars().take_while(|c| !matches!(c, '(' | '['));
-    name.filter(char::is_ascii_alphabetic).map(|c| c.to_ascii_lowercase()).collect()
 }
 
 fn stream_info(
@@ -164,13 +169,31 @@ mod tests {
             let terms = |list: &str| list.split_whitespace().map(String::from).collect();
             let choice =
                 StreamChoice { key: String::new(), channels: terms(channels), left_out: terms(left_out) };
-            choice.columns(&listing("EMG", "a,b,c-d,e,f")).ok()
+            choice.columns(&listing("EMG", "a,b,c-d,e,f"), Role::Emg).ok()
         };
         assert_eq!(columns("f 1-3 1", "b"), Some(vec![4, 0, 2]));
         assert_eq!(columns("", "c-d 5"), Some(vec![0, 1, 3]));
         for (channels, left_out) in [("0", ""), ("6", ""), ("3-2", ""), ("", "g"), ("", "1-5")] {
             assert_eq!(columns(channels, left_out), None, "{channels} without {left_out}");
         }
+    }
+
+    #[test]
+    fn a_stream_of_muscles_and_motion_is_parted() {
+        let mut mixed = listing("EMG", "e1,AccX,AccY,Flexor accessorius,MagX,count");
+        (mixed.channels[0].kind, mixed.channels[5].kind) = ("EMG".into(), "Counter".into());
+        let choice = StreamChoice::default();
+        assert_eq!(
+            [Role::Emg, Role::Motion].map(|role| choice.columns(&mixed, role).unwrap()),
+            [[0, 3], [1, 2]]
+        );
+        assert!(
+            choice.motion_within(&mixed).is_some()
+                && choice.warning(&mixed).unwrap().contains("MagX, count as")
+        );
+        let by_hand = StreamChoice { channels: vec!["1-3".into()], ..choice };
+        assert!(by_hand.motion_within(&mixed).is_none() && by_hand.warning(&mixed).is_none());
+        assert!(!listing("IMU", "AccX,AccY,AccZ,MagX").is_mixed());
     }
 
     #[test]

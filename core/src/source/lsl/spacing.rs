@@ -20,6 +20,8 @@ const MEMORY_S: f64 = 0.5;
 /// Assumed until it has been measured.
 const FIRST_JITTER_S: f64 = 0.005;
 const JITTERS_TOLERATED: f64 = 4.0;
+/// A sender that slows down by more than times can bend gets gaps, so that its samples never lag by more.
+const MOST_TOLERATED_S: f64 = 0.08;
 
 struct Waiting<T> {
     stamp_s: f64,
@@ -49,6 +51,11 @@ impl<T> Spacing<T> {
         }
     }
 
+    /// Before the first sample has been settled.
+    pub(super) fn set_period(&mut self, period_s: f64) {
+        self.period_s = period_s;
+    }
+
     /// Takes samples that arrived together, with their stamps.
     pub(super) fn deliver(&mut self, samples: impl IntoIterator<Item = (f64, T)>) {
         self.deliveries += 1;
@@ -60,7 +67,7 @@ impl<T> Spacing<T> {
     pub(super) fn next(&mut self, is_last: bool) -> Option<(f64, T)> {
         let stamp_s = self.waiting.front()?.stamp_s;
         let due_s = self.last_s.map_or(stamp_s, |last_s| last_s + self.period_s);
-        let tolerance_s = (0.5 * self.period_s).max(JITTERS_TOLERATED * self.jitter_s);
+        let tolerance_s = (0.5 * self.period_s).max(MOST_TOLERATED_S.min(JITTERS_TOLERATED * self.jitter_s));
         let lost_s = self.lost_s(due_s, tolerance_s, is_last)?;
         let late_s = stamp_s - due_s - lost_s;
         // One wild stamp must not teach much.
@@ -159,6 +166,13 @@ mod tests {
         let times_s = spaced(&stamps_s, 20);
         assert_eq!(gaps(&times_s), [30_000]);
         assert!(worst_s(&times_s[..9900], &truth_s[..9900]) < 0.004 && worst_s(&times_s, &truth_s) < 0.04);
+    }
+
+    #[test]
+    fn a_sender_that_slows_down_to_half_its_rate_does_not_fall_behind() {
+        let truth_s =
+            Vec::from_iter((0..30_000).map(|number| f64::from(number + (number - 5000).max(0)) * PERIOD_S));
+        assert!(worst_s(&spaced(&truth_s, 20), &truth_s) < 0.1);
     }
 
     #[test]

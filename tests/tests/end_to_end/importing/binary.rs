@@ -244,3 +244,16 @@ fn brainvision_has_its_samples_and_markers_beside_its_header() {
     );
     assert_eq!(marks(&imported.session), "S  7 0.10-0.11");
 }
+
+#[test]
+fn xdf_markers_become_segments_that_neither_a_dropout_nor_a_false_rate_shifts() {
+    let cues = [(10.0, "start a"), (19.0, "end a"), (23.0, "start a"), (30.0, "end a")];
+    for rate_hz in [250, 120] {
+        let numbers = (0..20 * rate_hz).chain(21 * rate_hz + rate_hz / 2..40 * rate_hz);
+        let session = import(files::xdf_of(numbers, rate_hz as f64, &cues), "").session;
+        assert_eq!((marks(&session), session.gaps().len()), ("a 10.00-19.00, a 23.00-30.00".into(), 1));
+        let emg = session.emg().unwrap();
+        let mut samples = emg.times_s().iter().zip(emg.frames().values());
+        assert!(samples.all(|(time_s, &number)| (time_s - f64::from(number) / rate_hz as f64).abs() < 0.002));
+    }
+}

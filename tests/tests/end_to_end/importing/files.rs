@@ -239,6 +239,20 @@ pub(crate) fn xdf() -> Vec<u8> {
     chunks.concat()
 }
 
+/// EMG that states 250 Hz, of which each sample is its own number. `cues` are on the same clock.
+pub(crate) fn xdf_of(numbers: impl Iterator<Item = usize>, true_hz: f64, cues: &[(f64, &str)]) -> Vec<u8> {
+    let sample = |number: usize| {
+        let time_s = 70.0 + number as f64 / true_hz + f64::from(noise(number, 5)) * 2e-5;
+        xdf_sample(1, Some(time_s), &short(number))
+    };
+    let cue = |&(at_s, text): &(f64, &str)| {
+        xdf_sample(2, Some(70.0 + at_s), &[&[1, text.len() as u8], text.as_bytes()].concat())
+    };
+    let headers =
+        [b"XDF:".to_vec(), xdf_stream(1, "EMG", 1, 250, "int16"), xdf_stream(2, "Markers", 1, 100, "string")];
+    headers.into_iter().chain(numbers.map(sample)).chain(cues.iter().map(cue)).flatten().collect()
+}
+
 /// One of each format, with a stated rate or times.
 pub(crate) fn of_every_format() -> Vec<(&'static str, Vec<u8>)> {
     let table = super::lines("time_s,emg1,emg2\n", 40, |row| {

@@ -40,8 +40,8 @@ fn pylsl_reads_a_calibrations_samples_prompts_and_marks() {
             ["EMG", "IMU", "Prompts", "Marks"],
         );
         assert_eq!(
-            json!([emg["type"], emg["rate_hz"], emg["labels"][7], imu["units"][3]]),
-            json!(["EMG", 200.0, "emg8", "deg/s"])
+            json!([emg["type"], emg["rate_hz"], emg["labels"][7], imu["units"][3], emg["can_drop_samples"]]),
+            json!(["EMG", 200.0, "emg8", "deg/s", "true"])
         );
         assert_eq!(
             (texts(&prompts), texts(&marks)),

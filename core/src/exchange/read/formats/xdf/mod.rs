@@ -9,8 +9,9 @@ use std::path::Path;
 use super::scalar::Scalar;
 use crate::exchange::read::arrivals;
 use crate::exchange::read::cells::Cells;
-use crate::exchange::read::contents::{Column, Contents, StatedRate, Table, Timing, instant};
+use crate::exchange::read::contents::{Column, Contents, StatedRate, Table, Timing};
 use crate::exchange::read::vocabulary::{self, Kind};
+use crate::source::lsl::{HeldCodes, MarkerSegments, Meaning, StreamMarker};
 use crate::{Error, Progress, Result, limits};
 
 const STREAM_HEADER: u16 = 2;
@@ -95,10 +96,20 @@ pub(super) fn read(path: &Path, bytes: &[u8], progress: &Progress) -> Result<Con
     }
     let origin_s = origin_s(&streams);
     contents.origin_s = Some(origin_s);
+    let last_s =
+        streams.iter().filter(|stream| !stream.is_markers()).filter_map(|stream| stream.times_s.last());
+    let (end_s, mut markers) =
+        (last_s.fold(origin_s, |end_s, &last_s| end_s.max(last_s)) - origin_s, Vec::new());
     for (mut stream, fitted_hz) in streams.into_iter().zip(rates_hz) {
         stream.times_s.iter_mut().for_each(|time_s| *time_s -= origin_s);
-        stream.add_to(&mut contents, fitted_hz);
+        if stream.is_markers() && !stream.times_s.is_empty() {
+            markers.extend(stream.markers());
+        } else {
+            stream.add_to(&mut contents, fitted_hz);
+        }
     }
+    markers.sort_by(|a, b| a.at_s.total_cmp(&b.at_s));
+    contents.events = MarkerSegments::of_all(&markers, end_s);
     Ok(contents)
 }
 
@@ -175,7 +186,7 @@ impl Stream {
             // A stream of EMG may carry its device's counter or accelerometer too, which their labels tell.
             let by_label = vocabulary::kind_of_name(text("label"));
             let declared = match (vocabulary::kind_of_name(text("type")), by_label) {
-                (Some(Kind::Motion(..)), Some(Kind::Motion(..))) | (None, Some(_)) => by_label,
+                (Some(Kind::Motion(..) | Kind::Emg), Some(Kind::Motion(..))) | (None, Some(_)) => by_label,
                 (own, _) => own.or(kind),
             };
             Column {
@@ -230,14 +241,18 @@ impl Stream {
         Some(())
     }
 
+    fn markers(self) -> impl Iterator<Item = StreamMarker> {
+        let mut held = HeldCodes::new(self.nominal_hz, self.scalar.is_none());
+        let markers =
+            self.times_s.into_iter().zip(self.texts).filter(move |(at_s, text)| held.is_marker(*at_s, text));
+        markers.map(|(at_s, text)| StreamMarker { at_s, meaning: Meaning::of(&text, None), text })
+    }
+
     fn add_to(self, contents: &mut Contents, fitted_hz: Option<f64>) {
         let steps_s = self.times_s.windows(2).map(|pair| pair[1] - pair[0]);
         let stated = |hz: f64, source: &str| StatedRate { hz, source: source.to_owned() };
         if self.times_s.is_empty() {
             return contents.unread.push(format!("stream {}, which is empty", self.name));
-        } else if self.is_markers() {
-            let markers = self.times_s.into_iter().zip(self.texts);
-            return contents.events.extend(markers.map(|(at_s, text)| instant(at_s, text)));
         }
         let rate = match fitted_hz {
             Some(hz) if (hz / self.nominal_hz - 1.0).abs() > 1e-6 => {
