@@ -2,18 +2,22 @@
 //!
 //! Runs of equal rows are counted. Each column then becomes whole numbers: multiples of a step if it has one,
 //! as most converters' values do, and otherwise its floats' bits. Those, or their differences if they are
-//! smaller, are written in a Rice code that adapts to their recent size. The bits go into JSON as base64.
+//! smaller, are written in a Rice code that adapts to their recent size. The bits go into JSON as base64,
+//! followed by a colon and a checksum, which older files lack.
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use bitstream_io::{BigEndian, BitRead, BitReader, BitWrite, BitWriter};
 use serde::{Serialize, Serializer};
 
-use crate::Frames;
+use crate::{Frames, limits};
 
 /// A quotient this large is replaced by the number itself.
 const ESCAPE: u32 = 10;
 const LONGEST_RUN: usize = 256;
+/// Real samples never pack tighter than this. Only a sensor that is stuck does, and not for more values than this.
+const MOST_VALUES_PER_BYTE: usize = 64;
+const MOST_STUCK_VALUES: usize = 1 << 24;
 /// Whole numbers up to this are exact as floats.
 const MOST_STEPS: f32 = 16_777_216.0;
 
@@ -60,15 +64,24 @@ fn pack(frames: &Frames) -> std::io::Result<String> {
         write_numbers(&mut bits, &Vec::from_iter(values.iter().map(whole)))?;
     }
     bits.byte_align()?;
-    Ok(STANDARD.encode(bytes))
+    Ok(format!("{}:{}", STANDARD.encode(&bytes), checksum(frames.width(), &bytes)))
+}
+
+fn checksum(width: usize, bytes: &[u8]) -> String {
+    let mut hasher = crc32fast::Hasher::new_with_initial(width as u32);
+    hasher.update(bytes);
+    format!("{:08x}", hasher.finalize())
 }
 
 /// `None` if `packed` is damaged.
 pub(crate) fn unpack(width: usize, packed: &str) -> Option<Frames> {
-    let bytes = STANDARD.decode(packed).ok()?;
+    let (text, sum) = packed.split_once(':').map_or((packed, None), |(text, sum)| (text, Some(sum)));
+    let bytes =
+        STANDARD.decode(text).ok().filter(|bytes| sum.is_none_or(|sum| sum == checksum(width, bytes)))?;
     let mut bits = Reader::new(&bytes);
     // Each value takes at least a bit, so a damaged count cannot ask for much memory.
     let count = Some(read_sized(&mut bits)? as usize).filter(|count| count * width <= 8 * bytes.len())?;
+    limits::has_room(12 * (count * width) as u64).then_some(())?;
     let runs = if bits.read_bit().ok()? { read_numbers(&mut bits, count)? } else { vec![1; count] };
     let mut distinct = vec![0.0; count * width];
     for column in 0..width {
@@ -79,7 +92,12 @@ pub(crate) fn unpack(width: usize, packed: &str) -> Option<Frames> {
         }
     }
     runs.iter().all(|run| (1..=LONGEST_RUN as i32).contains(run)).then_some(())?;
-    let mut values = Vec::with_capacity(runs.iter().map(|&run| run as usize * width).sum());
+    let total: usize = runs.iter().map(|&run| run as usize * width).sum();
+    // Many stuck pieces add up, so each must leave room for the largest.
+    let is_stuck = total > MOST_VALUES_PER_BYTE * bytes.len();
+    let needed_bytes = 16 * if is_stuck { MOST_STUCK_VALUES } else { total };
+    ((!is_stuck || total <= MOST_STUCK_VALUES) && limits::has_room(needed_bytes as u64)).then_some(())?;
+    let mut values = Vec::with_capacity(total);
     distinct
         .chunks_exact(width)
         .zip(runs)
@@ -182,6 +200,28 @@ mod tests {
             let frames = session.emg().unwrap().frames().clone().map(|count| count * gain);
             assert!(pack(&frames).unwrap().len() < frames.values().len());
         }
+    }
+
+    #[test]
+    fn a_changed_character_is_noticed_and_older_files_need_no_checksum() {
+        let frames = crate::Simulation::new(1).text("a").unwrap().emg().unwrap().frames().slice(0..20);
+        let packed = pack(&frames).unwrap();
+        for at in 0..packed.len() {
+            let other = if packed[at..].starts_with('B') { "C" } else { "B" };
+            assert_eq!(unpack(8, &format!("{}{other}{}", &packed[..at], &packed[at + 1..])), None, "{at}");
+        }
+        assert_eq!(unpack(8, packed.split(':').next().unwrap()), Some(frames));
+    }
+
+    #[test]
+    fn a_few_bytes_cannot_claim_a_huge_size() {
+        let (mut bytes, runs) = (Vec::new(), 100_000);
+        let mut bits = Writer::new(&mut bytes);
+        write_sized(&mut bits, runs as u32).and_then(|()| bits.write_bit(true)).unwrap();
+        write_numbers(&mut bits, &vec![LONGEST_RUN as i32; runs]).unwrap();
+        write_sized(&mut bits, 0).and_then(|()| write_numbers(&mut bits, &vec![0; runs])).unwrap();
+        bits.byte_align().unwrap();
+        assert!(unpack(1, &STANDARD.encode(bytes)).is_none());
     }
 
     proptest! {

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 use inkband_core::Progress;
+use inkband_core::text::{harmless, steers};
 
 pub(super) struct Output {
     pub json: bool,
@@ -21,9 +22,9 @@ impl Output {
     ) -> Result<()> {
         let marker = (json["simulated"] == true).then(|| "Simulated data".to_owned());
         let text = if self.json {
-            format!("{json:#}")
+            escaped(&format!("{json:#}"))
         } else {
-            Vec::from_iter(marker.into_iter().chain(lines)).join("\n")
+            harmless(&Vec::from_iter(marker.into_iter().chain(lines)).join("\n"))
         };
         match writeln!(std::io::stdout(), "{text}") {
             Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(error.into()),
@@ -32,8 +33,15 @@ impl Output {
     }
 }
 
+/// JSON's own escapes leave out some of what steers a terminal.
+pub(super) fn escaped(json: &str) -> String {
+    let escape =
+        |c: char| if steers(c) && c > '~' { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() };
+    if json.bytes().all(|byte| byte <= b'~') { json.to_owned() } else { json.chars().map(escape).collect() }
+}
+
 pub(crate) fn note(text: impl AsRef<str>) {
-    writeln!(std::io::stderr(), "{}", text.as_ref()).ok();
+    writeln!(std::io::stderr(), "{}", harmless(text.as_ref())).ok();
 }
 
 pub(super) fn warn_of(warnings: &[String]) {

@@ -8,12 +8,15 @@ use super::monitor::RECENT_S;
 use crate::document::Format;
 use crate::session::{CalibrationRecord, children};
 use crate::storage;
-use crate::{Error, Result};
+use crate::{Error, Result, limits, text};
 
 const FORMAT: Format = Format { name: "inkband-plan", version: 2 };
 /// A usual pace of careful printing, with the way to the next letter.
 const LETTER_S: f64 = 1.0;
 const MOST_PROMPTS: usize = 100_000;
+/// Every prompt has a copy of its text.
+const LONGEST_PROMPT: usize = 1000;
+const MOST_FOLLOW_UPS: u32 = 100;
 const BUILT_IN: [&str; 7] = [
     include_str!("../../../assets/plans/quick-start.json"),
     include_str!("../../../assets/plans/sentences.json"),
@@ -105,7 +108,7 @@ impl Plan {
             match Self::open(&path) {
                 Ok(plan) => {
                     plans.push(plan);
-                    problems.extend(crate::text::encoding_warning(&path));
+                    problems.extend(text::encoding_warning(&path));
                 }
                 Err(error) => problems.push(error.to_string()),
             }
@@ -114,12 +117,13 @@ impl Plan {
     }
 
     pub fn open(path: &Path) -> Result<Self> {
-        Self::parse(path, &crate::text::read(path)?)
+        Self::parse(path, &text::LineReader::open(path, None)?.rest(limits::TEXT_BYTES)?)
     }
 
     /// A misspelt key is refused: ignoring it would run a different calibration from the one intended.
     fn parse(path: &Path, json: &str) -> Result<Self> {
         let plan: Self = FORMAT.parse(path, json)?;
+        plan.check_size().map_err(|problem| Error::file(path, problem))?;
         let known = plan.document();
         let given: serde_json::Map<String, serde_json::Value> = FORMAT.parse(path, json)?;
         if let Some(key) = given.keys().find(|key| known.get(key).is_none()) {
@@ -139,7 +143,22 @@ impl Plan {
         FORMAT.write(&folder.join(format!("{}.json", storage::safe_file_name(&self.name))), self)
     }
 
+    fn check_size(&self) -> Result<()> {
+        let texts = || self.labels.iter().chain(&self.lines);
+        let problem = if texts().count().saturating_mul(self.repetitions.max(1) as usize) > MOST_PROMPTS {
+            "use at most 100,000 prompts in all"
+        } else if texts().any(|text| text.chars().count() > LONGEST_PROMPT) {
+            "a label or line is longer than 1,000 characters; split it"
+        } else if self.follow_ups > MOST_FOLLOW_UPS {
+            "use at most 100 follow-ups"
+        } else {
+            return Ok(());
+        };
+        Err(Error::invalid(problem))
+    }
+
     pub fn check(&self) -> Result<()> {
+        self.check_size()?;
         let distinct = std::collections::BTreeSet::from_iter(&self.labels).len();
         let is_time = |seconds: &f64| (0.0..=3600.0).contains(seconds);
         let problem = if self.name.trim().is_empty() {
@@ -150,10 +169,8 @@ impl Plan {
             "give either labels or lines, not both"
         } else if distinct < self.labels.len() {
             "a label is listed twice; raise the repetitions instead"
-        } else if self.repetitions == 0
-            || self.asked().len().saturating_mul(self.repetitions as usize) > MOST_PROMPTS
-        {
-            "use at least one repetition, and at most 100,000 prompts in all"
+        } else if self.repetitions == 0 {
+            "use at least one repetition"
         } else if ![self.baseline_s, self.pause_s, self.break_s].iter().all(is_time)
             || !(0.5..=RECENT_S - 1.0).contains(&self.window_s)
         {
@@ -263,6 +280,23 @@ mod tests {
         };
         assert_eq!(order(Order::Blocked), "a1 a2 b1 b2 c1 c2 ");
         assert_eq!(order(Order::Shuffled), "b1 a1 c1 a2 b2 c2 ");
+    }
+
+    #[test]
+    fn a_plan_that_would_not_fit_into_memory_is_refused() {
+        for (json, cause) in [
+            (r#"{"labels": ["a"], "repetitions": 4000000000}"#.to_owned(), "100,000 prompts"),
+            (r#"{"lines": ["a"], "follow_ups": 4000000000}"#.to_owned(), "100 follow-ups"),
+            (
+                format!(r#"{{"lines": ["{}"], "repetitions": 100000}}"#, "a ".repeat(50_000)),
+                "1,000 characters",
+            ),
+        ] {
+            assert!(
+                Plan::parse(Path::new("p.json"), &json).unwrap_err().to_string().contains(cause),
+                "{cause}"
+            );
+        }
     }
 
     #[test]

@@ -17,7 +17,7 @@ impl Html {
 
 impl From<&str> for Html {
     fn from(text: &str) -> Self {
-        Self(encode_safe(text).into_owned())
+        Self(encode_safe(&crate::text::harmless(text)).into_owned())
     }
 }
 

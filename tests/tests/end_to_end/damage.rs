@@ -169,3 +169,45 @@ fn past_the_limits_a_file_is_refused_by_name() {
     sandbox.write("liar.edf", bytes);
     assert!(sandbox.json("import liar.edf --out s")["warnings"].to_string().contains("cut short"));
 }
+
+#[test]
+fn a_labels_escape_codes_never_reach_the_terminal() {
+    let (sandbox, label) = (Sandbox::default(), "a\x1b[2J\u{9b}\u{202e}");
+    let rows = (0..400).map(|row| format!("{},{}\n", noise(row, 0), if row == 9 { label } else { "" }));
+    sandbox.write("t.csv", format!("emg1,label\n{}", String::from_iter(rows)));
+    assert_eq!(sandbox.json("import t.csv --rate 200 --out s")["labels"][label], 1);
+    for command in ["info s", "info s --json", "import t.csv --rate 200 --rest-label x --out other"] {
+        let output = sandbox.output(command);
+        let said = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+        assert!(said.contains("[2J") && !said.contains(['\x1b', '\u{9b}', '\u{202e}']), "{said}");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn what_would_not_fit_into_memory_is_refused_before_it_is_read() {
+    let (sandbox, rows) = (Sandbox::default(), 300_000_000);
+    // Files without their zeros take no room on the disk.
+    let sparse = |name: &str, start: &[u8]| {
+        let file = std::fs::File::options().append(true).open(sandbox.write(name, start)).unwrap();
+        file.set_len((start.len() + rows) as u64).unwrap();
+    };
+    sparse("big.npy", &files::npy("'|i1'", false, &format!("{rows},"), &[]));
+    sparse("big.wav", &files::wav(200, 1, &[]));
+    sparse("big.csv", "1\n2\n".repeat(100_000).as_bytes());
+    for name in ["big.npy", "big.wav", "big.csv"] {
+        let mut capped = sandbox.isolated("sh");
+        capped
+            .args(["-c", r#"ulimit -v 4000000 && exec "$@""#, "sh"])
+            .arg(inkband_tests::program::executable());
+        let output = capped.args(["import", name, "--rate", "200", "--out", "s"]).output().unwrap();
+        let said = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(1) && said.contains("GB of memory"), "{name}: {said}");
+    }
+    for refusal in [
+        inkband_core::text::read(&sandbox.path("big.csv")).err(),
+        WordList::open(&sandbox.path("big.csv")).err(),
+    ] {
+        assert!(refusal.unwrap().to_string().contains("limit of 16 MiB"));
+    }
+}

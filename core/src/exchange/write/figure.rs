@@ -102,7 +102,7 @@ impl Figure {
                     writeln!(svg, "<rect x=\"{left}\" y=\"{top}\" width=\"{}\" height=\"{}\" fill={paint}/>", right - left, bottom - top)
                 }
                 Shape::Text { baseline: [x, y], size, text } => {
-                    let text = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace(|c: char| c.is_control() && c != '\t', " ");
+                    let text = html_escape::encode_text(&crate::text::harmless(text)).into_owned();
                     writeln!(svg, "<text x=\"{x:.1}\" y=\"{y:.1}\" font-family=\"sans-serif\" font-size=\"{size}\" fill={paint}>{text}</text>")
                 }
             }
@@ -187,7 +187,7 @@ mod tests {
     #[test]
     fn markup_in_a_label_stays_text() {
         let mut figure = Figure::new([10, 10]);
-        figure.text([0.0; 2], 8.0, "<b>&", [0; 4]);
-        assert!(figure.svg().contains(">&lt;b&gt;&amp;</text>"));
+        figure.text([0.0; 2], 8.0, "<b>&\u{fffe}\x1b", [0; 4]);
+        assert!(figure.svg().contains(">&lt;b&gt;&amp;  </text>"));
     }
 }
