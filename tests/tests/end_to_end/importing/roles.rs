@@ -142,3 +142,11 @@ fn three_axes_are_motion_by_their_unit_their_letter_or_their_files_name() {
     let unknown = import(lines("Bx,By,Bz\n", 100, |row| noise_cells(row, 3, ",")), "--rate 100");
     assert_eq!(unknown.roles(), "other other other");
 }
+
+#[test]
+fn a_column_of_labels_may_be_nearly_empty() {
+    let table = lines("emg1,label\n", 400, |row| {
+        format!("{},{}", noise(row, 0), if row / 10 == 1 { "a" } else { "" })
+    });
+    assert_eq!(marks(&import(table, "--rate 100").session), "a 0.10-0.20");
+}

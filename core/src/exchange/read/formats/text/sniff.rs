@@ -195,7 +195,9 @@ pub(crate) fn best_separator(lines: &[&str], options: &ImportOptions) -> char {
                 row.iter().filter(|cell| is_numeric(cell) || syntax::number_and_unit(cell).is_some());
             numbers.count() as f32 / row.iter().filter(|cell| !cell.is_empty()).count().max(1) as f32
         };
-        let width = most_common(rows.iter().map(|row| filled_width(row)));
+        // A column may be empty in most rows, as one of labels is.
+        let width =
+            most_common(rows.iter().map(|row| if separator == ' ' { filled_width(row) } else { row.len() }));
         // Any text splits at its spaces.
         let is_even =
             separator != ' ' && rows.iter().filter(|row| row.len() >= width).count() * 3 >= rows.len() * 2;
