@@ -211,3 +211,12 @@ fn what_would_not_fit_into_memory_is_refused_before_it_is_read() {
         assert!(refusal.unwrap().to_string().contains("limit of 16 MiB"));
     }
 }
+
+#[test]
+fn one_far_cell_costs_one_row() {
+    let sandbox = Sandbox::default();
+    let rows = String::from_iter((0..40).map(|row| format!("{},{}\n", noise(row, 0), noise(row, 1))));
+    sandbox.write("t.csv", format!("emg1,emg2\n{rows}{}{}1\n", "\n".repeat(100_000), ",".repeat(1000)));
+    let info = sandbox.json("import t.csv --rate 200 --out s");
+    assert!(info["streams"][0]["samples"] == 40 && info["warnings"].to_string().contains("line 100042"));
+}
