@@ -18,8 +18,8 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        # The oldest Ubuntu on offer, so that the package runs with an older C library.
-        system: [ubuntu-22.04, windows-latest, macos-latest]
+        # The oldest Ubuntu that is not deprecated, so that the package runs with an older C library.
+        system: [ubuntu-24.04, windows-latest, macos-latest]
     runs-on: ${{ matrix.system }}
     timeout-minutes: 120
     env:
@@ -38,6 +38,7 @@ jobs:
           sudo apt-get install --no-install-recommends -y dbus xvfb xdotool libxkbcommon-x11-0 libxcursor1 \
             libxi6 libxrandr2 libgl1 libegl1 libgl1-mesa-dri
           cargo test --locked -- --ignored --test-threads=1 bluetooth:: check:: mishaps:: real_window::
+      - run: cargo install --locked --features cli cargo-about@0.9.3
       - run: scripts/release
       - uses: actions/upload-artifact@v4
         with:
