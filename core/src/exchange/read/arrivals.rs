@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use crate::stats;
+use crate::{limits, stats};
 
 /// Smaller steps are the jitter of any computer's stamps.
 const SMALLEST_LOSS_S: f64 = 0.014;
@@ -72,9 +72,10 @@ pub(super) fn catch_up(times_s: &[f64], period_s: f64) -> bool {
 /// The longest time in which a driver empties its buffer.
 pub(super) const BURST_S: f64 = 0.05;
 
-/// Spaces the samples evenly between losses, and returns their rate.
+/// Spaces the samples evenly between losses, and returns their rate, unless they give no possible one.
 pub(super) fn even_out(times_s: &mut [f64]) -> Option<f64> {
-    let period_s = Some(pace(times_s, BURST_S)).filter(|&period_s| period_s > 0.0)?;
+    let period_s =
+        Some(pace(times_s, BURST_S)).filter(|period_s| limits::RATE_HZ.contains(&period_s.recip()))?;
     let mut late_s = lateness_s(times_s, period_s);
     let punctual = match burst_ends(times_s, BURST_S) {
         Some(ends) => {
