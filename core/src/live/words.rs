@@ -13,14 +13,16 @@ use crate::{Error, Result};
 const RARE_SHARE: f64 = 0.04;
 
 /// Frequencies from Google Books, of all English and of fiction, which is nearer to speech; and the rarer
-/// words of the ENABLE list.
+/// words of SCOWL.
 static ENGLISH: LazyLock<Arc<Lexicon>> = LazyLock::new(|| {
     static COUNTED: [&[common_words_all::Record]; 2] = [&cwa_1grams_english, &cwa_1grams_english_fiction];
     let counted = COUNTED.into_iter().flat_map(|records| {
         let total: f64 = records.iter().map(|record| record.freq).sum();
         records.iter().map(move |record| (record.ngram, (1.0 - RARE_SHARE) / 2.0 * record.freq / total))
     });
-    let rare = random_word::all(random_word::Lang::En);
+    let packed = &include_bytes!("../../../assets/words/scowl.txt.gz")[..];
+    let rare = std::io::read_to_string(flate2::read::GzDecoder::new(packed)).unwrap_or_default();
+    let rare = Vec::from_iter(rare.lines());
     let all = counted.chain(rare.iter().map(|&word| (word, RARE_SHARE / rare.len() as f64)));
     Arc::new(Lexicon::new(all.map(|(word, share)| (word.to_owned(), share))))
 });
