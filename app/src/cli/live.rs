@@ -190,9 +190,10 @@ impl Printer {
 
     fn print(&mut self, kind: &str, mut event: Value, line: &str) -> io::Result<()> {
         (event["event"], event["simulated"]) = (json!(kind), json!(self.is_simulated));
+        let line = inkband_core::text::harmless(line);
         let is_first = !std::mem::replace(&mut self.has_begun, true);
         match self.is_json {
-            true => writeln!(io::stdout(), "{event}"),
+            true => writeln!(io::stdout(), "{}", output::escaped(&event.to_string())),
             false if is_first && self.is_simulated => writeln!(io::stdout(), "Simulated data\n{line}"),
             false => writeln!(io::stdout(), "{line}"),
         }

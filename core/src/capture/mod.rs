@@ -5,7 +5,6 @@
 //! [`Request`]s and reads a [`Monitor`], and nothing waits for the owner: a stalled window loses nothing.
 
 pub mod lines;
-mod marker_segments;
 mod monitor;
 mod plan;
 mod prompter;

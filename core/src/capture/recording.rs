@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use super::lines::LineWatch;
-use super::marker_segments::{INSTANT_S, MarkerSegments};
 use super::prompter::{Cue, Prompter};
 use super::recorder::Recorder;
 use super::{Phase, Plan, RecordingStatus};
 use crate::segment::{Mark, Marker, PEN_GRACE_S, UNHURRIED_PEN_GRACE_S, main_burst};
 use crate::session::{Arrival, Entry, Gap, GapCause, Origin, Outage, Sample, Segment, Span, Status, Stream};
 use crate::source::lsl::StreamMarker;
+use crate::source::lsl::{INSTANT_S, MarkerSegments};
 use crate::source::{Control, Pace};
 
 /// How long the virtual writer takes to read a prompt.

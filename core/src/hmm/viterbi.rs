@@ -9,6 +9,9 @@ use rustc_hash::FxHashMap;
 
 use super::{Chains, IMPOSSIBLE, MOST_STATES, Moves};
 
+/// Where no path stands out, the beam narrows so that only this many chains stay alive (histogram pruning).
+const MOST_INSTANCES: usize = 600;
+
 /// Which chains may follow which.
 pub(crate) trait Grammar {
     /// What is remembered of the chains so far. A path starts in the default one.
@@ -78,6 +81,7 @@ struct Instance<S> {
 pub(crate) struct Decoder<G: Grammar> {
     grammar: G,
     chains: Vec<(Range<usize>, Moves)>,
+    widest_beam: f32,
     beam: f32,
     instances: Vec<Instance<G::State>>,
     places: FxHashMap<(usize, G::State), usize>,
@@ -98,6 +102,7 @@ impl<G: Grammar> Decoder<G> {
         Self {
             grammar,
             chains: chains.states.iter().cloned().zip(chains.moves.iter().map(|m| m.log_odds())).collect(),
+            widest_beam: beam,
             beam,
             instances: Vec::new(),
             places: FxHashMap::default(),
@@ -160,6 +165,12 @@ impl<G: Grammar> Decoder<G> {
 
     /// Also makes the scores relative to `best`, so that they keep their precision all day.
     fn prune(&mut self, best: f32) {
+        self.beam = (self.beam + 1.0).min(self.widest_beam);
+        if self.instances.len() > MOST_INSTANCES {
+            let mut behind = Vec::from_iter(self.instances.iter().map(|instance| best - instance.best.score));
+            self.beam =
+                self.beam.min(behind.select_nth_unstable_by(MOST_INSTANCES, f32::total_cmp).1.max(1.0));
+        }
         for place in (0..self.instances.len()).rev() {
             let instance = &mut self.instances[place];
             instance.best.score -= best;

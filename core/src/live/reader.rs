@@ -21,9 +21,13 @@ const WORD_BEAM: f32 = 25.0;
 /// longer, so it is at least this share of a letter.
 const DELAY_S: f64 = 0.36;
 const DELAY_SHARE: f32 = 0.08;
+/// A word is final this many delays after the next one's first letter.
+const WORD_DELAYS: usize = 3;
 /// A word is also final after this long without a letter, and when it has this many.
 const QUIET_S: f64 = 1.4;
 const MOST_OPEN_LETTERS: usize = 24;
+/// More letters than these, after a word that is final, are a word of their own.
+const MOST_LATE_LETTERS: usize = 2;
 /// Without a list nothing revises a letter, so a long word teaches as it goes.
 const MOST_UNTAUGHT_LETTERS: usize = 5;
 /// Observations are kept for so many letters' time.
@@ -77,6 +81,8 @@ struct Stretch {
     /// The frames up to which letters, and words, are final.
     shown: usize,
     settled: usize,
+    /// Whether a word ended there, and was not merely cut for its length.
+    is_word_settled: bool,
     /// Letters that the user has corrected since then, which must not be learnt as they were read.
     corrected: Vec<Range<usize>>,
     underway: Option<usize>,
@@ -99,6 +105,7 @@ impl Stretch {
             starts_s: Vec::new(),
             shown: 0,
             settled: 0,
+            is_word_settled: false,
             corrected: Vec::new(),
             underway: None,
         }
@@ -118,6 +125,22 @@ impl Stretch {
         Span::new(self.starts_s[rows.start], self.starts_s[rows.end.max(1) - 1] + frame_s)
     }
 
+    /// The steps of `path` that are not final. If it has come to end the last final word later, those steps are no
+    /// new word.
+    fn unsettled(&self, mut path: Vec<Step>) -> Vec<Step> {
+        let mut first =
+            path.partition_point(|step| step.middle() < self.settled && step.frames.end < self.now());
+        if self.is_word_settled && self.words.is_some() && first > 0 && path[first - 1].state.is_some() {
+            let late = path[first..].iter().take_while(|step| step.state.is_some());
+            first += if late.clone().filter_map(|step| label_of(step.chain)).count() <= MOST_LATE_LETTERS {
+                late.count()
+            } else {
+                0
+            };
+        }
+        path.split_off(first)
+    }
+
     fn keep_only(&mut self, frames: usize) {
         let dropped = self.observations.len().saturating_sub(frames);
         self.observations.drop_front(dropped);
@@ -125,6 +148,7 @@ impl Stretch {
         self.first += dropped;
         self.settled = self.settled.max(self.first);
         self.shown = self.shown.max(self.first);
+        self.words.iter_mut().chain([&mut self.letters]).for_each(|decoder| decoder.forget_until(self.first));
     }
 }
 
@@ -137,10 +161,8 @@ impl Reader {
     /// Keeps what `earlier` has learnt of the sitting, if it read with the same alphabet.
     pub(super) fn carry_on_from(&mut self, mut earlier: Self) {
         if std::sync::Arc::ptr_eq(self.day.alphabet(), earlier.day.alphabet()) {
-            earlier.observer.finish();
             earlier.last_letter.iter_mut().for_each(|(frames, _)| *frames = 0..0);
-            (self.day, self.observer, self.last_letter) =
-                (earlier.day, earlier.observer, earlier.last_letter);
+            (self.day, self.last_letter) = (earlier.day, earlier.last_letter);
         }
     }
 
@@ -236,8 +258,7 @@ impl Reader {
                 self.stretch.underway.get_or_insert(step.frames.start);
             }
         }
-        let mut path = self.stretch.words.as_ref().map_or(path, path_of);
-        path.retain(|step| step.middle() >= self.stretch.settled || step.frames.end == now);
+        let path = self.stretch.unsettled(self.stretch.words.as_ref().map_or(path, path_of));
         let settled = if delay == 0 { path.len() } else { self.settled_steps(&path, delay) };
         let has_word = path[..settled].iter().any(|step| label_of(step.chain).is_some());
         if has_word || !heard.is_empty() {
@@ -247,9 +268,14 @@ impl Reader {
             self.learn(&path[..settled]);
         }
         let stretch = &mut self.stretch;
-        stretch.settled = path[..settled].last().map_or(stretch.settled, |last| last.frames.end);
-        stretch.letters.forget_until(stretch.settled.min(stretch.shown).max(stretch.first));
-        stretch.words.iter_mut().for_each(|words| words.forget_until(stretch.settled));
+        if let Some(last) = path[..settled].last() {
+            // The word before is remembered, to know the rest of it if the path changes.
+            let before = std::mem::replace(&mut stretch.settled, last.frames.end);
+            stretch.is_word_settled =
+                last.state.is_none() || path.get(settled).is_some_and(|next| next.state.is_none());
+            stretch.letters.forget_until(before.min(stretch.shown));
+            stretch.words.iter_mut().for_each(|words| words.forget_until(before));
+        }
         heard
     }
 
@@ -269,7 +295,9 @@ impl Reader {
         for run in path.chunk_by(|a, b| a.state.is_some() == b.state.is_some()) {
             let next = start + run.len();
             let is_after_word = run[0].state.is_none() && start > 0;
-            if is_after_word && path.get(next).is_some_and(|letter| letter.frames.end + delay <= now) {
+            if is_after_word
+                && path.get(next).is_some_and(|letter| letter.frames.end + WORD_DELAYS * delay <= now)
+            {
                 settled = next;
             } else if is_after_word && run[run.len() - 1].frames.end - run[0].frames.start >= quiet {
                 settled = start;

@@ -170,15 +170,17 @@ fn windows(lookahead: isize) -> Vec<Range<isize>> {
     std::iter::once(0..1).chain(either_side).filter(|window| !window.is_empty()).collect()
 }
 
-/// The direction of the mean acceleration, if that is larger than the changes.
+/// The usual direction of a take's mean acceleration, if in most takes that is larger than the changes.
 fn gravity(layout: &Layout, takes: &[&Take]) -> Option<Vector3<f32>> {
     let axes: [usize; 3] = layout.imu_columns(SensorGroup::Acceleration).try_into().ok()?;
-    let rows = takes.iter().flat_map(|take| take.rows()).map(|(_, imu)| axes.map(|axis| imu[axis]));
-    let rows = Frames::from_rows(3, rows);
-    let mean = Vector3::from_column_slice(&rows.column_means());
-    mean.try_normalize(
-        stats::mean(rows.rows().map(|row| stats::squared_distance(row, mean.as_slice()))).sqrt(),
-    )
+    let directions = Vec::from_iter(takes.iter().filter_map(|take| {
+        let rows = Frames::from_rows(3, take.rows().map(|(_, imu)| axes.map(|axis| imu[axis])));
+        let mean = Vector3::from_column_slice(&rows.column_means());
+        mean.try_normalize(
+            stats::mean(rows.rows().map(|row| stats::squared_distance(row, mean.as_slice()))).sqrt(),
+        )
+    }));
+    directions.iter().sum::<Vector3<f32>>().try_normalize(0.0).filter(|_| 2 * directions.len() > takes.len())
 }
 
 /// Moves `means` towards `values`, as a running mean that remembers about `memory` of them.
@@ -243,15 +245,10 @@ impl Observer {
         (self.waiting > self.front.lookahead()).then(|| self.next_observation())
     }
 
-    /// The last observations before a break in the samples. What is known of gravity outlasts it.
+    /// The last observations before a break in the samples. A device may be held differently after it.
     pub(crate) fn finish(&mut self) -> Vec<Vec<f32>> {
         let last = Vec::from_iter((0..self.waiting).map(|_| self.next_observation()));
-        *self = Self {
-            frames: self.frames,
-            gravities: self.gravities,
-            tilt: self.tilt,
-            ..Self::new(&self.front)
-        };
+        *self = Self::new(&self.front);
         last
     }
 
