@@ -191,3 +191,25 @@ impl Projection {
         (&self.matrix * DVectorView::from_slice(observation, self.matrix.ncols())).data.into()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::reference::assert_close;
+
+    /// Two states at x = -3 and 3, each with a variance of 1 in x and of 100 in y, which is therefore ignored.
+    #[test]
+    fn a_worked_discriminant() {
+        let corners = [[-1.0, -10.0], [-1.0, 10.0], [1.0, -10.0], [1.0, 10.0]];
+        let rows =
+            Vec::from_iter([-3.0, 3.0].into_iter().flat_map(|centre| corners.map(|[x, y]| [centre + x, y])));
+        let mut statistics = Statistics::new(2, 2);
+        rows.iter().enumerate().for_each(|(index, row)| statistics.tally.add(index / 4, 1e5, row));
+        statistics.squares = squares(2, rows.iter().map(|row| (1e5, &row[..])));
+        let projection = Projection::fit(&statistics, &Matrix::zeros(2, 2), 1);
+        assert_close(&[projection.point(&[2.0, 7.0])[0].abs(), projection.spreads[0]], &[2.0, 9.0]);
+        // A day that adds a variance of 3 to x halves its scale.
+        let cautious = Projection::fit(&statistics, &(Matrix::identity(2, 2) * 3.0), 1);
+        assert_close(&[cautious.point(&[2.0, 7.0])[0].abs(), cautious.spreads[0]], &[1.0, 2.25]);
+    }
+}

@@ -93,3 +93,23 @@ fn ln(value: f32) -> f32 {
     let area_tangent = ratio * (1.0 + square * (1.0 / 3.0 + square * (1.0 / 5.0 + square / 7.0)));
     ((bits >> MANTISSA_BITS) as f32 - 127.0) * std::f32::consts::LN_2 + 2.0 * area_tangent
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    proptest::proptest! {
+        #![proptest_config(crate::seeded())]
+        #[test]
+        fn every_lane_follows_the_formula(values in proptest::collection::vec(-30.0..30.0_f32, 6..120), variance in 0.1..9.0_f32) {
+            let (point, means) = (&values[..3], Frames::from_values(3, values[3..].to_vec()));
+            let mut scores = Vec::new();
+            Densities::new(&means, &vec![variance; means.len()], 8.0, 0.5).score(point, &mut scores);
+            assert_eq!(scores.len(), means.len());
+            for (mean, score) in means.rows().zip(scores) {
+                let square = crate::stats::squared_distance(point, mean) / variance;
+                assert!((score - 0.5 * (-1.5 * variance.ln() - 5.5 * (square / 8.0).ln_1p())).abs() < 1e-3);
+            }
+        }
+    }
+}

@@ -254,3 +254,45 @@ impl Page {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::recognise::Recognition;
+
+    /// Each letter of `text` takes half a second, from `start_s` on.
+    fn write(page: &mut Page, text: &str, start_s: f64) {
+        for (index, label) in text.chars().enumerate() {
+            let candidates = [(label, 0.99), ('#', 0.01)]
+                .map(|(label, confidence)| Candidate { label: label.into(), confidence });
+            let letter = Letter {
+                span: Span::new(0.0, 0.5).shifted(start_s + 0.5 * index as f64),
+                recognition: Recognition { candidates: candidates.into(), rejected: false, strangeness: 0.0 },
+                ink: Ink::default(),
+                signal_ink: Ink::default(),
+                take: crate::signal::Take { lead: 0, emg: crate::Frames::new(1), imu: None },
+                decided_s: 0.0,
+            };
+            page.write(&letter, WORD_PAUSE_S);
+        }
+    }
+
+    fn heard(text: &str, start_s: f64, end_s: f64, is_final: bool) -> HeardWord {
+        HeardWord { span: Span::new(start_s, end_s), text: Some(text.to_owned()), is_final }
+    }
+
+    #[test]
+    fn words_are_divided_and_revised_until_they_are_final_or_edited() {
+        let mut page = Page::default();
+        page.set_word_list(Some(WordList::common_english()));
+        write(&mut page, "tbeca", 0.0);
+        page.revise(&[heard("to", 0.0, 1.0, false), heard("era", 1.0, 2.5, false)]);
+        assert_eq!(page.text(), "to era");
+        page.revise(&[heard("the", 0.0, 1.5, true), heard("ca", 1.5, 2.5, false)]);
+        assert_eq!(Vec::from_iter(page.take_finished().iter().map(Word::text)), ["the"]);
+        page.correct_last("u", Ink::default());
+        write(&mut page, "p", 2.5);
+        page.revise(&[heard("cap", 1.5, 3.0, true)]);
+        assert_eq!((page.text().as_str(), page.is_word_open()), ("cup", false));
+    }
+}

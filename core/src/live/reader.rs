@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::vocabulary::{LetterPrice, Spelt, Vocabulary};
+use super::vocabulary::{Prices, Spelt, Vocabulary};
 use super::{HeardWord, WordList};
 use crate::Frames;
 use crate::alphabet::{Day, INSERT_LETTER, Lesson, Writing, chain_of, label_of};
@@ -14,7 +14,7 @@ use crate::recognise::Adaptation;
 use crate::session::Span;
 use crate::signal::{Observer, Placement};
 
-const LETTER_PRICE: LetterPrice = LetterPrice { weight: 1.0, each: INSERT_LETTER };
+const PRICES: Prices = Prices { unlisted: -10.0, weight: 1.0, each: INSERT_LETTER };
 const LETTER_BEAM: f32 = 20.0;
 const WORD_BEAM: f32 = 25.0;
 /// From a letter's end until it is final, in case it is the start of a longer one. A long movement may falter for
@@ -92,8 +92,7 @@ impl Stretch {
     fn new(day: &Day, Lists { words, spelling }: &Lists) -> Self {
         let alphabet = day.alphabet();
         let decoder = |listed: Option<&WordList>, beam| {
-            let vocabulary =
-                Vocabulary::new(alphabet.labels(), listed, listed.or(spelling.as_ref()), LETTER_PRICE);
+            let vocabulary = Vocabulary::new(alphabet.labels(), listed, listed.or(spelling.as_ref()), PRICES);
             Decoder::new(alphabet.writing(vocabulary), alphabet.chains(), beam)
         };
         Self {

@@ -2,7 +2,7 @@
 //! for its frames.
 
 use super::WordList;
-use super::vocabulary::{LetterPrice, Spelt, Vocabulary};
+use super::vocabulary::{Prices, Spelt, Vocabulary};
 use crate::alphabet::Language;
 use crate::hmm::{Chains, Decoder, Grammar, IMPOSSIBLE, Moves};
 use crate::recognise::Candidate;
@@ -12,7 +12,7 @@ use crate::segment::is_one_letter;
 const MISSED: f32 = -4.0;
 const STRAY: f32 = -7.0;
 /// Names follow the list's spelling only loosely, so one that is clearly written is left alone.
-const LETTER_PRICE: LetterPrice = LetterPrice { weight: 0.7, each: -0.3 };
+const PRICES: Prices = Prices { unlisted: -5.5, weight: 0.7, each: -0.3 };
 /// No letter is ruled out entirely: confidences are least trustworthy where they are smallest.
 const LEAST_CONFIDENCE: f32 = 1e-4;
 const BEAM: f32 = 14.0;
@@ -66,7 +66,7 @@ fn search(list: &WordList, seen: &[&[Candidate]], is_open: bool) -> Vec<String> 
     // Lower case first, so that a letter that was missed is put back in lower case.
     labels.sort_unstable_by(|a, b| b.cmp(a));
     labels.dedup();
-    let vocabulary = Vocabulary::new(&labels, Some(list), Some(list), LETTER_PRICE);
+    let vocabulary = Vocabulary::new(&labels, Some(list), Some(list), PRICES);
     let chains = Chains::new(vec![(1, Moves { stay: 0.0, step: 1.0, skip: 0.0 }); labels.len() + 1]);
     let mut decoder = Decoder::new(OneWord { vocabulary, labels: labels.len(), is_open }, &chains, BEAM);
     // Between the letters come frames that cost nothing to pass over, in which a missed one can be put.

@@ -9,8 +9,6 @@ use super::WordList;
 use super::lexicon::{EDGE, Lexicon, Prefix};
 use crate::alphabet::Language;
 
-/// The log chance that a word is not in the list.
-const UNLISTED: f32 = -5.5;
 /// Names and codes follow no spelling, so this share of each letter's chance is spread evenly over the labels.
 const UNSPELT_SHARE: f32 = 0.1;
 /// Where an unlisted word ends is believed only to this power, since the signal says more of that.
@@ -25,9 +23,10 @@ pub(super) enum Spelt {
     Unlisted([char; 2]),
 }
 
-/// The log chance of an unlisted word's letter is multiplied by `weight`, and then `each` is added.
+/// What an unlisted word costs: the log chance `unlisted`, and for each letter, its own times `weight`, plus `each`.
 #[derive(Clone, Copy)]
-pub(super) struct LetterPrice {
+pub(super) struct Prices {
+    pub unlisted: f32,
     pub weight: f32,
     pub each: f32,
 }
@@ -36,7 +35,7 @@ pub(super) struct LetterPrice {
 pub(super) struct Vocabulary {
     listed: Option<Arc<Lexicon>>,
     spelling: Option<Arc<Lexicon>>,
-    price: LetterPrice,
+    price: Prices,
     /// Each label in lower case, as its first letter and any others.
     labels: Vec<(char, String)>,
     by_first_letter: FxHashMap<char, Vec<usize>>,
@@ -50,7 +49,7 @@ impl Vocabulary {
         labels: &[impl AsRef<str>],
         listed: Option<&WordList>,
         spelling: Option<&WordList>,
-        price: LetterPrice,
+        price: Prices,
     ) -> Self {
         let labels = Vec::from_iter(labels.iter().map(|label| {
             let lower = label.as_ref().to_lowercase();
@@ -87,7 +86,7 @@ impl Language for Vocabulary {
         let (prefix, unlisted) = match spelt {
             Spelt::Nothing => (
                 Some(Prefix::default()),
-                Some(([EDGE; 2], if self.listed.is_some() { UNLISTED } else { 0.0 })),
+                Some(([EDGE; 2], if self.listed.is_some() { self.price.unlisted } else { 0.0 })),
             ),
             Spelt::Listed(prefix) => (Some(prefix), None),
             Spelt::Unlisted(before) => (None, Some((before, 0.0))),

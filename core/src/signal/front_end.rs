@@ -21,7 +21,7 @@ const WINDOW_EDGES: [isize; 5] = [1, 3, 5, 8, 13];
 /// The windows reach no further into the future, because every reading waits for them.
 const LOOKAHEAD_S: f64 = 0.15;
 /// In frames: the memory of the mean acceleration, which is gravity, and of the leaky integrals.
-const GRAVITY_MEMORY: f32 = 100.0;
+const GRAVITY_MEMORY: f32 = 20.0;
 const INTEGRAL_MEMORY: f32 = 16.0;
 /// Added to each power before its logarithm, as a share of the resting power.
 const FLOOR_SHARE: f32 = 0.3;

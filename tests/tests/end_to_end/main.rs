@@ -25,6 +25,7 @@ mod real_files;
 mod real_window;
 mod recognition;
 mod recording;
+mod running;
 mod salvage;
 mod stored_formats;
 mod studio;

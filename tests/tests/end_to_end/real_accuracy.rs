@@ -6,7 +6,8 @@ use inkband_core::strokes::Fit;
 use inkband_core::{Method, Settings, Split, Study};
 use inkband_tests::figures::{self, accuracy, each, last_held_out, mean};
 use inkband_tests::program::Sandbox;
-use inkband_tests::{data, following};
+use inkband_tests::{data, following, running};
+use rayon::prelude::*;
 
 #[track_caller]
 fn assert_at_least(found: f64, floor: f64, what: impl std::fmt::Debug) {
@@ -189,6 +190,41 @@ fn simulated_phrases_are_read_hands_free() {
     let scores = figures::hands_free(&last_held_out(&data::simulated_phrases()), &Settings::default());
     assert_at_most(mean(scores.iter().map(|score| score.characters.rate())), 0.26, "character error rate");
     assert_at_least(mean(scores.iter().map(|score| 1.0 - score.words_with_list.rate())), 0.70, "words");
+}
+
+#[test]
+#[ignore = "needs INKBAND_DATA"]
+fn running_handwriting_is_read_from_the_text_alone() {
+    let sets = [
+        ("running-sentences", 0.965, 0.15, 0.89),
+        ("running-words", 0.85, 0.225, 0.97),
+        ("air-words", 0.0, 0.11, 0.84),
+    ];
+    for (set, found, errors, words) in sets {
+        let writers = running::writers(set);
+        let scores = figures::column_means(Vec::from_par_iter(
+            writers.par_iter().map(running::Writer::errors_and_words),
+        ));
+        assert_at_most(scores[0], errors, set);
+        assert_at_least(scores[1], words, (set, "words"));
+        if found > 0.0 {
+            assert_at_least(
+                mean(Vec::from_par_iter(writers.par_iter().filter_map(running::Writer::found))),
+                found,
+                (set, "found"),
+            );
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs INKBAND_DATA"]
+fn running_handwriting_is_read_with_the_band_turned() {
+    let writers = running::writers("running-sentences");
+    let errors = writers
+        .par_iter()
+        .map(|writer| writer.read(&writer.test.with_band_turned(3), None).characters.rate());
+    assert_at_most(mean(Vec::from_par_iter(errors)), 0.155, "character error rate");
 }
 
 #[test]

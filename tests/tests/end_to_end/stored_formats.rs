@@ -1,7 +1,8 @@
 //! What earlier releases stored still opens, whole. The expected sums were taken with pandas.
 
 use inkband_core::capture::{Order, Plan};
-use inkband_core::{Model, Origin, Session, Span};
+use inkband_core::live::{self, Gate, Page};
+use inkband_core::{Model, Origin, Session, Span, Tier};
 use inkband_tests::program::Sandbox;
 use inkband_tests::repository;
 
@@ -64,6 +65,44 @@ fn a_model_of_version_2() {
         assert!(model.pen_path(&session, segment.span, Some(&segment.label)).unwrap().len() > 10);
     }
     assert_eq!((model.corpus().examples.len(), model.sittings().len()), (12, 2));
+}
+
+#[test]
+fn a_session_with_tiers_and_a_model_of_version_3() {
+    let session = open_copy("v3/session");
+    let texts = [Tier::Word, Tier::Line]
+        .map(|tier| Vec::from_iter(session.tier(tier).iter().map(|s| s.label.as_str())));
+    assert_eq!((labels(&session).as_str(), texts), ("LOREROLE", [vec!["LORE", "ROLE"], vec!["LORE ROLE"]]));
+    let model = Model::open(repository().join("sessions/v3/model.json")).unwrap();
+    assert_eq!((model.corpus().examples.len(), model.corpus().passages.len()), (8, 2));
+    for segment in session.segments() {
+        assert_eq!(model.recognise(&session, segment.span).unwrap().best_guess(), segment.label);
+    }
+}
+
+#[test]
+fn a_model_of_version_2_reads_hands_free() {
+    let model = Model::open(repository().join("sessions/v2/model.json")).unwrap().into();
+    let events =
+        live::replay(&model, &open_copy("v1/session"), &Gate::HandsFree.into(), &Default::default()).unwrap();
+    assert_eq!(Page::of(&events, None).text(), "ELORELOR");
+}
+
+#[test]
+fn a_line_that_was_stored_as_a_proposal_opens_as_a_line() {
+    let sandbox = Sandbox::default();
+    open_copy("v1/session").save_as(sandbox.path("s")).unwrap();
+    let line = r#"{"id": 1, "start_s": 2, "end_s": 9, "label": "EL OR", "repetition": null, "origin": "prompt", "status": "proposed"}"#;
+    sandbox.write(
+        "s/segments.json",
+        format!(r#"{{"format": "inkband-segments", "version": 1, "segments": [{line}]}}"#),
+    );
+    let session = sandbox.session("s");
+    assert_eq!(
+        Vec::from_iter(session.lines().map(|line| (line.span, line.label.as_str()))),
+        [(Span::new(2.0, 9.0), "EL OR")]
+    );
+    assert!(session.segments().is_empty());
 }
 
 #[test]
