@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use super::emissions::Emissions;
 use super::lda::{self, Projection, Statistics};
+use super::level::Levels;
 use super::shift::{self, Shift};
 use super::topology::{HESITATION, OTHER, REST};
 use super::{Alphabet, grammar};
@@ -39,6 +40,7 @@ pub(crate) struct Day {
     today: Statistics,
     projection: Projection,
     emissions: Emissions,
+    levels: Levels,
     shifts: Vec<Shift>,
     placement: Option<Placement>,
 }
@@ -52,6 +54,7 @@ impl Day {
             today: Statistics::new(alphabet.chains().state_count(), alphabet.front.width()),
             shifts: shifts.filter_map(|shift| shift(&alphabet)).collect(),
             placement: None,
+            levels: Levels::of(&alphabet, &alphabet.statistics.tally),
             projection,
             emissions,
             alphabet,
@@ -77,7 +80,11 @@ impl Day {
 
     /// Replaces `scores` by the observation's log-likelihood in every state.
     pub(crate) fn score(&self, observation: &[f32], scores: &mut Vec<f32>) {
-        self.emissions.score(&self.projection.point(&self.corrected(observation)), scores);
+        let observation = self.corrected(observation);
+        self.emissions.score(&self.projection.point(&observation), scores);
+        let unlike_writing =
+            self.alphabet.topology.reading_weight() * self.levels.log_likelihood(&observation);
+        scores[self.alphabet.topology.label_states()].iter_mut().for_each(|score| *score += unlike_writing);
     }
 
     /// For each label, the chance that it is the one letter in `frames` of `observations`.
@@ -145,10 +152,10 @@ impl Day {
     }
 
     fn fit(&mut self) {
-        let trained = &self.alphabet.statistics;
-        (self.projection, self.emissions) = self.alphabet.emissions(
-            &trained.plus(WEIGHT_IN_PROJECTION, &self.today),
-            &trained.tally.plus(WEIGHT_IN_MEAN, &self.today.tally),
-        );
+        let (alphabet, trained) = (&self.alphabet, &self.alphabet.statistics);
+        let tally = trained.tally.plus(WEIGHT_IN_MEAN, &self.today.tally);
+        (self.projection, self.emissions) =
+            alphabet.emissions(&trained.plus(WEIGHT_IN_PROJECTION, &self.today), &tally);
+        self.levels = Levels::of(alphabet, &tally);
     }
 }

@@ -6,8 +6,6 @@ use crate::Frames;
 use crate::hmm::Densities;
 
 const DEGREES_OF_FREEDOM: f32 = 16.0;
-/// Other activity may also be far from all that was trained on: its variance is then this many times as large.
-const FAR_OFF_VARIANCE: f32 = 4.0;
 /// The frames that one example gives a state are too alike to count as more than one.
 pub(super) const FRAMES_PER_EXAMPLE: f32 = 2.0;
 
@@ -47,10 +45,10 @@ impl Emissions {
         }
         let other_scales = Vec::from_iter(spreads.iter().map(|spread| (1.0 + spread).sqrt().recip()));
         let middle = Vec::from_iter(centre.iter().zip(&other_scales).map(|(centre, scale)| centre * scale));
-        let middle = Frames::from_rows(centre.len(), [&middle, &middle]);
+        let middle = Frames::from_rows(centre.len(), [middle]);
         Self {
             states: Densities::new(&means, &widened, DEGREES_OF_FREEDOM, weight),
-            other: Densities::new(&middle, &[1.0, FAR_OFF_VARIANCE], DEGREES_OF_FREEDOM, weight),
+            other: Densities::new(&middle, &[1.0], DEGREES_OF_FREEDOM, weight),
             other_log_volume: weight * other_scales.iter().map(|scale| scale.ln()).sum::<f32>(),
             other_scales,
         }
@@ -60,7 +58,7 @@ impl Emissions {
     pub(super) fn score(&self, point: &[f32], scores: &mut Vec<f32>) {
         self.other
             .score(&Vec::from_iter(point.iter().zip(&self.other_scales).map(|(x, scale)| x * scale)), scores);
-        let other = scores[0].max(scores[1]) + self.other_log_volume;
+        let other = scores[0] + self.other_log_volume;
         self.states.score(point, scores);
         (scores[HESITATION], scores[OTHER]) = (scores[REST], other);
     }

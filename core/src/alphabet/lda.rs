@@ -11,7 +11,7 @@ use crate::signal::linear::{self, Matrix};
 
 // Standard deviations from one sitting to the next.
 /// Of each muscle's log power, and of all muscles' together.
-const MUSCLE_GAIN_SD: f64 = 0.45;
+pub(super) const MUSCLE_GAIN_SD: f64 = 0.45;
 const EFFORT_SD: f64 = 0.4;
 const SHIFT_SD_PODS: f64 = 0.45;
 /// Of the motion's turn about each axis in radians, and of its size as a share.

@@ -10,6 +10,7 @@ mod emissions;
 mod flat_start;
 mod grammar;
 mod lda;
+mod level;
 mod search;
 mod shift;
 mod topology;

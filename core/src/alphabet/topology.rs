@@ -41,6 +41,8 @@ pub(super) struct Topology {
     /// Whether the move to a word has been seen.
     pub has_space: bool,
     frame_s: f32,
+    /// The median over the labels.
+    letter_frames: f32,
 }
 
 impl Topology {
@@ -53,7 +55,14 @@ impl Topology {
     ) -> Self {
         let mut durations = vec![letter; chain_of(labels)];
         (durations[LINK], durations[SPACE]) = (link, space);
-        Self { chains: Chains::default(), durations, has_space, frame_s: frame_s as f32 }.with_chains()
+        Self {
+            chains: Chains::default(),
+            durations,
+            has_space,
+            frame_s: frame_s as f32,
+            letter_frames: letter,
+        }
+        .with_chains()
     }
 
     /// With each chain as long as the median of its examples in `passages`, where it has any.
@@ -93,6 +102,7 @@ impl Topology {
         let untimed = [0.0, HESITATION_PER_S * self.frame_s, OTHER_PER_FRAME].map(lasting);
         Self {
             chains: Chains::new(untimed.into_iter().chain(self.durations[LINK..].iter().map(timed))),
+            letter_frames: stats::median(self.durations[FIRST_LABEL..].iter().copied()).max(1.0),
             ..self
         }
     }
@@ -107,7 +117,7 @@ impl Topology {
     }
 
     pub(super) fn letter_frames(&self) -> f32 {
-        stats::median(self.durations[FIRST_LABEL..].iter().copied()).max(1.0)
+        self.letter_frames
     }
 
     /// What multiplies a frame's log-likelihood when it is set against the grammar's chances.
@@ -124,7 +134,7 @@ impl Topology {
         slack: impl Fn(&Placed) -> usize,
         is_complete: bool,
     ) -> Vec<Slot> {
-        /// A letter is passed over only if there is no room for it.
+        /// A letter gives its frames to other activity only if it is too short for its chain.
         const NO_ROOM: f32 = 1e-12;
         let (mut slots, mut from, mut until) = (Vec::new(), 0, 0);
         for (index, letter) in letters.iter().enumerate() {
@@ -139,6 +149,7 @@ impl Topology {
                 present: 1.0,
                 absent: NO_ROOM,
             });
+            slots.push(Slot { chain: OTHER, frames: from..until, present: NO_ROOM, absent: 1.0 });
             from = end.saturating_sub(slack).clamp(from, until);
         }
         slots.extend(self.gap(from..frames, true, false, is_complete));

@@ -111,7 +111,7 @@ fn files_from_a_newer_version_are_refused_as_such() {
     let sandbox = Sandbox::default();
     sandbox.write("s/session.json", r#"{"format": "inkband-session", "version": 2}"#);
     sandbox.write("plan.json", r#"{"format": "inkband-plan", "version": 3}"#);
-    sandbox.write("model", r#"{"format": "inkband-model", "version": 3}"#);
+    sandbox.write("model", r#"{"format": "inkband-model", "version": 4}"#);
     sandbox.json("simulate --text a --out a");
     for arguments in ["info s", "record --plan plan.json --out t", "recognise a --model model"] {
         sandbox.fails(arguments, "newer Inkband");

@@ -43,7 +43,7 @@ fn hands_free_recovers_when_the_band_is_moved_in_the_middle() {
     let moved = demo.with_band_moved(demo.segments()[20].span.start_s - 0.2, 3, true);
     let [following, fixed] =
         [Adaptation::Following, Adaptation::Fixed].map(|how| share(&hands_free(&model, &moved, how)[40..]));
-    assert!(following >= 0.75 && fixed < 0.5, "{following} following, {fixed} fixed");
+    assert!(following >= 0.95 && fixed < following, "{following} following, {fixed} fixed");
 }
 
 /// It guards what is reached; the aim is 19.

@@ -91,6 +91,19 @@ fn a_false_or_short_text_is_refused_and_a_stray_line_is_doubted() {
 }
 
 #[test]
+fn one_mark_that_is_far_too_short_spoils_no_others() {
+    let session = Simulation::new(3).letters("ELOR", 6).unwrap();
+    let mut marks = session.segments().to_vec();
+    marks[6].span.end_s = marks[6].span.start_s + 0.04;
+    let model =
+        Model::train(&[session.with_segments(marks)], &Settings::default(), &Progress::default()).unwrap();
+    let written = Simulation::new(3).text("ROLE").unwrap();
+    let events =
+        live::replay(&Arc::new(model), &written, &Gate::HandsFree.into(), &Progress::default()).unwrap();
+    assert_eq!(Page::of(&events, None).text(), "ROLE");
+}
+
+#[test]
 fn noise_fits_no_text() {
     use rand::{RngExt, SeedableRng};
     let (sandbox, mut random) = (Sandbox::default(), rand::rngs::ChaCha8Rng::seed_from_u64(1));

@@ -10,7 +10,7 @@ fn one_click_from_first_launch_reaches_live_recognition() {
     let sandbox = Sandbox::default();
     let mut window = Window::open(&sandbox, None, 8.0);
     window.click("Try the simulated demo");
-    window.expect("Text: hello world");
+    window.expect("Text: hello world we read your hand as you write");
     window.expect("Simulated");
 
     window.click("Word mode");

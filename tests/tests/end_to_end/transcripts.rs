@@ -99,8 +99,20 @@ fn the_sentence_plan_ends_labelled_where_the_pen_was_down() {
     assert!(figures::share_on_the_pen(&session) >= 0.9, "{}", figures::share_on_the_pen(&session));
     assert!(session.label_counts().len() == 26 && session.examples().count() >= 160);
     assert!(session.segments().iter().all(|segment| segment.label.chars().count() <= 1));
+    assert_eq!((session.lines().count(), session.tier(inkband_core::Tier::Word).len()), (9, 45));
+}
+
+#[test]
+fn a_letter_with_too_few_examples_is_asked_for_again() {
+    let sandbox = Sandbox::default();
+    let lines = r#"["ROLE LORE", "LOOR REEL", "ORLE ELOR", "LEOR ZEOL"]"#;
+    sandbox.write(
+        "plan.json",
+        format!(r#"{{"name": "Words", "lines": {lines}, "repetitions": 1, "follow_ups": 1}}"#),
+    );
+    sandbox.json("record --source sim --plan plan.json --speed 1000 --out s");
     let asked_again = sandbox.session("s-more1").label_counts();
-    assert!((1..=8).contains(&asked_again.len()), "{asked_again:?}");
+    assert!(asked_again.contains_key("Z") && asked_again.len() < 5, "{asked_again:?}");
 }
 
 #[test]

@@ -15,7 +15,7 @@ const LINE_WIDTH: f32 = 22.0;
 const SECONDS_PER_DIFFICULTY: f32 = 0.135;
 
 /// In running writing a letter takes this share of the time that it takes alone.
-const RUNNING_TIME_SHARE: f32 = 0.66;
+const RUNNING_TIME_SHARE: f32 = 0.92;
 /// The share of the pairs of letters that a writer joins.
 const JOINED_SHARE: f32 = 0.4;
 
@@ -82,7 +82,7 @@ impl Writer {
                 Dice::new(&format!("join {previous}{character}"), &[self.seed]).between(0.0, 1.0)
                     < JOINED_SHARE
             });
-            let (least_s, per_root_s) = if previous.is_some() { (0.05, 0.05) } else { (0.3, 0.1) };
+            let (least_s, per_root_s) = if previous.is_some() { (0.06, 0.06) } else { (0.4, 0.1) };
             let duration_s =
                 (least_s + per_root_s * (goal - self.position).norm().sqrt()) * self.dice.factor(0.15);
             self.follow(

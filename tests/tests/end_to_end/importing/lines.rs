@@ -85,6 +85,7 @@ fn the_dialog_finds_the_text_beside_a_folder() {
     sandbox.write("day.txt", "one\ntwo\nthree\n");
     let mut window = Window::open(&sandbox, None, 1.0);
     window.drop_file(sandbox.path("day"));
+    window.expect("the sampling rate is unknown");
     window.fill("Rate (Hz)", "100");
     window.expect("The text gives 3 lines to 3 files");
     window.click("No text");
