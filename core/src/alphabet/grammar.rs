@@ -72,7 +72,7 @@ impl<L: Language> Grammar for Writing<L> {
         let end = self.stop(state);
         if end > IMPOSSIBLE {
             offer(REST, None, end + if state.is_some() { PAUSE_AFTER_WORD } else { MOVE });
-            offer(OTHER, None, end + DO_SOMETHING_ELSE);
+            offer(OTHER, None, end + if state.is_some() { PAUSE_AFTER_WORD } else { DO_SOMETHING_ELSE });
             if self.has_space {
                 offer(SPACE, None, end + MOVE_TO_WORD);
             }
