@@ -6,11 +6,11 @@ use super::topology::{HESITATION, LINK, OTHER, REST, SPACE, Topology, chain_of, 
 use crate::hmm::{Chains, Decoder, Grammar, IMPOSSIBLE};
 use crate::stats;
 
-// Log chances of entering each kind of chain.
+// Log chances of entering each kind of chain. Ending a word is dear, or a list would cut names into its own words.
 pub(super) const MOVE: f32 = -1.0;
 pub(super) const HESITATE: f32 = -3.0;
-const MOVE_TO_WORD: f32 = -3.0;
-const PAUSE_AFTER_WORD: f32 = -9.0;
+const MOVE_TO_WORD: f32 = -7.0;
+const PAUSE_AFTER_WORD: f32 = -14.0;
 const DO_SOMETHING_ELSE: f32 = -8.0;
 /// Beside a letter's own chance, since part of one letter is often much like another.
 pub(crate) const INSERT_LETTER: f32 = -2.5;

@@ -123,7 +123,7 @@ pub(crate) fn spot(
     progress: &Progress,
 ) -> Result<Vec<Vec<Placed>>> {
     /// One sitting varies less than two do, so its frames are believed more than in reading.
-    const BELIEF: f32 = 1.25;
+    const BELIEF: f32 = 1.5;
     let trainer = Trainer::on_marks(front, marked, labels, WHOLE_VIEW);
     let view = View { weight: BELIEF * trainer.topology.reading_weight(), ..WHOLE_VIEW };
     let mut search = Search::new(trainer, lines, 0, view);

@@ -18,7 +18,7 @@ const FIRST_LABEL: usize = 5;
 
 const FRAMES_PER_STATE: f32 = 1.6;
 /// In log chance. It makes a rest of more than about a second likelier to end the word than to lie in it.
-const HESITATION_PER_S: f32 = -5.0;
+const HESITATION_PER_S: f32 = -9.0;
 /// In log chance: about what the moves through a letter come to.
 const OTHER_PER_FRAME: f32 = -0.1;
 /// Neighbouring observations overlap and err together, so a letter's frames count as only so many independent ones.

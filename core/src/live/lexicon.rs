@@ -25,6 +25,7 @@ struct Node {
 pub(super) struct Lexicon {
     /// Breadth first, and in lower case.
     nodes: Vec<Node>,
+    words: usize,
     /// How often each letter follows each context of up to two, and how often anything does.
     followers: HashMap<(Context, Option<char>), f32>,
 }
@@ -38,11 +39,11 @@ impl Lexicon {
             .into_iter()
             .for_each(|(word, count)| *counts.entry(word.to_lowercase()).or_insert(0.0) += count);
         let words = Vec::from_iter(counts.iter().map(|(word, count)| (word.as_str(), *count)));
-        Self { nodes: prefix_tree(&words), followers: followers(words) }
+        Self { nodes: prefix_tree(&words), words: words.len(), followers: followers(words) }
     }
 
     pub(super) fn len(&self) -> usize {
-        self.nodes.iter().filter(|node| node.ending.is_finite()).count()
+        self.words
     }
 
     /// Each letter that words go on with, the longer prefix, and its log chance.

@@ -15,6 +15,9 @@ use crate::session::Span;
 use crate::signal::{Observer, Placement};
 
 const PRICES: Prices = Prices { unlisted: -10.0, weight: 1.0, each: INSERT_LETTER };
+/// A short list is taken to hold what will be written. One of a whole language must leave room for names.
+const OPEN_PRICES: Prices = Prices { unlisted: -8.0, weight: 1.0, each: -0.6 };
+const WHOLE_LANGUAGE_WORDS: usize = 10_000;
 const LETTER_BEAM: f32 = 20.0;
 const WORD_BEAM: f32 = 25.0;
 /// From a letter's end until it is final, in case it is the start of a longer one. A long movement may falter for
@@ -92,7 +95,13 @@ impl Stretch {
     fn new(day: &Day, Lists { words, spelling }: &Lists) -> Self {
         let alphabet = day.alphabet();
         let decoder = |listed: Option<&WordList>, beam| {
-            let vocabulary = Vocabulary::new(alphabet.labels(), listed, listed.or(spelling.as_ref()), PRICES);
+            let is_open = listed.is_some_and(|list| list.word_count() >= WHOLE_LANGUAGE_WORDS);
+            let vocabulary = Vocabulary::new(
+                alphabet.labels(),
+                listed,
+                listed.or(spelling.as_ref()),
+                if is_open { OPEN_PRICES } else { PRICES },
+            );
             Decoder::new(alphabet.writing(vocabulary), alphabet.chains(), beam)
         };
         Self {

@@ -61,12 +61,12 @@ fn letters_come_soon_a_name_can_be_written_and_a_saved_model_reads_alike() {
     let sheets = [1, 2].map(|sheet| simulation.on_sheet(sheet).text(&sentences()).unwrap());
     let model = Model::train(&sheets, &Settings::default(), &Progress::default()).unwrap();
     model.save_as(sandbox.path("model.json")).unwrap();
-    let written = simulation.text("we thank okorokova for this").unwrap();
+    let written = simulation.text("we thank inkband for this").unwrap();
     let listening = Listening { words: Some(WordList::common_english()), ..Gate::HandsFree.into() };
     let [events, again] = [model, Model::open(sandbox.path("model.json")).unwrap()]
         .map(|model| live::replay(&Arc::new(model), &written, &listening, &Progress::default()).unwrap());
     assert_eq!(events, again);
-    assert_eq!(Page::of(&events, listening.words).text(), "we thank okorokova for this");
+    assert_eq!(Page::of(&events, listening.words).text(), "we thank inkband for this");
     assert!(events.iter().filter_map(Event::letter).all(|letter| letter.decided_s - letter.span.end_s < 0.5));
 }
 
@@ -97,10 +97,9 @@ fn one_mark_that_is_far_too_short_spoils_no_others() {
     marks[6].span.end_s = marks[6].span.start_s + 0.04;
     let model =
         Model::train(&[session.with_segments(marks)], &Settings::default(), &Progress::default()).unwrap();
-    let written = Simulation::new(3).text("ROLE").unwrap();
     let events =
-        live::replay(&Arc::new(model), &written, &Gate::HandsFree.into(), &Progress::default()).unwrap();
-    assert_eq!(Page::of(&events, None).text(), "ROLE");
+        live::replay(&Arc::new(model), &session, &Gate::HandsFree.into(), &Progress::default()).unwrap();
+    assert_eq!(Page::of(&events, None).text(), "ELOR".repeat(6));
 }
 
 #[test]

@@ -63,8 +63,8 @@ fn card(ui: &mut Ui, sitting: Sitting, found: Option<&SittingFindings>, width: f
     ui.painter().rect_filled(place, 4.0, ui.visuals().extreme_bg_color);
     let warning = Some(ui.visuals().warn_fg_color);
     let labelled = match (sitting.examples(), sitting.to_review()) {
-        (0, 0) => ("Not labelled yet".to_owned(), warning),
-        (examples, 0) => (format!("{examples} labelled"), None),
+        (0, 0) if sitting.lines() == 0 => ("Not labelled yet".to_owned(), warning),
+        (examples, 0) => (crate::phrases::labelled(examples, sitting.lines()), None),
         (examples, waiting) => (format!("{examples} labelled, {waiting} to review"), warning),
     };
     let signal = match found.map(|found| &found.quality) {

@@ -27,13 +27,14 @@ impl TrainStep {
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             widgets::section(ui, "Sessions");
             let chosen = self.chosen(scene.shelf);
-            for summary in scene.shelf.sessions().filter(|summary| summary.examples > 0) {
+            for summary in scene.shelf.sessions().filter(|summary| summary.is_labelled()) {
                 let mut is_ticked = chosen.contains(&summary.path);
                 let simulated = if summary.metadata.simulated { ", Simulated" } else { "" };
-                if ui
-                    .checkbox(&mut is_ticked, format!("{} ({}{simulated})", summary.name, summary.examples))
-                    .changed()
-                {
+                let amount = match summary.examples {
+                    0 => crate::phrases::count(summary.lines, "line"),
+                    examples => examples.to_string(),
+                };
+                if ui.checkbox(&mut is_ticked, format!("{} ({amount}{simulated})", summary.name)).changed() {
                     self.ticks.insert(summary.path.clone(), is_ticked);
                 }
             }
