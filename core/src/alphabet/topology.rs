@@ -140,7 +140,13 @@ impl Topology {
         for (index, letter) in letters.iter().enumerate() {
             let (Range { start, end }, slack) = (letter.frames.clone(), slack(letter));
             until = (start + slack).clamp(until, frames);
-            slots.extend(self.gap(from..until, index == 0, letter.starts_word, is_complete));
+            let gap = match (index, letter.starts_word && self.has_space) {
+                (0, true) => Gap::BeforeFirstWord,
+                (0, false) => Gap::Outer,
+                (_, true) => Gap::BetweenWords,
+                (_, false) => Gap::BetweenLetters,
+            };
+            slots.extend(self.gap(from..until, gap, is_complete));
             (from, until) =
                 (start.saturating_sub(slack).clamp(from, until), (end + slack).clamp(until, frames));
             slots.push(Slot {
@@ -152,21 +158,29 @@ impl Topology {
             slots.push(Slot { chain: OTHER, frames: from..until, present: NO_ROOM, absent: 1.0 });
             from = end.saturating_sub(slack).clamp(from, until);
         }
-        slots.extend(self.gap(from..frames, true, false, is_complete));
+        slots.extend(self.gap(from..frames, Gap::Outer, is_complete));
         slots
     }
 
-    /// What may lie between two letters, or if it `is_outer`, before the first or after the last.
-    fn gap(&self, frames: Range<usize>, is_outer: bool, before_word: bool, is_complete: bool) -> Vec<Slot> {
+    /// What the arm may do in `frames`, where no letter is.
+    fn gap(&self, frames: Range<usize>, gap: Gap, is_complete: bool) -> Vec<Slot> {
         let slot = |chain, present, absent| Slot { chain, frames: frames.clone(), present, absent };
-        let rest = slot(REST, if is_outer { 1.0 } else { 0.02 }, 1.0);
-        let moving = match (before_word && self.has_space, is_outer) {
-            (true, true) => slot(SPACE, 1.0, 1.0),
-            (true, false) => slot(SPACE, 1.0, 1e-3),
-            (false, true) => slot(LINK, 0.1, 1.0),
-            (false, false) => slot(LINK, 1.0, 0.3),
+        let (rest, moving) = match gap {
+            Gap::BeforeFirstWord => (1.0, slot(SPACE, 1.0, 1.0)),
+            Gap::Outer => (1.0, slot(LINK, 0.1, 1.0)),
+            Gap::BetweenWords => (0.02, slot(SPACE, 1.0, 1e-3)),
+            Gap::BetweenLetters => (0.02, slot(LINK, 1.0, 0.3)),
         };
+        let rest = slot(REST, rest, 1.0);
         let other = (!is_complete).then(|| [rest.clone(), slot(OTHER, 1e-4, 1.0)]);
         other.into_iter().flatten().chain([rest.clone(), moving, rest]).collect()
     }
+}
+
+enum Gap {
+    BeforeFirstWord,
+    /// Otherwise before the first letter, or after the last.
+    Outer,
+    BetweenWords,
+    BetweenLetters,
 }
