@@ -46,12 +46,11 @@ fn hands_free_recovers_when_the_band_is_moved_in_the_middle() {
     assert!(following >= 0.95 && fixed < following, "{following} following, {fixed} fixed");
 }
 
-/// It guards what is reached; the aim is 19.
 #[test]
 fn after_the_quick_start_rest_is_quiet_and_the_first_word_is_mostly_right() {
     let trials = Vec::from_iter((1..=20).map(inkband_tests::following::after_quick_start));
     let right = trials.iter().filter(|(shown, _)| shown == "ELOR").count();
-    assert!(right >= 18 && trials.iter().map(|(_, idle)| idle).sum::<usize>() < 4, "{trials:?}");
+    assert!(right >= 19 && trials.iter().map(|(_, idle)| idle).sum::<usize>() < 4, "{trials:?}");
 }
 
 #[test]

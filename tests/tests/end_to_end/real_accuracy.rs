@@ -126,7 +126,7 @@ fn wrist_stream() {
     let studies = last_held_out(&data::wrist_stream());
     assert_at_least(adapting(&studies), 0.90, "adapting");
     let scores = figures::hands_free(&studies, &Settings::default());
-    assert_at_most(mean(scores.iter().map(|score| score.movements.rate())), 0.12, "movement error rate");
+    assert_at_most(mean(scores.iter().map(|score| score.movements.rate())), 0.10, "movement error rate");
     assert_at_most(figures::false_letters_per_minute(&scores), 0.35, "false letters");
 }
 
@@ -171,7 +171,7 @@ fn writing_is_read_from_motion() {
     );
     assert_at_least(accuracy(&digits, &settings), 0.93, "digits");
     let running = figures::hands_free(&digits, &settings);
-    assert_at_most(mean(running.iter().map(|score| score.characters.rate())), 0.09, "running digits");
+    assert_at_most(mean(running.iter().map(|score| score.characters.rate())), 0.078, "running digits");
 }
 
 #[test]
@@ -179,26 +179,26 @@ fn writing_is_read_from_motion() {
 fn digits_are_found_from_their_text() {
     let [one_line, none, slips] =
         figures::column_means(data::phone_digits().iter().map(|parts| figures::found_in_lines(&parts[1])));
-    assert_at_least(one_line, 0.98, "one line marked");
-    assert_at_least(none, 0.95, "none marked");
-    assert_at_least(slips, 0.95, "with slips");
+    assert_at_least(one_line, 0.99, "one line marked");
+    assert_at_least(none, 0.99, "none marked");
+    assert_at_least(slips, 0.985, "with slips");
 }
 
 #[test]
 #[ignore = "needs INKBAND_DATA"]
 fn simulated_phrases_are_read_hands_free() {
     let scores = figures::hands_free(&last_held_out(&data::simulated_phrases()), &Settings::default());
-    assert_at_most(mean(scores.iter().map(|score| score.characters.rate())), 0.26, "character error rate");
-    assert_at_least(mean(scores.iter().map(|score| 1.0 - score.words_with_list.rate())), 0.70, "words");
+    assert_at_most(mean(scores.iter().map(|score| score.characters.rate())), 0.20, "character error rate");
+    assert_at_least(mean(scores.iter().map(|score| 1.0 - score.words_with_list.rate())), 0.885, "words");
 }
 
 #[test]
 #[ignore = "needs INKBAND_DATA"]
 fn running_handwriting_is_read_from_the_text_alone() {
     let sets = [
-        ("running-sentences", 0.965, 0.15, 0.89),
-        ("running-words", 0.85, 0.225, 0.97),
-        ("air-words", 0.0, 0.11, 0.84),
+        ("running-sentences", 0.969, 0.147, 0.897),
+        ("running-words", 0.864, 0.221, 0.973),
+        ("air-words", 0.0, 0.112, 0.861),
     ];
     for (set, found, errors, words) in sets {
         let writers = running::writers(set);
@@ -224,7 +224,7 @@ fn running_handwriting_is_read_with_the_band_turned() {
     let errors = writers
         .par_iter()
         .map(|writer| writer.read(&writer.test.with_band_turned(3), None).characters.rate());
-    assert_at_most(mean(Vec::from_par_iter(errors)), 0.155, "character error rate");
+    assert_at_most(mean(Vec::from_par_iter(errors)), 0.148, "character error rate");
 }
 
 #[test]

@@ -61,12 +61,12 @@ fn letters_come_soon_a_name_can_be_written_and_a_saved_model_reads_alike() {
     let sheets = [1, 2].map(|sheet| simulation.on_sheet(sheet).text(&sentences()).unwrap());
     let model = Model::train(&sheets, &Settings::default(), &Progress::default()).unwrap();
     model.save_as(sandbox.path("model.json")).unwrap();
-    let written = simulation.text("we thank inkband for this").unwrap();
+    let written = simulation.text("we thank marelin for this").unwrap();
     let listening = Listening { words: Some(WordList::common_english()), ..Gate::HandsFree.into() };
     let [events, again] = [model, Model::open(sandbox.path("model.json")).unwrap()]
         .map(|model| live::replay(&Arc::new(model), &written, &listening, &Progress::default()).unwrap());
     assert_eq!(events, again);
-    assert_eq!(Page::of(&events, listening.words).text(), "we thank inkband for this");
+    assert_eq!(Page::of(&events, listening.words).text(), "we thank marelin for this");
     assert!(events.iter().filter_map(Event::letter).all(|letter| letter.decided_s - letter.span.end_s < 0.5));
 }
 
