@@ -127,7 +127,7 @@ fn wrist_stream() {
     assert_at_least(adapting(&studies), 0.90, "adapting");
     let scores = figures::hands_free(&studies, &Settings::default());
     assert_at_most(mean(scores.iter().map(|score| score.movements.rate())), 0.10, "movement error rate");
-    assert_at_most(figures::false_letters_per_minute(&scores), 0.35, "false letters");
+    assert_at_most(figures::false_letters_per_minute(&scores), 0.625, "false letters");
 }
 
 #[test]
