@@ -50,7 +50,7 @@ impl Display {
             self.xdotool("key ctrl+shift+s sleep 2 key ctrl+shift+Return sleep 2");
             !sessions(library).is_empty()
         });
-        wait_until("a line is marked", || sessions(library)[0].to_review >= 1);
+        wait_until("a line is marked", || sessions(library)[0].lines >= 1);
     }
 }
 
@@ -74,7 +74,7 @@ fn the_window_opens_records_and_finishes_its_session_when_it_is_closed() {
     display.begin_calibration(&mut studio, &library);
     display.xdotool("key ctrl+q");
     assert!(studio.succeeds(), "{}", studio.errors());
-    assert!(sessions(&library)[0].finished && sessions(&library)[0].to_review >= 1);
+    assert!(sessions(&library)[0].finished && sessions(&library)[0].lines >= 1);
     let preferences = std::fs::read_to_string(sandbox.path("home/preferences.json")).unwrap();
     assert!(preferences.contains("Virtual writer 1") && preferences.contains("720"), "{preferences}");
 }

@@ -142,7 +142,7 @@ impl RecordStep {
                 large: prompt.label.clone(),
                 is_due: phase == Phase::Writing,
                 repetition: if has_lines {
-                    "Keep the letters apart".to_owned()
+                    "Write as you usually do".to_owned()
                 } else {
                     format!("Repetition {} of {repetitions}", prompt.repetition)
                 },
