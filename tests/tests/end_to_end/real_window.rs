@@ -117,11 +117,8 @@ fn closing_rescues_a_recording_whose_folder_has_gone_and_lets_the_computer_sleep
     std::fs::remove_dir_all(path).unwrap();
     display.xdotool("key ctrl+q");
     assert!(studio.succeeds(), "{}", studio.errors());
-    assert!(
-        sandbox.session(&format!("home/.local/share/inkband/rescued/{name}")).segments()[0]
-            .label
-            .starts_with("jack")
-    );
+    let rescued = sandbox.session(&format!("home/.local/share/inkband/rescued/{name}"));
+    assert!(rescued.lines().next().unwrap().label.starts_with("jack"));
     let preferences = std::fs::read_to_string(sandbox.path("home/.config/inkband/preferences.json")).unwrap();
     assert!(preferences.contains("The whole recording") && power.may_sleep(), "{preferences}");
 }
