@@ -149,7 +149,7 @@ impl LineReader {
     }
 }
 
-pub(crate) fn check_size(path: &Path, size_bytes: u64, limit_bytes: u64) -> Result<()> {
+fn check_size(path: &Path, size_bytes: u64, limit_bytes: u64) -> Result<()> {
     let problem =
         || format!("it is larger than the limit of {} MiB for such a text; shorten it", limit_bytes >> 20);
     if size_bytes > limit_bytes { Err(Error::file(path, problem())) } else { Ok(()) }

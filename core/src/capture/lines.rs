@@ -78,8 +78,7 @@ pub fn label(path: &Path, earlier: &[Session], progress: &Progress) -> Result<Co
         return Ok(Copied::default());
     }
     let layout = Layout::of(&session)?;
-    let taught =
-        Corpus::joined(&layout, Corpus::with_passages(earlier, &layout)?.into_iter().map(|(_, part)| part));
+    let taught = Corpus::joined_with_passages(earlier, &layout)?;
     let found = align(&session, &Transcript::of(&session), Some(&taught), &progress.step(0, 2))?;
     let prompted = |segment: Segment| match segment.status {
         Status::Accepted => Segment { origin: Origin::Prompt, ..segment },
@@ -97,8 +96,7 @@ pub fn label(path: &Path, earlier: &[Session], progress: &Progress) -> Result<Co
 }
 
 fn confused(sessions: Vec<Session>, progress: &Progress) -> Result<Vec<String>> {
-    let letters_only =
-        Vec::from_iter(sessions.iter().map(|session| session.with_segments(session.segments().to_vec())));
+    let letters_only = Vec::from_iter(sessions.iter().map(Session::with_letters_only));
     let evaluation = Study::new(letters_only, Split::Folds(5)).evaluate(&Settings::default(), progress)?;
     let shares = evaluation.confusion().into_iter().map(|(label, guesses)| {
         (guesses[&label] as f32 / guesses.values().sum::<usize>().max(ENOUGH_EXAMPLES + 1) as f32, label)

@@ -281,7 +281,7 @@ impl Study {
             let is_tested = |segment: usize| {
                 fold.test.binary_search(&crate::signal::Pick { session: index, segment }).is_ok()
             };
-            for stretch in signal.stretches().into_iter().map(|stretch| signal.span_of(stretch)) {
+            for stretch in signal.stretch_spans() {
                 let region = |scored: Span| {
                     let Span { start_s, end_s } = scored.widened(CONTEXT_S);
                     Region {

@@ -71,10 +71,7 @@ impl Study {
     /// With the letters of every line marked, so that scoring it several times finds them only once.
     pub fn with_letters(&self, settings: &Settings, progress: &Progress) -> Result<Self> {
         let mut study = self.lettered(settings, |_| true, progress)?;
-        study
-            .sessions
-            .iter_mut()
-            .for_each(|session| *session = session.with_segments(session.segments().to_vec()));
+        study.sessions.iter_mut().for_each(|session| *session = session.with_letters_only());
         Ok(study)
     }
 

@@ -117,10 +117,7 @@ impl Model {
     pub fn refit(&self, today: &Session, progress: &Progress) -> Result<Self> {
         let (old, layout) = (self.corpus(), &self.corpus().layout);
         let lettered = Lettered::of(std::slice::from_ref(today), layout, &progress.step(0, 2))?;
-        let fresh = Corpus::joined(
-            layout,
-            Corpus::with_passages(&lettered.sessions, layout)?.into_iter().map(|(_, part)| part),
-        );
+        let fresh = Corpus::joined_with_passages(&lettered.sessions, layout)?;
         let placement = recognise::placement_of(&fresh.examples, old).ok_or_else(|| {
             Error::invalid(
                 "a refit needs labelled examples of letters that the model knows; three different ones work well",

@@ -45,8 +45,7 @@ impl Lettered {
             return Ok(session.clone());
         }
         let helpers = if letters < FEWEST_LETTERS_ALONE { &self.sessions[..] } else { &[] };
-        let taught =
-            Corpus::joined(layout, Corpus::with_passages(helpers, layout)?.into_iter().map(|(_, part)| part));
+        let taught = Corpus::joined_with_passages(helpers, layout)?;
         let found = align(session, &Transcript::of(session), Some(&taught), progress)?;
         let doubtful = found.doubts.iter().filter(|doubt| doubt.is_grave()).count();
         if 10 * doubtful > letters {

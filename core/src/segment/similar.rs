@@ -8,7 +8,7 @@ use crate::{Error, Progress, Result, alphabet, stats};
 pub(super) fn find(session: &Session, progress: &Progress) -> Result<Vec<Segment>> {
     let layout = Layout::of(session)?;
     let cutter = Cutter::for_session(&layout, session)?;
-    let spans = Vec::from_iter(cutter.pace.stretches().into_iter().map(|rows| cutter.pace.span_of(rows)));
+    let spans = cutter.pace.stretch_spans();
     let letter_s = stats::median(session.examples().map(|example| example.span.duration_s()));
     let (sheet, labels) = (
         Sheet::new(session, &layout, cutter, &spans, letter_s),

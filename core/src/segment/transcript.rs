@@ -43,8 +43,7 @@ impl Transcript {
         let mut parts = match self {
             Self::Parts(parts) => parts.clone(),
             Self::Whole(text) => {
-                let stretches =
-                    Vec::from_iter(cutter.pace.stretches().into_iter().map(|rows| cutter.pace.span_of(rows)));
+                let stretches = cutter.pace.stretch_spans();
                 let all_lines = Vec::from_iter(text.lines().map(String::from));
                 let written_lines =
                     Vec::from_iter(all_lines.iter().filter(|line| !line.trim().is_empty()).cloned());

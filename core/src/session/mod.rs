@@ -173,6 +173,11 @@ impl Session {
         &self.segments
     }
 
+    /// Without its words and lines.
+    pub(crate) fn with_letters_only(&self) -> Self {
+        self.with_segments(self.segments().to_vec())
+    }
+
     pub fn segment(&self, id: u64) -> Option<&Segment> {
         self.segments.iter().find(|segment| segment.id == id)
     }

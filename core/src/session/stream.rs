@@ -277,6 +277,11 @@ impl Stream {
         .collect()
     }
 
+    /// When each of the [`stretches`](Self::stretches) is.
+    pub(crate) fn stretch_spans(&self) -> Vec<Span> {
+        self.stretches().into_iter().map(|rows| self.span_of(rows)).collect()
+    }
+
     pub(crate) fn forget_before(&mut self, time_s: f64) {
         let count = self.index_at(time_s);
         self.times_s.drain(..count);

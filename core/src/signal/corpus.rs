@@ -139,6 +139,11 @@ impl Corpus {
         Ok(parts)
     }
 
+    /// Every example of `sessions` and its passage, as one corpus.
+    pub(crate) fn joined_with_passages(sessions: &[Session], layout: &Layout) -> Result<Self> {
+        Ok(Self::joined(layout, Self::with_passages(sessions, layout)?.into_iter().map(|(_, part)| part)))
+    }
+
     pub(crate) fn gather(
         sessions: &[Session],
         picks: &[Pick],
@@ -260,8 +265,7 @@ impl Corpus {
 /// The pause before each pick. Where the previous segment is not picked it may be test data, and keeps
 /// its half of the pause.
 fn pauses_before(session: &Session, signal: &Stream, picks: &[Pick]) -> Vec<Span> {
-    let stretches: Vec<Span> =
-        signal.stretches().into_iter().map(|stretch| signal.span_of(stretch)).collect();
+    let stretches: Vec<Span> = signal.stretch_spans();
     let pause = |pick: &Pick| {
         let end_s = session.segments()[pick.segment].span.start_s;
         let stretch = stretches.get(stretches.partition_point(|stretch| stretch.end_s <= end_s))?;

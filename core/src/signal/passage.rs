@@ -46,7 +46,7 @@ impl Passage {
     /// count, may be test data, and keeps its half of the pause.
     pub(crate) fn around(session: &Session, cutter: &Cutter, indices: &[usize]) -> Vec<Self> {
         let (all, signal) = (session.segments(), cutter.pace);
-        let stretches = Vec::from_iter(signal.stretches().into_iter().map(|rows| signal.span_of(rows)));
+        let stretches = signal.stretch_spans();
         let unused_lines = Vec::from_iter(session.tier(Tier::Line).iter().filter(|line| !line.counts()));
         let room = |index: usize| {
             let own = all[index].span;

@@ -37,7 +37,7 @@ pub(super) fn columns(
     if sizes[channel] > limits::CHANNELS {
         return Err(format!("{}, and the limit is {} channels", described(), limits::CHANNELS));
     }
-    if let Err(Error::File { problem, .. }) = super::check_room(Path::new(""), sizes[time], sizes[channel]) {
+    if let Some(problem) = super::lack_of_room(super::table_bytes(sizes[time], sizes[channel])) {
         return Err(problem);
     }
     let column = |index: usize| {

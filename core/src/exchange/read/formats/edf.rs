@@ -171,7 +171,7 @@ pub(super) fn read(path: &Path, bytes: &[u8]) -> Result<Contents> {
 fn start_s(field: &[u8]) -> Option<f64> {
     let start = jiff::civil::DateTime::strptime("%d.%m.%y%H.%M.%S", field).ok()?;
     let start = if start.year() < 1985 { start.with().year(start.year() + 100).build().ok()? } else { start };
-    Some(start.duration_since(jiff::civil::date(1970, 1, 1).at(0, 0, 0, 0)).as_secs_f64())
+    Some(super::unix_time_s(start))
 }
 
 /// Returns when each record starts.

@@ -63,17 +63,27 @@ pub(crate) fn read(path: &Path, options: &ImportOptions, progress: &Progress) ->
 
 /// Refuses what would run out of memory on its way into a session, before any of it is allocated.
 fn check_room(path: &Path, rows: usize, channels: usize) -> Result<()> {
-    // As cells, as frames and in the session; and a row's time in several forms.
-    check_bytes(path, (rows as u64).saturating_mul(16 * channels as u64 + 64))
+    check_bytes(path, table_bytes(rows, channels))
+}
+
+/// As cells, as frames and in the session; and a row's time in several forms.
+fn table_bytes(rows: usize, channels: usize) -> u64 {
+    (rows as u64).saturating_mul(16 * channels as u64 + 64)
 }
 
 pub(super) fn check_bytes(path: &Path, bytes: u64) -> Result<()> {
-    if limits::has_room(bytes) {
-        return Ok(());
-    }
-    let problem =
-        format!("reading it takes about {:.1} GB of memory, which is not free; split it", bytes as f64 / 1e9);
-    Err(Error::file(path, problem))
+    lack_of_room(bytes).map_or(Ok(()), |problem| Err(Error::file(path, problem)))
+}
+
+fn lack_of_room(bytes: u64) -> Option<String> {
+    (!limits::has_room(bytes)).then(|| {
+        format!("reading it takes about {:.1} GB of memory, which is not free; split it", bytes as f64 / 1e9)
+    })
+}
+
+/// For a date and time without a zone, which is taken for UTC.
+fn unix_time_s(moment: jiff::civil::DateTime) -> f64 {
+    moment.duration_since(jiff::civil::date(1970, 1, 1).at(0, 0, 0, 0)).as_secs_f64()
 }
 
 /// Other people's parsers panic on some damaged files.

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use crate::exchange::read::formats::unix_time_s;
 use crate::exchange::read::vocabulary;
 
 pub(super) const SEPARATORS: [char; 5] = ['\t', ';', ',', '|', ' '];
@@ -162,7 +163,7 @@ pub(crate) fn clock_time_s(cell: &str) -> Option<f64> {
     if let Ok(moment) = cell.parse::<jiff::Timestamp>() {
         return Some(moment.as_duration().as_secs_f64());
     } else if let Ok(moment) = cell.parse::<jiff::civil::DateTime>() {
-        return Some(moment.duration_since(jiff::civil::date(1970, 1, 1).at(0, 0, 0, 0)).as_secs_f64());
+        return Some(unix_time_s(moment));
     }
     cell.split(':').try_fold(0.0, |total, field| {
         Some(total * 60.0 + number(field, Decimal::Either).filter(|value| *value >= 0.0)?)
