@@ -46,9 +46,7 @@ pub(super) enum Command {
     Trash(PathBuf),
     /// Removes the subject of this pseudonym for good.
     Erase(String),
-    /// Finds the signal quality of every sitting.
-    CheckSignals,
-    SaveReport(PathBuf),
+    Study(super::apply::StudyCommand),
     Import {
         paths: Vec<PathBuf>,
         options: Box<ImportOptions>,
@@ -86,8 +84,7 @@ pub(super) enum Command {
     Proposed(PathBuf, Proposals),
     Reviewed(PathBuf, Vec<Concern>),
     Sketched(PathBuf, HashMap<u64, Sketch>),
-    /// The channels have been scaled or arranged.
-    SaveView,
+    Label(super::apply::LabelCommand),
 
     Trained(Box<Trained>),
     Compared(Vec<(Method, Result<Evaluation, String>)>),

@@ -15,7 +15,18 @@ use crate::studio::label::{LabelStep, SKETCHING};
 use crate::studio::shell::Message;
 use crate::studio::{Command, Step, Studio};
 
+pub(in crate::studio) enum LabelCommand {
+    /// The channels have been scaled or arranged.
+    SaveView,
+}
+
 impl Studio {
+    pub(super) fn apply_label(&mut self, command: LabelCommand) -> Result<()> {
+        match command {
+            LabelCommand::SaveView => self.label.iter_mut().try_for_each(LabelStep::save_view),
+        }
+    }
+
     pub(super) fn open_session(&mut self, path: &Path, selection: Vec<u64>) {
         self.load_session(path, selection, true);
     }

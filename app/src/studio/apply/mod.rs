@@ -16,11 +16,12 @@ mod transcript;
 pub(super) use armband::CHECKING;
 use inkband_core::Result;
 use inkband_core::capture::{Notice, Request};
+pub(super) use label::LabelCommand;
 pub(super) use lsl::LslCommand;
+pub(super) use study::StudyCommand;
 
 use super::action::LiveAction;
 use super::dialogs::Dialog;
-use super::label::LabelStep;
 use super::record::Sequel;
 use super::shell::Message;
 use super::{Action, Command, Step, Studio};
@@ -86,8 +87,7 @@ impl Studio {
             Command::Refile(path, filing) => self.refile(&path, &filing)?,
             Command::Trash(path) => self.trash(&path)?,
             Command::Erase(pseudonym) => self.erase(&pseudonym)?,
-            Command::CheckSignals => self.check_signals(),
-            Command::SaveReport(path) => self.save_report(path)?,
+            Command::Study(command) => self.apply_study(command)?,
             Command::Import { paths, options } => self.import(paths, *options),
             Command::Export { sessions, format, out } => self.export(sessions, format, out),
 
@@ -123,7 +123,7 @@ impl Studio {
             Command::Proposed(path, proposals) => self.take_proposals(&path, proposals)?,
             Command::Reviewed(path, concerns) => self.take_review(&path, concerns),
             Command::Sketched(path, sketches) => self.take_sketches(&path, sketches),
-            Command::SaveView => self.label.iter_mut().try_for_each(LabelStep::save_view)?,
+            Command::Label(command) => self.apply_label(command)?,
 
             Command::Trained(trained) => self.take_trained(*trained)?,
             Command::Compared(results) => self.train.comparison = results,

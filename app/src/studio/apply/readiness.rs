@@ -3,7 +3,7 @@
 use inkband_core::source::SourceSpec;
 
 use crate::studio::action::{
-    LiveAction as Live, Readiness, RecordAction as Record, ShellAction as Shell, TrainAction as Train, need,
+    LiveAction as Live, Readiness, RecordAction as Record, ShellAction as Shell, need,
 };
 use crate::studio::{Action, Step, Studio};
 
@@ -22,7 +22,7 @@ impl Studio {
         }
     }
 
-    fn need_no_recording(&self) -> Readiness {
+    pub(super) fn need_no_recording(&self) -> Readiness {
         need(!self.rig.is_recording(), "Stop the recording first")
     }
 
@@ -74,20 +74,6 @@ impl Studio {
             (Record::Resume, _) => "The subject's last calibration was not interrupted",
             (Record::CheckPlacement, _) => "This needs a model of the subject, and a ring of electrodes",
             _ => "Rest the arm, then make a fist, until the signal is good",
-        }
-    }
-
-    fn ready_in_train(&self, action: Train) -> Readiness {
-        let trained = self.train.trained.as_ref().ok_or("Train a model first");
-        match action {
-            Train::Train => need(!self.train.chosen(&self.shelf).is_empty(), "Tick a session to train on")
-                .and(need(!self.jobs.is_running(crate::studio::train::TRAINING), "A model is being trained")),
-            Train::Save => need(trained?.saved_as.is_none(), "This model is saved"),
-            Train::Compare | Train::Analyse => trained.map(drop),
-            Train::ScoreStrokes => need(trained?.model.has_pen(), "No pen path was recorded"),
-            Train::RecordMore => {
-                need(!trained?.needy.is_empty(), "No label needs more examples").and(self.need_no_recording())
-            }
         }
     }
 

@@ -11,7 +11,21 @@ use crate::studio::shell::Message;
 use crate::studio::study::{CHECKING_SIGNALS, SCORING};
 use crate::studio::{Command, Step, Studio};
 
+pub(in crate::studio) enum StudyCommand {
+    /// Finds the signal quality of every sitting.
+    CheckSignals,
+    SaveReport(PathBuf),
+}
+
 impl Studio {
+    pub(super) fn apply_study(&mut self, command: StudyCommand) -> Result<()> {
+        match command {
+            StudyCommand::CheckSignals => self.check_signals(),
+            StudyCommand::SaveReport(path) => self.save_report(path)?,
+        }
+        Ok(())
+    }
+
     pub(super) fn open_study(&mut self) {
         self.shelf.refresh();
         self.study.checked.clear();
@@ -36,12 +50,9 @@ impl Studio {
             StudyAction::Score => self.score(|_| Ok(Command::DismissMessage)),
             StudyAction::SaveReport => {
                 let path = storage::unused_path(self.shelf.library.root(), "study", ".html");
-                self.dialog = Some(Dialog::ask_path(
-                    "Save the report as",
-                    PathKind::NewFile,
-                    path,
-                    Command::SaveReport,
-                ));
+                self.dialog = Some(Dialog::ask_path("Save the report as", PathKind::NewFile, path, |path| {
+                    Command::Study(StudyCommand::SaveReport(path))
+                }));
             }
         }
     }

@@ -11,7 +11,7 @@ use inkband_core::storage::file_stem;
 use inkband_core::survey::as_score;
 use inkband_core::{Method, Model, Progress, Result, Session, Settings, Split, Study};
 
-use crate::studio::action::{ShellAction, TrainAction as Train};
+use crate::studio::action::{Readiness, ShellAction, TrainAction as Train, need};
 use crate::studio::shell::Message;
 use crate::studio::train::{Measurement, TRAINING, Trained};
 use crate::studio::{Command, Step, Studio};
@@ -19,6 +19,20 @@ use crate::studio::{Command, Step, Studio};
 const COMPARING_SENSORS: &str = "Comparing sensors";
 
 impl Studio {
+    pub(super) fn ready_in_train(&self, action: Train) -> Readiness {
+        let trained = self.train.trained.as_ref().ok_or("Train a model first");
+        match action {
+            Train::Train => need(!self.train.chosen(&self.shelf).is_empty(), "Tick a session to train on")
+                .and(need(!self.jobs.is_running(TRAINING), "A model is being trained")),
+            Train::Save => need(trained?.saved_as.is_none(), "This model is saved"),
+            Train::Compare | Train::Analyse => trained.map(drop),
+            Train::ScoreStrokes => need(trained?.model.has_pen(), "No pen path was recorded"),
+            Train::RecordMore => {
+                need(!trained?.needy.is_empty(), "No label needs more examples").and(self.need_no_recording())
+            }
+        }
+    }
+
     pub(super) fn act_in_train(&mut self, action: Train) -> Result<()> {
         let Some(trained) = self.train.trained.as_ref().filter(|_| action != Train::Train) else {
             let (paths, settings, holds_out) =

@@ -111,7 +111,7 @@ impl LabelStep {
         if !self.plots.is_saved()
             && ui.input(|input| input.smooth_scroll_delta().y == 0.0 && input.zoom_delta() == 1.0)
         {
-            scene.send(super::Command::SaveView);
+            scene.send(super::Command::Label(crate::studio::apply::LabelCommand::SaveView));
         }
     }
 

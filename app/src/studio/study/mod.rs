@@ -29,7 +29,7 @@ impl StudyPage {
         if !self.checked.iter().eq(subjects.iter().map(|entry| &entry.sessions))
             && !scene.jobs.is_running(SCORING)
         {
-            scene.send(Command::CheckSignals);
+            scene.send(Command::Study(crate::studio::apply::StudyCommand::CheckSignals));
         }
         show_deleted(ui, scene);
         if subjects.is_empty() {

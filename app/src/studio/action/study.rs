@@ -1,0 +1,8 @@
+use super::*;
+
+actions! {
+    Study(StudyAction) {
+        Score: "Score all subjects" = CTRL + Enter,
+        SaveReport: "Save report…" = CTRL + S,
+    }
+}

@@ -1,0 +1,12 @@
+use super::*;
+
+actions! {
+    Train(TrainAction) {
+        Train: "Train model" = CTRL + Enter,
+        Save: "Save model" = CTRL + S,
+        Compare: "Compare all methods" = CTRL + M,
+        ScoreStrokes: "Score the strokes" = CTRL + K,
+        Analyse: "Analyse similarity" = CTRL + Y,
+        RecordMore: "Record more of these" = CTRL + R,
+    }
+}
