@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use serde::{Deserialize, Serialize};
 
-use super::pen::pen_frames;
+use super::pen::{pen_during, pen_frames};
 use super::{
     Activation, Cutter, Layout, PEN_FRAME_S, Passage, PenTarget, Placement, RMS_WINDOW_S, Signals, Take,
     finite, resting_rows, sample_count,
@@ -83,11 +83,7 @@ impl Corpus {
             let (cutter, path) = (Cutter::for_session(layout, session)?, target.extract(session)?);
             let example = |&pick: &Pick| {
                 let Segment { span, label, .. } = pick.of(sessions);
-                let pen = path
-                    .as_ref()
-                    .filter(|path| path.indices(*span).len() > 2)
-                    .map(|path| path.excerpt(span.widened(0.05)).interpolated_at(cutter.times_s(*span)))
-                    .map(|samples| pen_frames(&samples, layout));
+                let pen = path.as_ref().and_then(|path| pen_during(path, &cutter, *span));
                 Some(Example { label: label.clone(), take: cutter.cut(*span)?, pen, pick: Some(pick) })
             };
             let pauses = pauses_before(session, cutter.pace, own);
@@ -123,9 +119,13 @@ impl Corpus {
 
     /// Cuts the passages round its examples, which must all be from `session`.
     pub(crate) fn cut_passages(&mut self, session: &Session) -> Result<()> {
+        self.cut_passages_with(session, &PenTarget::default())
+    }
+
+    pub(crate) fn cut_passages_with(&mut self, session: &Session, target: &PenTarget) -> Result<()> {
         let cutter = Cutter::for_session(&self.layout, session)?;
         let picked = Vec::from_iter(self.examples.iter().filter_map(|example| Some(example.pick?.segment)));
-        self.passages = Passage::around(session, &cutter, &picked);
+        self.passages = Passage::with_pen_around(session, &cutter, &picked, target.extract(session)?.as_ref());
         self.passages.extend(
             session.metadata().baseline.and_then(|span| cutter.cut(span)).map(Passage::without_letters),
         );
@@ -238,7 +238,7 @@ impl Corpus {
     /// A model of version 1 has x and y at every sample, and no lifts. Before version 3 there were no passages.
     pub(crate) fn migrate(&mut self) {
         let pens = self.examples.iter_mut().filter_map(|example| example.pen.as_mut());
-        pens.filter(|pen| pen.width() == 2).for_each(|pen| *pen = pen_frames(pen, &self.layout));
+        pens.filter(|pen| pen.width() == 2).for_each(|pen| *pen = pen_frames(pen, self.layout.rate_hz));
         if self.passages.is_empty() && self.takes().all(|take| take.fits(&self.layout)) {
             let pauses = self.pauses.iter().cloned().map(Passage::without_letters);
             self.passages = self.examples.iter().map(Passage::of_example).chain(pauses).collect();
@@ -246,19 +246,17 @@ impl Corpus {
     }
 
     pub(crate) fn is_consistent(&self) -> bool {
-        let pen_fits = |example: &Example| {
-            let fits = |pen: &Frames| {
+        let pen_fits = |take: &Take, pen: &Option<Frames>| {
+            pen.as_ref().is_none_or(|pen| {
                 pen.width() == 3
-                    && pen.len()
-                        == example.take.len().div_ceil(sample_count(PEN_FRAME_S, self.layout.rate_hz))
+                    && pen.len() == take.len().div_ceil(sample_count(PEN_FRAME_S, self.layout.rate_hz))
                     && pen.values().iter().all(|&v| finite(v) == v)
-            };
-            example.pen.as_ref().is_none_or(fits)
+            })
         };
         self.layout.is_plausible()
             && self.takes().all(|take| take.fits(&self.layout))
-            && self.examples.iter().all(pen_fits)
-            && self.passages.iter().all(|passage| passage.take.fits(&self.layout) && passage.is_consistent())
+            && self.examples.iter().all(|example| pen_fits(&example.take, &example.pen))
+            && self.passages.iter().all(|passage| passage.take.fits(&self.layout) && passage.is_consistent() && pen_fits(&passage.take, &passage.pen))
     }
 }
 

@@ -33,6 +33,7 @@ pub(crate) use framer::{Block, Framing};
 pub(crate) use front_end::{FrontEnd, Observer};
 pub use layout::{Layout, SensorGroup, Signals};
 pub use passage::Passage;
+pub(crate) use pen::pen_during;
 pub use pen::{PEN_FRAME_S, PenTarget};
 pub use placement::Placement;
 pub(crate) use placement::Seat;

@@ -5,8 +5,10 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::pen::pen_during;
 use super::{Cutter, Example, Take};
-use crate::session::{Segment, Session, Span, Tier};
+use crate::Frames;
+use crate::session::{Segment, Session, Span, Stream, Tier};
 
 /// More of the time before and after a letter teaches nothing new.
 const MOST_AROUND_S: f64 = 8.0;
@@ -19,6 +21,13 @@ pub struct Passage {
     pub(crate) take: Take,
     /// In order.
     pub(crate) letters: Vec<Marked>,
+    /// As an [`Example`]'s.
+    #[serde(
+        default,
+        serialize_with = "crate::packing::serialize_some",
+        skip_serializing_if = "Option::is_none"
+    )]
+    pub(crate) pen: Option<Frames>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -32,19 +41,23 @@ pub(crate) struct Marked {
 
 impl Passage {
     /// For an example whose surroundings are not known.
-    pub(crate) fn of_example(Example { label, take, .. }: &Example) -> Self {
+    pub(crate) fn of_example(Example { label, take, pen, .. }: &Example) -> Self {
         let letter =
             Marked { label: label.clone(), rows: take.lead..take.lead + take.len(), starts_word: false };
-        Self { take: take.clone(), letters: vec![letter] }
+        Self { take: take.clone(), letters: vec![letter], pen: pen.clone() }
     }
 
     pub(crate) fn without_letters(take: Take) -> Self {
-        Self { take, letters: Vec::new() }
+        Self { take, letters: Vec::new(), pen: None }
     }
 
     /// Round the letters of `session` that have the sorted `indices`. Any other letter, and any line that does not
     /// count, may be test data, and keeps its half of the pause.
     pub(crate) fn around(session: &Session, cutter: &Cutter, indices: &[usize]) -> Vec<Self> {
+        Self::with_pen_around(session, cutter, indices, None)
+    }
+
+    pub(crate) fn with_pen_around(session: &Session, cutter: &Cutter, indices: &[usize], pen: Option<&Stream>) -> Vec<Self> {
         let (all, signal) = (session.segments(), cutter.pace);
         let stretches = signal.stretch_spans();
         let unused_lines = Vec::from_iter(session.tier(Tier::Line).iter().filter(|line| !line.counts()));
@@ -83,7 +96,7 @@ impl Passage {
                     starts_word: starts_word(session, letter),
                 }
             });
-            Some(Self { letters: letters.collect(), take })
+            Some(Self { letters: letters.collect(), take, pen: pen.and_then(|pen| pen_during(pen, cutter, span)) })
         };
         let runs = thinned(runs.collect(), MOST_EXAMPLES_PER_LABEL, |run| {
             run.iter().map(|(letter, _)| letter.label.as_str()).collect()

@@ -2,8 +2,8 @@
 
 use std::str::FromStr;
 
-use super::{Layout, finite, sample_count, zero_phase_low_pass};
-use crate::session::{PEN, Session, Stream};
+use super::{Cutter, finite, sample_count, zero_phase_low_pass};
+use crate::session::{PEN, Session, Span, Stream};
 use crate::{Error, Frames, Result};
 
 /// Between the points of a path.
@@ -38,7 +38,7 @@ impl FromStr for PenTarget {
 
 impl PenTarget {
     /// The two channels, and any `contact`, as a stream of their own; `None` if the session lacks the stream.
-    pub(super) fn extract(&self, session: &Session) -> Result<Option<Stream>> {
+    pub(crate) fn extract(&self, session: &Session) -> Result<Option<Stream>> {
         let Some(stream) = session.stream(&self.stream) else { return Ok(None) };
         let count = stream.info().channels.len();
         let column = |name: &String| {
@@ -74,11 +74,18 @@ impl PenTarget {
 
 /// From x, y and perhaps contact at each of a take's samples: x and y from the start, and 1 where the pen is
 /// lifted, every [`PEN_FRAME_S`].
-pub(super) fn pen_frames(samples: &Frames, layout: &Layout) -> Frames {
+pub(super) fn pen_frames(samples: &Frames, rate_hz: f64) -> Frames {
     let origin = samples.rows().next().unwrap_or(&[0.0; 2]);
-    let rows = samples.rows().step_by(sample_count(PEN_FRAME_S, layout.rate_hz)).map(|row| {
+    let rows = samples.rows().step_by(sample_count(PEN_FRAME_S, rate_hz)).map(|row| {
         let is_lifted = row.get(2).is_some_and(|&contact| contact <= 0.5);
         [finite(row[0] - origin[0]), finite(row[1] - origin[1]), f32::from(is_lifted)]
     });
     Frames::from_rows(3, rows)
+}
+
+/// The [`pen_frames`] beside the take that `cutter` cuts at `span`; `None` if the pen has hardly a point there.
+pub(crate) fn pen_during(pen: &Stream, cutter: &Cutter, span: Span) -> Option<Frames> {
+    (pen.indices(span).len() > 2).then(|| {
+        pen_frames(&pen.excerpt(span.widened(0.05)).interpolated_at(cutter.times_s(span)), cutter.rate_hz)
+    })
 }

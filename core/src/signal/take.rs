@@ -82,6 +82,7 @@ impl Take {
 pub(crate) struct Cutter<'a> {
     /// The stream whose samples are the rows: the EMG, or with motion alone the IMU.
     pub pace: &'a Stream,
+    pub rate_hz: f64,
     has_emg: bool,
     imu: Option<(&'a Stream, Vec<usize>)>,
 }
@@ -91,7 +92,7 @@ impl<'a> Cutter<'a> {
         let imu = imu.filter(|_| !layout.imu_channels.is_empty()).map(|imu| {
             (imu, layout.imu_channels.iter().filter_map(|name| imu.info().channel_index(name)).collect())
         });
-        Self { pace, has_emg: layout.has_emg(), imu }
+        Self { pace, rate_hz: layout.rate_hz, has_emg: layout.has_emg(), imu }
     }
 
     pub(crate) fn for_session(layout: &Layout, session: &'a Session) -> Result<Self> {
