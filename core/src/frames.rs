@@ -100,13 +100,8 @@ impl Frames {
         self.at_positions((0..len).map(|index| index as f64 * step))
     }
 
-    /// Interpolates at each of `shares`, from 0 for the first row to 1 for the last.
-    pub(crate) fn at_shares(&self, shares: impl Iterator<Item = f32>) -> Self {
-        let last = self.len().saturating_sub(1) as f64;
-        self.at_positions(shares.map(|share| f64::from(share.clamp(0.0, 1.0)) * last))
-    }
-
-    fn at_positions(&self, positions: impl Iterator<Item = f64>) -> Self {
+    /// Interpolates at each of `positions`, which count rows, and holds the last row beyond the end.
+    pub(crate) fn at_positions(&self, positions: impl Iterator<Item = f64>) -> Self {
         let Some(last) = self.len().checked_sub(1) else {
             return Self::from_values(self.width, vec![0.0; positions.count() * self.width]);
         };
@@ -118,22 +113,6 @@ impl Frames {
             values.extend(pairs.map(|(a, b)| a + (b - a) * weight));
         }
         Self::from_values(self.width, values)
-    }
-
-    /// All of `parts` must have the same shape.
-    pub(crate) fn weighted_sum<'a>(parts: impl IntoIterator<Item = (f32, &'a Self)>) -> Self {
-        let mut sum = Self::new(1);
-        for (weight, part) in parts {
-            sum.width = part.width;
-            sum.values.resize(part.values.len(), 0.0);
-            sum.values.iter_mut().zip(&part.values).for_each(|(sum, value)| *sum += weight * value);
-        }
-        sum
-    }
-
-    pub(crate) fn scale_columns(&mut self, factors: &[f32]) {
-        self.rows_mut()
-            .for_each(|row| row.iter_mut().zip(factors).for_each(|(value, factor)| *value *= factor));
     }
 
     pub(crate) fn values_mut(&mut self) -> &mut [f32] {

@@ -1,7 +1,8 @@
 //! Sessions, recognisers and stroke filters for handwriting research with a Myo armband.
 //!
 //! Get a [`Session`] from [`Session::open`], [`import`] or a [`Simulation`]. Train a [`Model`] on it, or
-//! measure a method with a [`Study`]. [`export`] writes sessions in other formats.
+//! measure a method with a [`Study`]. A [`Reader`] reads a running signal with a model, and [`export`]
+//! writes sessions in other formats.
 //!
 //! ```
 //! use inkband_core::{Model, Progress, Settings, Simulation, Split, Study};
@@ -79,7 +80,11 @@ pub use evaluate::{Evaluation, Split, Study, Trial};
 #[doc(inline)]
 pub use exchange::{ExportFormat, ImportOptions, Role, TimeUnit, export, import};
 pub use frames::Frames;
+#[doc(inline)]
+pub use live::{Correction, Event, Letter, Reader, Word, WordList};
 pub use model::Model;
+#[doc(hidden)]
+pub use model::ModelSummary;
 pub use progress::Progress;
 #[doc(inline)]
 pub use recognise::{Candidate, Method, Recognition, Settings};
@@ -92,6 +97,8 @@ pub use session::{
 pub use signal::SensorGroup;
 #[doc(inline)]
 pub use source::{Pace, Simulation};
+#[doc(inline)]
+pub use strokes::{Ink, InkPoint};
 
 /// Property tests draw the same cases on every run.
 #[cfg(test)]

@@ -1,3 +1,4 @@
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
@@ -28,12 +29,12 @@ pub(super) struct Arguments {
     #[command(flatten)]
     running: ContinuousArguments,
     /// Score the reconstruction of pen strokes
-    #[arg(long, conflicts_with = "continuous")]
+    #[arg(long)]
     strokes: bool,
     /// Two channels to reconstruct instead of the pen's
     #[arg(long, requires = "strokes", value_name = "STREAM:CHANNEL,CHANNEL")]
     target: Option<PenTarget>,
-    /// Also draw each label's true, live and settled strokes in this PNG or SVG file
+    /// Also draw the true, live and settled ink of each label, or of some lines, in this PNG or SVG file
     #[arg(long, requires = "strokes", value_name = "FILE")]
     sheet: Option<PathBuf>,
 }
@@ -44,12 +45,12 @@ struct SplitArguments {
     /// Test on these other sessions
     #[arg(long, num_args = 1.., value_name = "SESSION")]
     test: Vec<PathBuf>,
-    /// Test on these repetitions, and train on the rest
-    #[arg(long, value_delimiter = ',')]
-    test_reps: Option<Vec<u32>>,
+    /// Test on these repetitions, such as 2,5,7 or 6-10, and train on the rest
+    #[arg(long, value_delimiter = ',', value_parser = range)]
+    test_reps: Option<Vec<RangeInclusive<u32>>>,
     /// Train on these repetitions, and test on the rest
-    #[arg(long, value_delimiter = ',')]
-    train_reps: Option<Vec<u32>>,
+    #[arg(long, value_delimiter = ',', value_parser = range)]
+    train_reps: Option<Vec<RangeInclusive<u32>>>,
     /// Cross-validate in this many folds [default: 5]
     #[arg(long)]
     folds: Option<usize>,
@@ -60,12 +61,24 @@ struct SplitArguments {
     splits: Option<PathBuf>,
 }
 
+/// `3` or `1-4`.
+fn range(text: &str) -> Result<RangeInclusive<u32>, &'static str> {
+    const MOST: u32 = 100_000;
+    let (first, last) = text.split_once(['-', '–']).unwrap_or((text, text));
+    let ends = first.trim().parse().ok().zip(last.trim().parse().ok());
+    let ends = ends.filter(|&(first, last): &(u32, u32)| first <= last && last - first < MOST);
+    ends.map(|(first, last)| first..=last).ok_or("give a number, or a rising range such as 1-4")
+}
+
 type Report = (Value, Vec<String>, Vec<String>);
 
 impl Arguments {
     pub(super) fn run(self, out: &Output) -> Result<()> {
         let ((study, mut warnings), settings) = (self.study()?, self.method.settings());
-        let (mut json, mut lines, caveats) = if self.strokes {
+        self.sheet.iter().try_for_each(|file| inkband_core::storage::ensure_vacant(file))?;
+        let (mut json, mut lines, caveats) = if self.strokes && self.running.continuous {
+            running_ink(&study, &settings, &self)?
+        } else if self.strokes {
             strokes(&study, &settings, &self.target.unwrap_or_default(), self.sheet.as_deref())?
         } else if self.running.continuous {
             continuous(&study, &settings, &self.running)?
@@ -91,8 +104,12 @@ impl Arguments {
         let mut warnings = Vec::new();
         let SplitArguments { test, test_reps, train_reps, folds, leave_one_out, splits } = &self.split;
         let split = match (test_reps, train_reps, splits) {
-            (Some(repetitions), ..) => Split::TestRepetitions(repetitions.clone()),
-            (_, Some(repetitions), _) => Split::TrainRepetitions(repetitions.clone()),
+            (Some(repetitions), ..) => {
+                Split::TestRepetitions(repetitions.iter().cloned().flatten().collect())
+            }
+            (_, Some(repetitions), _) => {
+                Split::TrainRepetitions(repetitions.iter().cloned().flatten().collect())
+            }
             (.., Some(file)) => {
                 let files;
                 (files, warnings) = inkband_core::evaluate::read_splits(file, &self.part)?;
@@ -171,9 +188,6 @@ fn continuous(study: &Study, settings: &Settings, running: &ContinuousArguments)
 }
 
 fn strokes(study: &Study, settings: &Settings, target: &PenTarget, sheet: Option<&Path>) -> Result<Report> {
-    if let Some(file) = sheet {
-        inkband_core::storage::ensure_vacant(file)?;
-    }
     let report = output::with_progress(|progress| study.evaluate_strokes(settings, target, progress))?;
     if let Some(file) = sheet {
         report.sheet(study).save(file)?;
@@ -191,5 +205,27 @@ fn strokes(study: &Study, settings: &Settings, target: &PenTarget, sheet: Option
     lines.extend(phrases::strokes(&report));
     lines.push("Settled ink, by label:".to_owned());
     lines.extend(report.by_label.iter().map(|(label, fits)| row((label, fits.settled))));
+    Ok((json, lines, report.warnings))
+}
+
+fn running_ink(study: &Study, settings: &Settings, arguments: &Arguments) -> Result<Report> {
+    let (listening, target) =
+        (arguments.running.listening(settings.method)?, arguments.target.clone().unwrap_or_default());
+    let report = output::with_progress(|progress| {
+        study.evaluate_running_ink(settings, &listening, &target, progress)
+    })?;
+    arguments.sheet.iter().try_for_each(|file| report.sheet(study).save(file))?;
+    let (live, settled, share) = (report.live(), report.settled(), report.label_share());
+    let json = json!({ "live": live, "settled": settled, "tested": report.lines.len(), "label_share": share, "gate": listening.gate.name() });
+    let mut lines = vec!["1 - SSE/SST of the pen's velocity, over frames of 20 ms:".to_owned()];
+    lines.extend([("Live", live), ("Settled", settled)].map(|(name, fit)| {
+        format!(
+            "{name:<8} x {:.2}, y {:.2}; contact right {}",
+            fit.velocity_x,
+            fit.velocity_y,
+            percent(fit.contact)
+        )
+    }));
+    lines.push(format!("{} of the settled ink comes from the letters' shapes.", percent(share)));
     Ok((json, lines, report.warnings))
 }

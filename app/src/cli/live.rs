@@ -4,8 +4,9 @@ use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use anyhow::{Result, bail};
+use inkband_core::Span;
 use inkband_core::capture::{Capture, LinkState, Notice, Request};
-use inkband_core::live::{Event, Gate, Letter, Page, WORD_PAUSE_S};
+use inkband_core::live::{Event, Gate, Letter, Word, WordList};
 use inkband_core::source::{Control, SourceSpec};
 use serde_json::{Value, json};
 
@@ -16,8 +17,6 @@ use super::source::SourceArguments;
 use crate::system::Awake;
 
 const POLL: Duration = Duration::from_millis(50);
-/// How long after its start a letter may still be unknown to the recogniser.
-const DECIDING_S: f64 = 1.0;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -52,8 +51,7 @@ impl Arguments {
             model.settings().method,
         );
         self.check_gate(listening.gate, &spec)?;
-        let mut printer = Printer::new(out, model.is_simulated());
-        printer.page.set_word_list(listening.words.clone());
+        let mut printer = Printer::new(out, model.is_simulated(), listening.words.clone());
         model.prepare_for_live();
 
         let text = self.text.clone().unwrap_or_else(|| model.labels().concat());
@@ -92,13 +90,13 @@ impl Arguments {
         let limit_s = self.seconds.unwrap_or(f64::INFINITY);
         let link = loop {
             woken.recv_timeout(POLL).ok();
-            let (now_s, speed) = (capture.timebase().now_s(), capture.timebase().speed());
+            let now_s = capture.timebase().now_s();
             let mut monitor = capture.monitor();
             let (notices, link) = (std::mem::take(&mut monitor.notices), monitor.link.clone());
             let lines = monitor.source.iter().flat_map(|source| {
                 News::of_source(&monitor, format!("Reading from {}. Ctrl-C stops.", source.description))
             });
-            let (lines, is_writing) = (lines.collect(), monitor.underway.is_some());
+            let lines = lines.collect();
             let heard_s = monitor.signal().map_or(0.0, |signal| signal.span().end_s);
             let origin_s = monitor.first_sample_s;
             printer.is_simulated |= monitor.source.as_ref().is_some_and(|source| source.simulated);
@@ -108,11 +106,6 @@ impl Arguments {
             printer.origin_s = origin_s.unwrap_or(0.0);
             notices.into_iter().try_for_each(|notice| printer.take(notice, limit_s, now_s))?;
             let is_away = matches!(link, LinkState::Reconnecting(_));
-            if is_away {
-                printer.notice_pause(f64::INFINITY)?;
-            } else if !is_writing {
-                printer.notice_pause(heard_s - DECIDING_S * speed.max(1.0))?;
-            }
             let reached_s = if is_away { now_s } else { heard_s };
             let is_over = origin_s.is_some_and(|origin_s| reached_s - origin_s >= limit_s);
             if is_over || stop.is_cancelled() || matches!(link, LinkState::Ended | LinkState::Failed(_)) {
@@ -121,7 +114,6 @@ impl Arguments {
         };
         let now_s = capture.timebase().now_s();
         capture.finish().into_iter().try_for_each(|notice| printer.take(notice, limit_s, now_s))?;
-        printer.notice_pause(f64::INFINITY)?;
         match link {
             LinkState::Failed(reason) => bail!(reason),
             LinkState::Connecting => bail!("cancelled before the source had connected"),
@@ -137,25 +129,25 @@ struct Printer {
     has_begun: bool,
     /// The first sample's time, from which the printed times count.
     origin_s: f64,
-    page: Page,
+    words: Option<WordList>,
 }
 
 impl Printer {
-    fn new(out: &Output, is_simulated: bool) -> Self {
-        Self { is_json: out.json, is_simulated, has_begun: false, origin_s: 0.0, page: Page::default() }
+    fn new(out: &Output, is_simulated: bool, words: Option<WordList>) -> Self {
+        Self { is_json: out.json, is_simulated, has_begun: false, origin_s: 0.0, words }
     }
 
     fn take(&mut self, notice: Notice, limit_s: f64, now_s: f64) -> Result<()> {
         match notice {
             // A fast replay runs past the limit before it is stopped.
             Notice::Read(Event::Letter(letter)) if letter.span.middle_s() - self.origin_s >= limit_s => {}
-            Notice::Read(event) => {
-                event.letter().map_or(Ok(()), |letter| self.letter(letter, now_s))?;
-                self.page.take(&event, WORD_PAUSE_S);
-                self.finished_words()?;
+            Notice::Read(Event::Letter(letter)) => self.letter(&letter, now_s)?,
+            Notice::Read(Event::Word(word)) => {
+                let heard = word.within(Span::new(f64::MIN, self.origin_s + limit_s), self.words.as_ref());
+                heard.map_or(Ok(()), |word| self.word(&word))?
             }
             Notice::CannotRecognise(reason) | Notice::CannotPublish(reason) => bail!(reason),
-            Notice::Warning(warning) => output::warn_of(&[warning]),
+            Notice::Warning(warning) | Notice::Read(Event::Warning(warning)) => output::warn_of(&[warning]),
             _ => {}
         }
         Ok(())
@@ -163,9 +155,6 @@ impl Printer {
 
     fn letter(&mut self, letter: &Letter, now_s: f64) -> io::Result<()> {
         let Letter { recognition, ink, .. } = letter;
-        if !recognition.rejected {
-            self.notice_pause(letter.span.start_s)?;
-        }
         let span = letter.span.shifted(-self.origin_s);
         let mut event = recognise::letter_json(span, recognition);
         (event["ink"], event["decided_s"]) =
@@ -174,18 +163,10 @@ impl Printer {
         self.print("letter", event, &recognise::letter_line(span, recognition))
     }
 
-    fn notice_pause(&mut self, quiet_until_s: f64) -> io::Result<()> {
-        self.page.notice_pause(quiet_until_s, WORD_PAUSE_S);
-        self.finished_words()
-    }
-
-    fn finished_words(&mut self) -> io::Result<()> {
-        for word in self.page.take_finished() {
-            let span = word.span().shifted(-self.origin_s);
-            let event = json!({ "start_s": span.start_s, "end_s": span.end_s, "text": word.text(), "readings": word.readings });
-            self.print("word", event, &format!("Word: {}", word.text()))?;
-        }
-        Ok(())
+    fn word(&mut self, word: &Word) -> io::Result<()> {
+        let (span, ink) = (word.span().shifted(-self.origin_s), Vec::from_iter(word.ink().strokes()));
+        let event = json!({ "start_s": span.start_s, "end_s": span.end_s, "text": word.text(), "readings": word.readings(), "ink": ink });
+        self.print("word", event, &format!("Word: {}", word.text()))
     }
 
     fn print(&mut self, kind: &str, mut event: Value, line: &str) -> io::Result<()> {

@@ -2,7 +2,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::Result;
-use inkband_core::live::{self, Event, Gate, Listening, Page, WordList};
+use inkband_core::live::{self, Event, Gate, Letter, Listening, Word, WordList};
 use inkband_core::recognise::Adaptation;
 use inkband_core::{Method, Model, Recognition, Session, Span, Status};
 use serde_json::json;
@@ -39,9 +39,9 @@ pub(super) fn listening(
     method: Method,
 ) -> Listening {
     Listening {
-        gate: gate.unwrap_or(Gate::hands_free_for(method)),
         adaptation: if is_fixed { Adaptation::Fixed } else { Adaptation::Following },
         words,
+        ..gate.unwrap_or(Gate::hands_free_for(method)).into()
     }
 }
 
@@ -85,34 +85,36 @@ impl Arguments {
     pub(super) fn run(self, out: &Output) -> Result<()> {
         let (session, model) =
             (super::open_session(&self.session)?, Arc::new(super::open_model(&self.model)?));
+        let (listening, warnings) =
+            (self.running.listening(model.settings().method)?, model.input_warnings(&session)?);
+        output::warn_of(&warnings);
         let (letters, text) = if self.running.continuous || session.segments().is_empty() {
-            self.read_running_signal(&session, &model)?
+            read_running_signal(&session, &model, &listening)?
         } else {
             let segments = session.segments().iter().filter(|segment| segment.status != Status::Excluded);
-            let letters = segments.filter(|segment| {
-                session.signal().is_ok_and(|signal| !signal.indices(segment.span).is_empty())
-            });
-            let letters = letters
-                .map(|segment| Ok((segment.span, model.recognise(&session, segment.span)?)))
-                .collect::<Result<Vec<_>>>()?;
-            let text = letters.iter().map(|(_, recognition)| recognition.best_guess()).collect();
+            let spans = Vec::from_iter(segments.map(|segment| segment.span));
+            let letters = output::with_progress(|progress| {
+                live::read_segments(&model, &session, &spans, listening.adaptation, progress)
+            })?;
+            let text = letters.iter().map(|letter| letter.recognition.best_guess()).collect();
             (letters, text)
         };
-        let listed = letters.iter().map(|(span, recognition)| letter_json(*span, recognition));
-        let lines = letters.iter().map(|(span, recognition)| letter_line(*span, recognition));
-        let report = json!({ "simulated": session.metadata().simulated || model.is_simulated(), "segments": Vec::from_iter(listed), "text": text });
+        let listed = letters.iter().map(|letter| letter_json(letter.span, &letter.recognition));
+        let lines = letters.iter().map(|letter| letter_line(letter.span, &letter.recognition));
+        let report = json!({
+            "simulated": session.metadata().simulated || model.is_simulated(), "segments": Vec::from_iter(listed), "text": text,
+            "warnings": warnings,
+        });
         out.report(&report, lines.chain([format!("Text: {text}")]))
     }
+}
 
-    fn read_running_signal(
-        &self,
-        session: &Session,
-        model: &Arc<Model>,
-    ) -> Result<(Vec<(Span, Recognition)>, String)> {
-        let listening = self.running.listening(model.settings().method)?;
-        let events = output::with_progress(|progress| live::replay(model, session, &listening, progress))?;
-        let letters =
-            events.iter().filter_map(Event::letter).map(|letter| (letter.span, letter.recognition.clone()));
-        Ok((letters.collect(), Page::of(&events, listening.words).text()))
-    }
+fn read_running_signal(
+    session: &Session,
+    model: &Arc<Model>,
+    listening: &Listening,
+) -> Result<(Vec<Letter>, String)> {
+    let events = output::with_progress(|progress| live::replay(model, session, listening, progress))?;
+    let words = Vec::from_iter(events.iter().filter_map(Event::word).map(Word::text));
+    Ok((events.iter().filter_map(Event::letter).cloned().collect(), words.join(" ")))
 }

@@ -118,12 +118,14 @@ fn save(model: &Model, path: &Path, out: &Output) -> Result<()> {
     let report = json!({
         "simulated": model.is_simulated(), "method": method, "labels": model.labels(), "examples": examples,
         "strokes": model.has_pen(), "refit": model.last_refit().map(described), "sittings": Vec::from_iter(sittings),
-        "notch_hz": notch_hz, "warnings": warnings,
+        "notch_hz": notch_hz, "subjects": model.subjects(), "warnings": warnings,
     });
     let strokes = if model.has_pen() { ", with stroke filters" } else { "" };
     let notch = notch_hz.map(|hz| format!(", notched at {hz} Hz")).unwrap_or_default();
+    let pooled = Some(model.subjects().len()).filter(|&people| people > 1);
+    let pooled = pooled.map(|people| format!(", pooled from {people} people")).unwrap_or_default();
     let summary = format!(
-        "Trained {method} on {} of {}{notch}{strokes}",
+        "Trained {method} on {} of {}{pooled}{notch}{strokes}",
         count(examples, "example"),
         count(model.labels().len(), "label")
     );

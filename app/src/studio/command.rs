@@ -111,7 +111,7 @@ pub(super) enum Command {
     /// The gate has changed.
     RestartRecognition,
     Correct(String),
-    ChooseReading(usize),
+    Live(super::apply::LiveCommand),
     LoadWords(PathBuf),
     UseWords(WordList),
     SavePage(PathBuf),

@@ -1,5 +1,6 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, bail};
 use eframe::egui::{ViewportBuilder, ViewportCommand};
@@ -45,9 +46,30 @@ fn run(display: Display, launch: Launch) -> Result<()> {
         ctrlc::set_handler(move || context.send_viewport_cmd(ViewportCommand::Close)).ok();
         let mut studio = Studio::new(&creation.egui_ctx, launch);
         studio.message = studio.message.take().or(display.shortcoming().map(Message::note));
-        Ok(Box::new(studio))
+        Ok(Box::new(Paced { studio, next_frame: Instant::now() }))
     });
-    eframe::run_native("Inkband", eframe::NativeOptions { viewport, ..display.options() }, create).map_err(
-        |error| anyhow!("cannot open the window ({error}); it needs a display with OpenGL. {ADVICE}"),
-    )
+    let mut options = eframe::NativeOptions { viewport, ..display.options() };
+    options.glow_options.vsync = false;
+    eframe::run_native("Inkband", options, create).map_err(|error| {
+        anyhow!("cannot open the window ({error}); it needs a display with OpenGL. {ADVICE}")
+    })
+}
+
+/// Keeps the frame rate by the clock. Both windows are drawn on one thread, and if each waited for the screen's
+/// refresh, the subject's would halve it.
+struct Paced {
+    studio: Studio,
+    next_frame: Instant,
+}
+
+impl eframe::App for Paced {
+    fn logic(&mut self, context: &eframe::egui::Context, frame: &mut eframe::Frame) {
+        std::thread::sleep(self.next_frame.saturating_duration_since(Instant::now()));
+        self.next_frame = Instant::now() + Duration::from_secs(1) / 62;
+        self.studio.logic(context, frame);
+    }
+
+    fn ui(&mut self, ui: &mut eframe::egui::Ui, frame: &mut eframe::Frame) {
+        self.studio.ui(ui, frame);
+    }
 }

@@ -194,6 +194,7 @@ impl eframe::App for Studio {
     fn logic(&mut self, context: &Context, _: &mut eframe::Frame) {
         let mut news = self.jobs.finished();
         news.extend(self.rig.refresh().into_iter().map(Command::Notice));
+        news.extend(self.live.follow_page(&self.rig));
         news.extend(
             diagnostics::take_panic()
                 .then(|| Command::Say(shell::Message::error(diagnostics::fault_advice()))),

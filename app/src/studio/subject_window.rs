@@ -4,8 +4,9 @@ use eframe::egui::{
     CentralPanel, Context, Key, Modifiers, Ui, ViewportBuilder, ViewportClass, ViewportCommand, ViewportId,
 };
 
-use super::action::ShellAction;
-use super::{Command, Step, Studio, widgets};
+use super::action::{LiveAction, ShellAction};
+use super::scene::shortcut_text;
+use super::{Action, Command, Step, Studio, widgets};
 
 impl Studio {
     pub(super) fn show_subject_window(&mut self, context: &Context) -> Vec<Command> {
@@ -19,6 +20,7 @@ impl Studio {
                 if class == ViewportClass::Immediate { self.read_subjects_input(ui) } else { Vec::new() };
             let (mut scene, steps) = self.split();
             let rig = scene.rig;
+            let keys = shortcut_text(ui, LiveAction::Present.into()).unwrap_or_default();
             CentralPanel::default().show(ui, |ui| match (steps.step, &rig.monitor.recording) {
                 (Step::Live, _) if steps.live.is_running(rig) => steps.live.show_to_subject(ui, &mut scene),
                 (_, Some(recording)) => {
@@ -28,7 +30,7 @@ impl Studio {
                 _ => widgets::empty_state(
                     ui,
                     "One moment, please",
-                    "The prompts and the demo appear here. F11 fills the screen.",
+                    &format!("The prompts and the demo appear here. {keys} fills the screen."),
                     |_| (),
                 ),
             });
@@ -42,7 +44,10 @@ impl Studio {
         let (is_closing, is_full) =
             ui.input(|input| (input.viewport().close_requested(), input.viewport().fullscreen == Some(true)));
         let is_pressed = |key: Key| ui.input_mut(|input| input.consume_key(Modifiers::NONE, key));
-        if is_pressed(Key::F11) || (is_full && is_pressed(Key::Escape)) {
+        let present = Action::from(LiveAction::Present).shortcut(ui.ctx().os());
+        if present.is_some_and(|keys| ui.input_mut(|input| input.consume_shortcut(&keys)))
+            || (is_full && is_pressed(Key::Escape))
+        {
             ui.ctx().send_viewport_cmd(ViewportCommand::Fullscreen(!is_full));
         }
         let mut commands = self.read_input(ui.ctx());

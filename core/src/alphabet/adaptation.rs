@@ -10,6 +10,7 @@ use super::emissions::Emissions;
 use super::lda::{self, Projection, Statistics};
 use super::level::Levels;
 use super::shift::{self, Shift};
+use super::size::Size;
 use super::topology::{HESITATION, OTHER, REST};
 use super::{Alphabet, grammar};
 use crate::Frames;
@@ -43,6 +44,7 @@ pub(crate) struct Day {
     levels: Levels,
     shifts: Vec<Shift>,
     placement: Option<Placement>,
+    size: Option<Size>,
 }
 
 impl Day {
@@ -54,11 +56,17 @@ impl Day {
             today: Statistics::new(alphabet.chains().state_count(), alphabet.front.width()),
             shifts: shifts.filter_map(|shift| shift(&alphabet)).collect(),
             placement: None,
+            size: None,
             levels: Levels::of(&alphabet, &alphabet.statistics.tally),
             projection,
             emissions,
             alphabet,
         }
+    }
+
+    /// For someone whom the alphabet has not seen, and whose movements may be of any size.
+    pub(crate) fn of_a_stranger(self) -> Self {
+        Self { size: Size::of(&self.alphabet), ..self }
     }
 
     pub(crate) fn alphabet(&self) -> &Arc<Alphabet> {
@@ -75,6 +83,7 @@ impl Day {
         if let Some(placement) = self.placement() {
             shift::correct(&self.alphabet.front, placement, &mut corrected);
         }
+        self.size.iter().for_each(|size| size.correct(&mut corrected));
         corrected
     }
 
@@ -98,6 +107,7 @@ impl Day {
     pub(crate) fn locate_band(&mut self, observation: &[f32], scores: &[f32]) {
         let busy =
             scores[self.alphabet.topology.label_states()].iter().copied().fold(scores[OTHER], f32::max);
+        self.size.iter_mut().filter(|_| busy > scores[REST]).for_each(|size| size.hear(observation));
         let mut has_moved = false;
         for shift in self.shifts.iter_mut().filter(|_| busy > scores[REST]) {
             has_moved |= shift.hear(&self.alphabet, observation);

@@ -13,6 +13,7 @@ mod lda;
 mod level;
 mod search;
 mod shift;
+mod size;
 mod topology;
 mod training;
 
@@ -25,7 +26,7 @@ pub(crate) use grammar::{INSERT_LETTER, Language, Writing};
 use lda::{Projection, Statistics};
 pub(crate) use search::{Line, spot};
 use topology::Topology;
-pub(crate) use topology::{chain_of, label_of};
+pub(crate) use topology::{OTHER, chain_of, label_of};
 pub(crate) use training::Piece;
 use training::{Trainer, View};
 

@@ -10,7 +10,7 @@ use crate::stats;
 /// that is not writing.
 pub(super) const REST: usize = 0;
 pub(super) const HESITATION: usize = 1;
-pub(super) const OTHER: usize = 2;
+pub(crate) const OTHER: usize = 2;
 /// The hand's move to the next letter, and to the next word.
 pub(super) const LINK: usize = 3;
 pub(super) const SPACE: usize = 4;

@@ -22,7 +22,7 @@ pub use prompter::{Phase, PromptStatus};
 use pump::{Input, Pump};
 pub use recording::{Marking, Programme, RecordingSetup};
 
-use crate::live::Listening;
+use crate::live::{Correction, Listening, Page};
 use crate::model::Model;
 use crate::source::lsl::MarkerChoice;
 use crate::source::{Control, Source, SourceSpec, Timebase};
@@ -48,9 +48,11 @@ pub enum Request {
     SkipPrompt,
     /// Excludes the last mark and asks for it again.
     RedoLast,
+    /// A reader that is running hands over to the new one. `None` forgets its day, but not its page.
     Recognise(Option<(Arc<Model>, Listening)>),
-    /// What the last recognised letter really was.
-    Correct(String),
+    /// Writes on after the words of this page.
+    TurnTo(Arc<Page>),
+    Correct(Correction),
     Source(Control),
     /// Takes a marker stream beside the source, in place of any earlier one.
     TakeMarkers(Option<MarkerChoice>),

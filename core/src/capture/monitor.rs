@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::PromptStatus;
-use crate::live::Event;
+use crate::live::{Event, Page};
 use crate::session::{Segment, Span, Stream, StreamInfo, Unsaved, clock};
 use crate::signal::Placement;
 use crate::source::SourceInfo;
@@ -28,6 +28,7 @@ pub enum LinkState {
 /// Something that happened once.
 #[derive(Clone, Debug)]
 pub enum Notice {
+    /// Anything but the points of the ink.
     Read(Event),
     /// `is_complete` if it is a calibration that ran to its end.
     Saved {
@@ -38,7 +39,7 @@ pub enum Notice {
     RecordingFailed(String),
     /// The owner must find it another place.
     Unsaved(Arc<Unsaved>),
-    /// The model does not fit the source.
+    /// The model does not fit the source, or the reading has failed.
     CannotRecognise(String),
     /// Publishing has been switched off again.
     CannotPublish(String),
@@ -88,8 +89,11 @@ pub struct Monitor {
     pub recording: Option<RecordingStatus>,
     /// Recordings that have stopped and are being turned into their final files.
     pub saving: usize,
-    /// When the letter that the recogniser is following began, and its ink so far.
-    pub underway: Option<(f64, Ink)>,
+    /// What has been read, and the ink of what is being written.
+    pub page: Option<Arc<Page>>,
+    pub live_ink: Ink,
+    /// How the signal is unlike the model's at present.
+    pub concerns: Vec<String>,
     /// How the recogniser believes that the band sits.
     pub placement: Option<Placement>,
     /// For the owner to take.

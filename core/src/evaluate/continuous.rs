@@ -1,4 +1,6 @@
-//! Scoring the live recogniser on stored sessions.
+//! Scoring the reader on stored sessions.
+
+mod ink;
 
 use std::sync::Arc;
 
@@ -6,11 +8,12 @@ use rayon::prelude::*;
 
 use super::split::{Dealing, Fold, Sides};
 use super::{Split, Study};
-use crate::live::{self, Event, Letter, Listening, Page, WORD_PAUSE_S, WordList};
+use crate::live::{self, Event, Letter, Listening, WORD_PAUSE_S, Word};
 use crate::model::Model;
 use crate::recognise::Settings;
 use crate::segment::{is_one_letter, words_of};
 use crate::session::{Segment, Session, Span};
+use crate::signal::PenTarget;
 use crate::{Progress, Result};
 
 /// The recogniser also hears this much on either side of what is scored, as it would live. Starting and
@@ -26,6 +29,16 @@ struct Region {
     heard: Span,
     /// If it is a line.
     text: Option<String>,
+}
+
+/// What the reader made of one region.
+struct Heard<'a> {
+    model: &'a Model,
+    session: &'a Session,
+    region: &'a Region,
+    /// The test marks in it.
+    truth: Vec<&'a Segment>,
+    events: Vec<Event>,
 }
 
 /// Edits and true lengths, summed over the stretches between breaks.
@@ -98,13 +111,7 @@ impl ContinuousScore {
     }
 
     /// `true_words` are the labels of each word, and `truth` their marks, as far as there are any.
-    fn add(
-        &mut self,
-        true_words: &[Vec<String>],
-        truth: &[&Segment],
-        events: &[Event],
-        word_list: Option<&WordList>,
-    ) {
+    fn add(&mut self, true_words: &[Vec<String>], truth: &[&Segment], events: &[Event]) {
         let letters = Vec::from_iter(events.iter().filter_map(Event::letter));
         let kept = Vec::from_iter(letters.iter().filter(|letter| !letter.recognition.rejected));
         self.rejected += letters.len() - kept.len();
@@ -114,16 +121,14 @@ impl ContinuousScore {
         self.characters.add(true_labels, found_labels);
 
         let true_words = Vec::from_iter(true_words.iter().map(|word| word.concat()));
-        let words = |list: Option<&WordList>| {
-            Vec::from_iter(Page::of(events, list.cloned()).words().map(live::Word::text))
-        };
-        let plain = words(None);
+        let words =
+            |text: fn(&Word) -> String| Vec::from_iter(events.iter().filter_map(Event::word).map(text));
+        let plain = words(Word::as_written);
         if let Some((first, last)) = kept.first().zip(kept.last()) {
-            self.keystrokes += kept.len() + plain.len() - 1;
+            self.keystrokes += kept.len() + plain.len().saturating_sub(1);
             self.writing_s += last.span.end_s - first.span.start_s;
         }
-        self.words_with_list
-            .add(true_words.clone(), if word_list.is_some() { words(word_list) } else { plain.clone() });
+        self.words_with_list.add(true_words.clone(), words(Word::text));
         self.words.add(true_words, plain);
         self.delays_s.extend(truth.iter().filter_map(|segment| {
             let letter = letters.iter().find(|letter| letter.span.overlap_over_union(segment.span) >= 0.5)?;
@@ -163,7 +168,44 @@ impl Study {
         progress: &Progress,
     ) -> Result<ContinuousScore> {
         let mut score = ContinuousScore::default();
-        let studies = self.by_lines();
+        let warnings = self.hear(
+            settings,
+            listening,
+            None,
+            progress,
+            |Heard { model, region, truth, events, .. }| {
+                let words = region
+                    .text
+                    .as_ref()
+                    .map_or_else(|| marked_words(truth), |text| written_words(text, model.labels()));
+                score.add(&words, truth, events);
+                match &region.text {
+                    Some(text) => {
+                        let read = Vec::from_iter(events.iter().filter_map(Event::word).map(Word::text));
+                        score.lines.push([text.clone(), read.join(" ")]);
+                    }
+                    None => score.add_rest(
+                        region.scored,
+                        truth,
+                        &Vec::from_iter(events.iter().filter_map(Event::letter)),
+                    ),
+                }
+                Ok(())
+            },
+        )?;
+        Ok(ContinuousScore { warnings, ..score })
+    }
+
+    /// Trains on each fold, with ink if there is a `pen` to learn, and has each test region read. Gives the warnings.
+    fn hear(
+        &self,
+        settings: &Settings,
+        listening: &Listening,
+        pen: Option<&PenTarget>,
+        progress: &Progress,
+        mut take: impl FnMut(&Heard) -> Result<()>,
+    ) -> Result<Vec<String>> {
+        let (studies, mut warnings) = (self.by_lines(), Vec::new());
         for (index, study) in studies.iter().enumerate() {
             let progress = progress.step(index, studies.len());
             let study =
@@ -171,18 +213,23 @@ impl Study {
             let (folds, mut caveats) = (study.folds(Dealing::Unbroken)?, Vec::new());
             for (index, fold) in folds.iter().enumerate() {
                 let progress = progress.step(index + folds.len(), 2 * folds.len());
-                let Sides { train, caveats: own, .. } = study.running_sides(fold, settings)?;
+                let Sides { mut train, caveats: own, .. } = study.running_sides(fold, settings)?;
+                match pen {
+                    Some(pen) => {
+                        train.corpus.examples = study.sides(fold, settings, pen)?.train.corpus.examples
+                    }
+                    None => train.corpus.passages.iter_mut().for_each(|passage| passage.pen = None),
+                }
                 caveats.push(own);
                 let model =
                     Arc::new(Model::from_pool(&study.sessions, train, settings, &progress.step(0, 2))?);
-                study.read_fold(fold, &model, listening, &mut score, &progress.step(1, 2))?;
+                study.read_fold(fold, &model, listening, &mut take, &progress.step(1, 2))?;
             }
-            let new = Vec::from_iter(
-                study.warnings(&caveats).into_iter().filter(|new| !score.warnings.contains(new)),
-            );
-            score.warnings.extend(new);
+            let new =
+                Vec::from_iter(study.warnings(&caveats).into_iter().filter(|new| !warnings.contains(new)));
+            warnings.extend(new);
         }
-        Ok(score)
+        Ok(warnings)
     }
 
     fn read_fold(
@@ -190,40 +237,36 @@ impl Study {
         fold: &Fold,
         model: &Arc<Model>,
         listening: &Listening,
-        score: &mut ContinuousScore,
+        take: &mut impl FnMut(&Heard) -> Result<()>,
         progress: &Progress,
     ) -> Result<()> {
         model.alphabet();
+        model.strokes();
+        model.levels();
         let regions = self.test_regions(fold)?;
         let read_sitting = |own: &[Region]| {
             let heard = Vec::from_iter(own.iter().map(|region| region.heard));
             live::replay_spans(model, &self.sessions[own[0].session], &heard, listening, progress)
         };
         let read = regions.par_chunk_by(|a, b| a.session == b.session).map(read_sitting);
-        for (region, mut events) in
-            regions.iter().zip(read.collect::<Result<Vec<_>>>()?.into_iter().flatten())
-        {
+        for (region, events) in regions.iter().zip(read.collect::<Result<Vec<_>>>()?.into_iter().flatten()) {
             let tested = fold.test.iter().filter(|pick| pick.session == region.session);
             let truth = tested.map(|pick| pick.of(&self.sessions));
-            let truth =
-                Vec::from_iter(truth.filter(|segment| region.scored.contains(segment.span.middle_s())));
-            events.retain(|event| {
-                event.letter().is_none_or(|letter| region.scored.contains(letter.span.middle_s()))
+            let truth = truth.filter(|segment| region.scored.contains(segment.span.middle_s())).collect();
+            let scored = events.into_iter().filter_map(|event| match event {
+                Event::Letter(letter) if !region.scored.contains(letter.span.middle_s()) => None,
+                Event::Word(word) => {
+                    Some(Event::Word(word.within(region.scored, listening.words.as_ref())?.into()))
+                }
+                other => Some(other),
             });
-            let words = region
-                .text
-                .as_ref()
-                .map_or_else(|| marked_words(&truth), |text| written_words(text, model.labels()));
-            score.add(&words, &truth, &events, listening.words.as_ref());
-            if let Some(text) = &region.text {
-                score.lines.push([text.clone(), Page::of(&events, listening.words.clone()).text()]);
-            } else {
-                score.add_rest(
-                    region.scored,
-                    &truth,
-                    &Vec::from_iter(events.iter().filter_map(Event::letter)),
-                );
-            }
+            take(&Heard {
+                model,
+                session: &self.sessions[region.session],
+                region,
+                truth,
+                events: scored.collect(),
+            })?;
         }
         Ok(())
     }

@@ -5,11 +5,11 @@ use crate::exchange::Figure;
 use crate::strokes::Ink;
 
 const CELL_PX: f32 = 84.0;
-const MARGIN_PX: f32 = 80.0;
+pub(super) const MARGIN_PX: f32 = 80.0;
 const COLUMNS: usize = 13;
-const ROWS: [(&str, [u8; 4]); 3] =
+pub(super) const ROWS: [(&str, [u8; 4]); 3] =
     [("True", [110, 116, 128, 255]), ("Live", [200, 110, 20, 255]), ("Settled", [20, 60, 130, 255])];
-const TEXT: [u8; 4] = [30, 36, 48, 255];
+pub(super) const TEXT: [u8; 4] = [30, 36, 48, 255];
 
 impl StrokeTrial {
     /// True, live and settled.
@@ -51,10 +51,14 @@ impl StrokeReport {
                 }
             }
         }
-        let origin = if study.is_simulated() { "Simulated; " } else { "" };
-        figure.text([10.0, height_px - 14.0], 15.0, format!("{origin}{}", study.protocol()), TEXT);
+        footnote(&mut figure, study, height_px);
         figure
     }
+}
+
+pub(super) fn footnote(figure: &mut Figure, study: &Study, height_px: f32) {
+    let origin = if study.is_simulated() { "Simulated; " } else { "" };
+    figure.text([10.0, height_px - 14.0], 15.0, format!("{origin}{}", study.protocol()), TEXT);
 }
 
 fn draw(figure: &mut Figure, ink: &Ink, middle: [f32; 2], scale: f32, colour: [u8; 4]) {

@@ -1,6 +1,7 @@
 //! Scoring stroke reconstruction.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use rayon::prelude::*;
 use serde::Serialize;
@@ -10,7 +11,7 @@ use super::{Split, Study};
 use crate::dtw::average;
 use crate::recognise::{Candidate, Follower, Recogniser, Recognition, Settings};
 use crate::signal::{Corpus, Example, Layout, PenTarget, Take};
-use crate::strokes::{Drawing, Filters, Fit, Ink, Path, ReadOut, Reading, Slant, Strokes, with_pen};
+use crate::strokes::{Filters, Fit, Ink, Path, Reading, Scribe, Strokes};
 use crate::{Error, Frames, Progress, Result, stats};
 
 /// The labels are left out of the read-out's training in so many groups.
@@ -22,7 +23,7 @@ pub struct StrokeFits {
     pub settled: Fit,
     /// As it shows it during one.
     pub live: Fit,
-    /// The same, had the label been left out of training.
+    /// From the signal alone, had the label been left out of training.
     pub live_untaught: Fit,
     /// `None` unless there are both muscles and motion.
     pub live_untaught_without_imu: Option<Fit>,
@@ -43,7 +44,7 @@ impl StrokeFits {
             ("Settled ink", Some(self.settled)),
             ("Mean trace (no signal)", Some(self.mean_trace)),
             ("Live ink", Some(self.live)),
-            ("Live ink, untaught label", Some(self.live_untaught)),
+            ("Signal alone, untaught label", Some(self.live_untaught)),
             ("The same without the IMU", self.live_untaught_without_imu),
             ("Wiener, all labels", Some(self.wiener)),
             ("Kalman, all labels", Some(self.kalman)),
@@ -191,7 +192,7 @@ impl Study {
     /// Where whole sessions are tested the band is followed, as it is live.
     fn read(
         &self,
-        Contenders { train, labels, strokes, .. }: &Contenders,
+        Contenders { train, labels, scribe, .. }: &Contenders,
         test: &Corpus,
         settings: &Settings,
         progress: &Progress,
@@ -204,7 +205,7 @@ impl Study {
         let only = Recognition { candidates, rejected: false, strangeness: 0.0 };
         let adapts = matches!(self.split, Split::TestLastSessions(_));
         let read_sitting = |examples: &[Example]| {
-            let (mut follower, mut slant) = (Follower::new(&test.layout), Slant::default());
+            let (mut follower, mut scribe) = (Follower::new(&test.layout), scribe.clone());
             let read = |Example { take, .. }: &Example| {
                 let fixed =
                     recogniser.as_ref().map_or_else(|| only.clone(), |recogniser| recogniser.recognise(take));
@@ -213,11 +214,9 @@ impl Study {
                     recogniser.as_ref().filter(|_| adapts).map(|recogniser| follower.read(recogniser, take));
                 let (recognition, take) =
                     (followed.unwrap_or(fixed), follower.placement().corrected(&test.layout, take));
-                if !adapts {
-                    slant = Slant::default();
-                }
-                let drawing = strokes.draw(&take, &recognition, &mut slant);
-                progress.report(1.0).map(|()| Read { fixed_label, recognition, take, drawing })
+                let live = scribe.live(&take, true);
+                let settled = scribe.draw(&take, &recognition, adapts).settled;
+                progress.report(1.0).map(|()| Read { fixed_label, recognition, take, live, settled })
             };
             Vec::from_iter(examples.iter().map(read))
         };
@@ -231,45 +230,57 @@ struct Read {
     fixed_label: String,
     recognition: Recognition,
     take: Take,
-    drawing: Drawing,
+    live: Ink,
+    settled: Ink,
 }
 
 /// Every way to draw a take, fitted to one fold.
 struct Contenders<'a> {
     train: &'a Corpus,
     labels: Vec<String>,
-    strokes: Strokes,
+    scribe: Scribe,
     filters: Filters,
     /// For each group of labels, trained on the others: with every sensor, and without the IMU.
-    untaught: Vec<(ReadOut, Option<ReadOut>)>,
+    untaught: Vec<[Option<Scribe>; 2]>,
 }
 
 impl<'a> Contenders<'a> {
     fn fit(train: &'a Corpus) -> Option<Self> {
         let (layout, labels) = (&train.layout, train.labels());
-        let muscles = Layout { imu_channels: Vec::new(), ..layout.clone() };
+        let muscles = (layout.has_emg() && layout.has_motion()).then(|| Corpus {
+            layout: Layout { imu_channels: Vec::new(), ..layout.clone() },
+            ..train.clone()
+        });
+        let scribe = |strokes: Strokes| Scribe::new(&Arc::new(strokes));
         let without = |group: usize| {
-            let mut others = with_pen(train);
-            others.retain(|example| group_of(&labels, &example.label) != group);
-            let has_both = layout.has_emg() && layout.has_motion();
-            (ReadOut::fit(layout, &others), has_both.then(|| ReadOut::fit(&muscles, &others)))
+            [Some(train), muscles.as_ref()].map(|corpus| {
+                Strokes::without_shapes(corpus?, |label| group_of(&labels, label) != group).map(scribe)
+            })
         };
-        let (strokes, filters) = (Strokes::fit(train)?, Filters::fit(train, None)?);
-        Some(Self { train, strokes, filters, untaught: (0..LABEL_FOLDS).map(without).collect(), labels })
+        let untaught = (0..LABEL_FOLDS).into_par_iter().map(without).collect();
+        Some(Self {
+            train,
+            scribe: scribe(Strokes::fit(train)?),
+            filters: Filters::fit(train, None)?,
+            untaught,
+            labels,
+        })
     }
 
     fn trial(&self, example: &Example, read: Read) -> Option<StrokeTrial> {
         let Example { label, take, .. } = example;
         let truth = Some(Ink::of_example(example)).filter(|truth| !truth.path.is_empty())?;
-        let Drawing { live, settled } = read.drawing;
+        let (live, settled) = (read.live, read.settled);
         let fit = |path: &Path| Fit::of(path, &truth.path);
         let filtered = |label: Option<&str>, reading| fit(&self.filters.path(take, label, reading));
-        let (untaught, without_imu) = &self.untaught[group_of(&self.labels, label)];
+        let [untaught, without_imu] = self.untaught[group_of(&self.labels, label)]
+            .each_ref()
+            .map(|scribe| Some(fit(&scribe.as_ref()?.live(&read.take, false).path)));
         let fits = StrokeFits {
             settled: fit(&settled.path),
             live: fit(&live.path),
-            live_untaught: fit(&untaught.ink(&read.take).path),
-            live_untaught_without_imu: without_imu.as_ref().map(|muscles| fit(&muscles.ink(&read.take).path)),
+            live_untaught: untaught.unwrap_or_else(|| fit(&vec![[0.0; 2]; truth.path.len()])),
+            live_untaught_without_imu: without_imu,
             kalman: filtered(None, Reading::Kalman),
             wiener: filtered(None, Reading::Wiener),
             kalman_per_label: filtered(Some(label), Reading::Kalman),
@@ -282,8 +293,8 @@ impl<'a> Contenders<'a> {
     }
 }
 
-fn group_of(labels: &[String], label: &String) -> usize {
-    labels.partition_point(|other| other < label) % LABEL_FOLDS
+fn group_of(labels: &[String], label: &str) -> usize {
+    labels.partition_point(|other| other.as_str() < label) % LABEL_FOLDS
 }
 
 fn mean_trace(train: &Corpus, label: &str, len: usize) -> Path {

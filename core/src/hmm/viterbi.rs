@@ -258,6 +258,16 @@ impl<G: Grammar> Decoder<G> {
         path
     }
 
+    /// The states that paths are in, each with its best path's share of all their likelihoods.
+    pub(crate) fn state_chances(&self) -> Vec<(usize, f32)> {
+        let tokens = self.instances.iter().flat_map(|own| self.chains[own.chain].0.clone().zip(&own.tokens));
+        let alive = tokens.filter(|(_, token)| token.score > -self.beam);
+        let mut chances = Vec::from_iter(alive.map(|(state, token)| (state, token.score.exp())));
+        let total: f32 = chances.iter().map(|(_, chance)| chance).sum();
+        chances.iter_mut().for_each(|(_, chance)| *chance /= total);
+        chances
+    }
+
     /// The likeliest path that could stop here, or if none could, the likeliest of all.
     pub(crate) fn last_path(&self) -> Vec<Match<G::State>> {
         self.endings(1).pop().map_or_else(|| self.best_path(), |(path, _)| path)

@@ -48,11 +48,20 @@ pub struct Listening {
     pub adaptation: Adaptation,
     /// Hands-free, the signal itself is read as these words.
     pub words: Option<WordList>,
+    /// Otherwise only a person does.
+    pub pause_ends_word: bool,
+    pub is_ink_from_signal_alone: bool,
 }
 
 impl From<Gate> for Listening {
     fn from(gate: Gate) -> Self {
-        Self { gate, adaptation: Adaptation::default(), words: None }
+        Self {
+            gate,
+            adaptation: Adaptation::default(),
+            words: None,
+            pause_ends_word: true,
+            is_ink_from_signal_alone: false,
+        }
     }
 }
 

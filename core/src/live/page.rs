@@ -1,10 +1,13 @@
+//! The words that have been written, and what a person does to them.
+
 use std::collections::VecDeque;
 
-use super::{Event, HeardWord, Letter, WordList, spelling};
+use super::word::{HeardWord, Written};
+use super::{Event, Letter, Word, WordList};
 use crate::recognise::Candidate;
 use crate::segment::is_one_letter;
-use crate::session::Span;
-use crate::strokes::Ink;
+use crate::session::{Span, canonical_label};
+use crate::strokes::Trace;
 
 /// A pause this long after a letter ends the word.
 pub const WORD_PAUSE_S: f64 = 1.6;
@@ -12,52 +15,25 @@ pub const WORD_PAUSE_S: f64 = 1.6;
 const MOST_WORDS: usize = 200;
 const LONGEST_WORD: usize = 40;
 
-#[derive(Clone, Debug)]
-pub struct Written {
-    pub span: Span,
-    /// The likeliest first.
-    pub candidates: Vec<Candidate>,
-    pub ink: Ink,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Word {
-    pub letters: Vec<Written>,
-    /// From the word list, the one in use first; empty without a list.
-    pub readings: Vec<String>,
-    /// What the signal was read as with the list, until someone edits the word.
-    heard: Option<String>,
-    /// Its letters may yet be divided into other words.
-    is_revisable: bool,
-}
-
-impl Word {
-    pub fn text(&self) -> String {
-        self.readings.first().cloned().unwrap_or_else(|| self.written().concat())
-    }
-
-    pub fn span(&self) -> Span {
-        self.letters.iter().map(|letter| letter.span).reduce(Span::joined).unwrap_or_default()
-    }
-
-    fn written(&self) -> Vec<&str> {
-        self.letters
-            .iter()
-            .filter_map(|letter| letter.candidates.first())
-            .map(|first| first.label.as_str())
-            .collect()
-    }
-
-    fn reread(&mut self, list: Option<&WordList>, is_open: bool) {
-        let seen = Vec::from_iter(self.letters.iter().map(|letter| letter.candidates.as_slice()));
-        self.readings = list.map(|list| spelling::readings(list, &seen, is_open)).unwrap_or_default();
-        if let Some(heard) =
-            self.heard.clone().filter(|_| list.is_some() && spelling::are_mostly_letters(&self.written()))
-        {
-            self.readings.retain(|reading| *reading != heard);
-            self.readings.insert(0, heard);
-        }
-    }
+/// What a person says of the text.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Correction {
+    /// The last letter, even if it was rejected, was this label.
+    LastLetter(String),
+    /// A word was something else.
+    Word {
+        /// Its [`Word::id`].
+        id: u64,
+        /// Empty to remove it.
+        text: String,
+    },
+    /// The word has ended.
+    Space,
+    /// Takes back a space or a letter. Whatever is written next continues from there, however much later.
+    Backspace,
+    /// Removes every word.
+    Clear,
 }
 
 /// The text and ink written so far.
@@ -69,16 +45,17 @@ pub struct Page {
     /// A person has had their say on what was written before this.
     edited_until_s: Option<f64>,
     word_list: Option<WordList>,
-    keeps_everything: bool,
+    /// The last letter, if it was rejected.
+    unwritten: Option<Written>,
+    next_id: u64,
 }
 
 impl Page {
-    /// All that was written in `events`.
+    /// The words that `events` announce, as `word_list` reads them.
     pub fn of(events: &[Event], word_list: Option<WordList>) -> Self {
-        let mut page = Self { keeps_everything: true, ..Self::default() };
-        events.iter().for_each(|event| page.take(event, WORD_PAUSE_S));
-        page.space();
-        page.set_word_list(word_list);
+        let words = events.iter().filter_map(Event::word).cloned().collect();
+        let mut page = Self { words, word_list, ..Self::default() };
+        page.reread_from(0);
         page
     }
 
@@ -86,10 +63,24 @@ impl Page {
         self.words.iter()
     }
 
-    /// Removes the words that will not change any more.
-    pub fn take_finished(&mut self) -> Vec<Word> {
-        let open = self.words.len() - usize::from(self.is_word_open());
-        self.words.drain(..self.first_revisable().min(open)).collect()
+    pub(super) fn words_mut(&mut self) -> impl Iterator<Item = &mut Word> {
+        self.words.iter_mut()
+    }
+
+    pub(super) fn next_id(&self) -> u64 {
+        self.next_id
+    }
+
+    /// The words that will not change any more, each once.
+    pub(super) fn newly_finished(&mut self) -> Vec<Word> {
+        let finished = self.first_revisable().min(self.words.len() - usize::from(self.is_word_open()));
+        let new = self.words.range_mut(..finished).filter(|word| !word.is_announced);
+        let new = Vec::from_iter(new.map(|word| {
+            word.is_announced = true;
+            word.clone()
+        }));
+        self.words.drain(..self.words.len().saturating_sub(MOST_WORDS).min(finished));
+        new
     }
 
     /// Whether the next letter, if it comes soon, joins the last word.
@@ -101,63 +92,68 @@ impl Page {
         self.words.iter().map(Word::text).collect::<Vec<_>>().join(" ")
     }
 
-    pub fn word_list(&self) -> Option<&WordList> {
-        self.word_list.as_ref()
-    }
-
-    pub fn set_word_list(&mut self, word_list: Option<WordList>) {
-        self.word_list = word_list;
-        self.reread_from(0);
-    }
-
-    /// `word_pause_s` is the pause that counts as a space; infinite if only the space key does. A rejected letter
-    /// writes nothing.
-    pub fn take(&mut self, event: &Event, word_pause_s: f64) {
-        match event {
-            Event::Letter(letter) if !letter.recognition.rejected => self.write(letter, word_pause_s),
-            Event::Words(heard) if word_pause_s.is_finite() => self.revise(heard),
-            _ => {}
+    pub(super) fn set_word_list(&mut self, word_list: Option<WordList>) {
+        if self.word_list != word_list {
+            // Another list is for what follows. Only switching word mode on or off changes what stands.
+            let is_switched = self.word_list.is_some() != word_list.is_some();
+            self.word_list = word_list;
+            self.reread_from(if is_switched { 0 } else { self.first_revisable() });
         }
     }
 
-    pub fn write(&mut self, letter: &Letter, word_pause_s: f64) {
-        let is_soon = self.open_since_s.is_some_and(|end_s| letter.span.start_s - end_s < word_pause_s);
+    /// Whether a word is open, and nothing has been started in the `pause_s` up to `quiet_until_s`.
+    pub(super) fn has_paused(&self, quiet_until_s: f64, pause_s: f64) -> bool {
+        self.open_since_s.is_some_and(|end_s| quiet_until_s - end_s >= pause_s)
+    }
+
+    /// A rejected letter writes nothing, unless it is corrected.
+    pub(super) fn write(&mut self, Letter { span, recognition, .. }: &Letter, trace: Trace) {
+        self.unwritten = Some(Written {
+            id: self.next_id,
+            span: *span,
+            candidates: recognition.candidates.clone(),
+            trace,
+        });
+        self.next_id += 1;
+        if !recognition.rejected {
+            self.write_last();
+        }
+    }
+
+    fn write_last(&mut self) {
+        let Some(letter) = self.unwritten.take() else { return };
         // A label such as "fist" is a word by itself.
-        let is_word = !is_one_letter(letter.recognition.best_guess());
-        let is_full = |word: &Word| word.letters.len() >= LONGEST_WORD && !self.keeps_everything;
-        if !is_soon || is_word || self.words.back().is_none_or(is_full) {
+        let is_word = letter.candidates.first().is_some_and(|first| !is_one_letter(&first.label));
+        if is_word
+            || !self.is_word_open()
+            || self.words.back().is_none_or(|word| word.letters.len() >= LONGEST_WORD)
+        {
             self.space();
             self.words.push_back(Word { is_revisable: true, ..Word::default() });
         }
         self.open_since_s = Some(letter.span.end_s);
-        let written = Written {
-            span: letter.span,
-            candidates: letter.recognition.candidates.clone(),
-            ink: letter.ink.clone(),
-        };
-        self.edit_last_word(|word| word.letters.push(written));
+        self.edit_last_word(|word| word.letters.push(letter));
         if is_word {
             self.space();
         }
-        self.words.drain(
-            ..self.words.len().saturating_sub(if self.keeps_everything { usize::MAX } else { MOST_WORDS }),
-        );
     }
 
     /// Divides the letters that are still revisable among the words that were `heard`.
-    fn revise(&mut self, heard: &[HeardWord]) {
+    pub(super) fn revise(&mut self, heard: &[HeardWord]) {
         let first = self.first_revisable();
         let mut letters = VecDeque::from_iter(self.words.drain(first..).flat_map(|word| word.letters));
+        let span_of = |word: &HeardWord| word.spans.iter().copied().reduce(Span::joined).unwrap_or_default();
         for (index, word) in heard.iter().enumerate() {
             let until_s = match heard.get(index + 1) {
-                Some(next) => word.span.end_s.midpoint(next.span.start_s),
-                None if word.is_final => word.span.end_s + WORD_PAUSE_S / 2.0,
+                Some(next) => span_of(word).end_s.midpoint(span_of(next).start_s),
+                None if word.is_final => span_of(word).end_s + WORD_PAUSE_S / 2.0,
                 None => f64::INFINITY,
             };
             let own = Vec::from_iter(
                 letters.drain(..letters.partition_point(|letter| letter.span.middle_s() < until_s)),
             );
-            let Some(start_s) = own.first().map(|first| first.span.middle_s().min(word.span.start_s + 0.1))
+            let Some(start_s) =
+                own.first().map(|first| first.span.middle_s().min(span_of(word).start_s + 0.1))
             else {
                 continue;
             };
@@ -165,9 +161,9 @@ impl Page {
                 word.text.clone().filter(|_| self.edited_until_s.is_none_or(|edited_s| edited_s < start_s));
             self.words.push_back(Word {
                 letters: own,
-                readings: Vec::new(),
-                heard,
+                heard: heard.map(|text| (text, word.spans.clone())),
                 is_revisable: !word.is_final,
+                ..Word::default()
             });
         }
         if !letters.is_empty() {
@@ -182,59 +178,69 @@ impl Page {
         self.words.iter().rposition(|word| !word.is_revisable).map_or(0, |last| last + 1)
     }
 
+    pub fn correct(&mut self, correction: &Correction) {
+        match correction {
+            Correction::LastLetter(label) => self.retype_last_letter(canonical_label(label)),
+            Correction::Word { id, text } => self.retype_word(*id, canonical_label(text.trim())),
+            Correction::Space => self.space(),
+            Correction::Backspace => self.backspace(),
+            Correction::Clear => {
+                self.space();
+                (self.words, self.unwritten) = Default::default();
+            }
+        }
+    }
+
     /// Ends the last word, whose reading is then final.
-    pub fn space(&mut self) {
+    fn space(&mut self) {
         self.words.range_mut(self.first_revisable()..).for_each(|word| word.is_revisable = false);
         self.note_edit();
         if self.open_since_s.take().is_some() {
-            self.edit_last_word(|_| ());
+            self.reread_from(self.words.len().saturating_sub(1));
         }
     }
 
-    /// Ends the last word if nothing has been started in the `word_pause_s` up to `quiet_until_s`.
-    pub fn notice_pause(&mut self, quiet_until_s: f64, word_pause_s: f64) {
-        if self.open_since_s.is_some_and(|end_s| quiet_until_s - end_s >= word_pause_s) {
-            self.space();
-        }
-    }
-
-    /// Takes back a space or a letter. Whatever is written next continues from there, however much later.
-    pub fn backspace(&mut self) {
+    fn backspace(&mut self) {
         self.note_edit();
+        self.unwritten = None;
         if self.is_word_open() {
-            self.edit_last_word(|word| (_, word.heard) = (word.letters.pop(), None));
+            self.edit_last_word(|word| (_, word.heard, word.typed) = (word.letters.pop(), None, None));
         }
         let was_emptied = self.words.pop_back_if(|word| word.letters.is_empty()).is_some();
         self.open_since_s = (!was_emptied && !self.words.is_empty()).then_some(f64::INFINITY);
         if self.is_word_open() {
-            self.edit_last_word(|word| word.is_revisable = true);
+            self.edit_last_word(|word| {
+                (word.is_revisable, word.is_announced, word.typed) = (true, false, None)
+            });
         }
     }
 
-    pub fn clear(&mut self) {
-        self.space();
-        self.words.clear();
-    }
-
-    /// Says what the last letter really was.
-    pub fn correct_last(&mut self, label: &str, ink: Ink) {
+    fn retype_last_letter(&mut self, label: String) {
+        let candidates = vec![Candidate { label, confidence: 1.0 }];
+        self.unwritten.iter_mut().for_each(|letter| letter.candidates.clone_from(&candidates));
+        self.write_last();
         self.note_edit();
         self.edit_last_word(|word| {
-            word.heard = None;
-            if let Some(last) = word.letters.last_mut() {
-                (last.candidates, last.ink) =
-                    (vec![Candidate { label: label.to_owned(), confidence: 1.0 }], ink);
-            }
+            (word.heard, word.typed) = (None, None);
+            word.letters.last_mut().into_iter().for_each(|last| last.candidates.clone_from(&candidates));
         });
     }
 
-    /// Uses another of the last word's readings.
-    pub fn choose_reading(&mut self, index: usize) {
-        if let Some(word) = self.words.back_mut().filter(|word| index < word.readings.len()) {
-            word.readings.swap(0, index);
-            // The person has settled it, and a later reading must not undo that.
-            self.open_since_s = None;
+    /// The words after it go on being read.
+    fn retype_word(&mut self, id: u64, text: String) {
+        let Some(index) =
+            self.words.iter().position(|word| word.letters.iter().any(|letter| letter.id == id))
+        else {
+            return;
+        };
+        if index + 1 == self.words.len() {
             self.space();
+        }
+        self.words.range_mut(..=index).for_each(|word| word.is_revisable = false);
+        if text.is_empty() {
+            self.words.remove(index);
+        } else {
+            (self.words[index].typed, self.words[index].is_drawn) = (Some(text), false);
         }
     }
 
@@ -243,7 +249,10 @@ impl Page {
     }
 
     fn edit_last_word(&mut self, edit: impl FnOnce(&mut Word)) {
-        self.words.back_mut().map(edit);
+        if let Some(word) = self.words.back_mut() {
+            edit(word);
+            word.outdate_ink();
+        }
         self.reread_from(self.words.len().saturating_sub(1));
     }
 
@@ -268,17 +277,16 @@ mod tests {
             let letter = Letter {
                 span: Span::new(0.0, 0.5).shifted(start_s + 0.5 * index as f64),
                 recognition: Recognition { candidates: candidates.into(), rejected: false, strangeness: 0.0 },
-                ink: Ink::default(),
-                signal_ink: Ink::default(),
+                ink: Default::default(),
                 take: crate::signal::Take { lead: 0, emg: crate::Frames::new(1), imu: None },
                 decided_s: 0.0,
             };
-            page.write(&letter, WORD_PAUSE_S);
+            page.write(&letter, Trace::default());
         }
     }
 
     fn heard(text: &str, start_s: f64, end_s: f64, is_final: bool) -> HeardWord {
-        HeardWord { span: Span::new(start_s, end_s), text: Some(text.to_owned()), is_final }
+        HeardWord { spans: vec![Span::new(start_s, end_s)], text: Some(text.to_owned()), is_final }
     }
 
     #[test]
@@ -289,10 +297,24 @@ mod tests {
         page.revise(&[heard("to", 0.0, 1.0, false), heard("era", 1.0, 2.5, false)]);
         assert_eq!(page.text(), "to era");
         page.revise(&[heard("the", 0.0, 1.5, true), heard("ca", 1.5, 2.5, false)]);
-        assert_eq!(Vec::from_iter(page.take_finished().iter().map(Word::text)), ["the"]);
-        page.correct_last("u", Ink::default());
+        assert_eq!(Vec::from_iter(page.newly_finished().iter().map(Word::text)), ["the"]);
+        page.correct(&Correction::LastLetter("u".into()));
         write(&mut page, "p", 2.5);
         page.revise(&[heard("cap", 1.5, 3.0, true)]);
-        assert_eq!((page.text().as_str(), page.is_word_open()), ("cup", false));
+        assert_eq!((page.text().as_str(), page.is_word_open()), ("the cup", false));
+    }
+
+    #[test]
+    fn retyping_an_earlier_word_drops_no_letter_of_the_next() {
+        let mut page = Page::default();
+        page.set_word_list(Some(WordList::common_english()));
+        write(&mut page, "bwownfo", 0.0);
+        page.revise(&[heard("blown", 0.0, 2.5, false), heard("fo", 2.5, 3.5, false)]);
+        page.correct(&Correction::Word { id: 0, text: "brown".into() });
+        write(&mut page, "x", 3.5);
+        page.revise(&[heard("blown", 0.0, 2.5, true), heard("fox", 2.5, 4.0, true)]);
+        assert_eq!(page.text(), "brown fox");
+        page.correct(&Correction::Word { id: 0, text: " ".into() });
+        assert_eq!(page.text(), "fox");
     }
 }

@@ -1,359 +1,281 @@
-//! Hands-free reading: Viterbi decoding of the running signal, frame by frame.
-//!
-//! One decoder reads letters, each of which is final a fixed time after its end. Another reads the same scores as
-//! words, each of which may be revised until the next has begun. What is final teaches the day's model.
+use std::sync::Arc;
 
-use std::ops::Range;
-
-use super::vocabulary::{Prices, Spelt, Vocabulary};
-use super::{HeardWord, WordList};
-use crate::Frames;
-use crate::alphabet::{Day, INSERT_LETTER, Lesson, Writing, chain_of, label_of};
-use crate::hmm::{Decoder, Match};
+use super::drawer::Drawer;
+use super::recogniser::{Found, Recogniser};
+use super::watch::Watch;
+use super::{Correction, Gate, Letter, Listening, Page, WORD_PAUSE_S, Word, WordList};
+use crate::Result;
+use crate::model::Model;
 use crate::recognise::Adaptation;
-use crate::session::Span;
-use crate::signal::{Observer, Placement};
+use crate::session::{Span, StreamInfo};
+use crate::signal::Placement;
+use crate::strokes::{Ink, InkPoint};
 
-const PRICES: Prices = Prices { unlisted: -10.0, weight: 1.0, each: INSERT_LETTER };
-/// A short list is taken to hold what will be written. One of a whole language must leave room for names.
-const OPEN_PRICES: Prices = Prices { unlisted: -8.0, weight: 1.0, each: -0.6 };
-const WHOLE_LANGUAGE_WORDS: usize = 10_000;
-const LETTER_BEAM: f32 = 20.0;
-const WORD_BEAM: f32 = 25.0;
-/// From a letter's end until it is final, in case it is the start of a longer one. A long movement may falter for
-/// longer, so it is at least this share of a letter.
-const DELAY_S: f64 = 0.36;
-const DELAY_SHARE: f32 = 0.08;
-/// A word is final this many delays after the next one's first letter.
-const WORD_DELAYS: usize = 3;
-/// A word is also final after this long without a letter, and when it has this many.
-const QUIET_S: f64 = 1.4;
-const MOST_OPEN_LETTERS: usize = 24;
-/// More letters than these, after a word that is final, are a word of their own.
-const MOST_LATE_LETTERS: usize = 2;
-/// Without a list nothing revises a letter, so a long word teaches as it goes.
-const MOST_UNTAUGHT_LETTERS: usize = 5;
-/// Observations are kept for so many letters' time.
-const MEMORY_LETTERS: f32 = 100.0;
-/// How far a letter is believed that the user typed; and that of an unlisted word, beside the square of its chance.
-const TYPED_TRUST: f32 = 2.0;
-const UNLISTED_TRUST: f32 = 0.5;
+/// How long after its start a letter may still be unknown to the recogniser.
+const DECIDING_S: f64 = 1.0;
 
-type Step = Match<Option<Spelt>>;
-
-/// What one sample has decided.
-pub(super) enum Heard {
-    /// With the chance of each label, and the one that was read.
-    Letter {
-        span: Span,
-        label: usize,
-        chances: Vec<f32>,
-    },
-    Words(Vec<HeardWord>),
+/// Something that a [`Reader`] has decided.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Event {
+    /// The live ink has moved on by a frame.
+    Ink(InkPoint),
+    /// A letter, as it was read by itself.
+    Letter(Box<Letter>),
+    /// A word that only a [`Correction`] can change now.
+    Word(Box<Word>),
+    /// The signal is unlike what the model was trained on. It says how, and what to do.
+    Warning(String),
 }
 
-/// The lists that a reader goes by.
-#[derive(Clone, Default, PartialEq)]
-pub(super) struct Lists {
-    /// Whose words it reads.
-    pub words: Option<WordList>,
-    /// Whose spelling it expects of the letters.
-    pub spelling: Option<WordList>,
+#[doc(hidden)]
+impl Event {
+    pub fn letter(&self) -> Option<&Letter> {
+        if let Self::Letter(letter) = self { Some(letter) } else { None }
+    }
+
+    pub fn word(&self) -> Option<&Word> {
+        if let Self::Word(word) = self { Some(word) } else { None }
+    }
 }
 
-pub(super) struct Reader {
-    day: Day,
-    lists: Lists,
-    adaptation: Adaptation,
-    observer: Observer,
-    stretch: Stretch,
-    /// For a correction, which may come after a break.
-    last_letter: Option<(Range<usize>, Frames)>,
-    scores: Vec<f32>,
+/// Reads a running signal: samples and corrections go in, and letters, words and ink come out.
+///
+/// It adapts to the day as it reads. The window and every command read with this type.
+///
+/// ```
+/// use inkband_core::{Correction, Event, Model, Progress, Reader, Settings, Simulation};
+///
+/// let calibration = Simulation::new(1).letters("ELOR", 8)?;
+/// let model = Model::train(&[calibration], &Settings::default(), &Progress::default())?;
+///
+/// // Samples come from a device, in the order of their times. Here a simulated session stands in for it.
+/// let session = Simulation::new(1).text("ROLE")?;
+/// let mut samples = Vec::new();
+/// for (index, stream) in session.streams().iter().enumerate() {
+///     let rows = stream.times_s().iter().zip(stream.frames().rows());
+///     samples.extend(rows.map(|(&time_s, values)| (index, time_s, values)));
+/// }
+/// samples.sort_by(|a, b| a.1.total_cmp(&b.1));
+///
+/// let streams = Vec::from_iter(session.streams().iter().map(|stream| stream.info().clone()));
+/// let mut reader = Reader::new(model.into(), &streams, None)?;
+/// for (stream, time_s, values) in samples {
+///     for event in reader.push(stream, time_s, values) {
+///         if let Event::Letter(letter) = event {
+///             println!("{} at {:.1} s", letter.recognition.best_guess(), letter.span.start_s);
+///         }
+///     }
+/// }
+/// reader.finish();
+///
+/// let id = reader.words().next().map_or(0, |word| word.id());
+/// reader.correct(&Correction::Word { id, text: "LORE".into() });
+/// assert!(reader.words().any(|word| word.text() == "LORE" && word.ink().strokes().count() >= 4));
+/// # Ok::<(), inkband_core::Error>(())
+/// ```
+pub struct Reader {
+    recogniser: Recogniser,
+    page: Arc<Page>,
+    /// `None` if the model has seen no pen.
+    drawer: Option<Drawer>,
+    watch: Watch,
 }
 
-/// All that lasts from one break in the samples to the next. Frames count from its start.
-struct Stretch {
-    letters: Decoder<Writing<Vocabulary>>,
-    words: Option<Decoder<Writing<Vocabulary>>>,
-    samples: usize,
-    /// From the frame `first` on: the observations, and when each frame starts.
-    first: usize,
-    observations: Frames,
-    starts_s: Vec<f64>,
-    /// The frames up to which letters, and words, are final.
-    shown: usize,
-    settled: usize,
-    /// Whether a word ended there, and was not merely cut for its length.
-    is_word_settled: bool,
-    /// Letters that the user has corrected since then, which must not be learnt as they were read.
-    corrected: Vec<Range<usize>>,
-    underway: Option<usize>,
-}
-
-impl Stretch {
-    fn new(day: &Day, Lists { words, spelling }: &Lists) -> Self {
-        let alphabet = day.alphabet();
-        let decoder = |listed: Option<&WordList>, beam| {
-            let is_open = listed.is_some_and(|list| list.word_count() >= WHOLE_LANGUAGE_WORDS);
-            let vocabulary = Vocabulary::new(
-                alphabet.labels(),
-                listed,
-                listed.or(spelling.as_ref()),
-                if is_open { OPEN_PRICES } else { PRICES },
-            );
-            Decoder::new(alphabet.writing(vocabulary), alphabet.chains(), beam)
-        };
-        Self {
-            letters: decoder(None, LETTER_BEAM),
-            words: words.as_ref().map(|words| decoder(Some(words), WORD_BEAM)),
-            samples: 0,
-            first: 0,
-            observations: Frames::new(alphabet.front.width()),
-            starts_s: Vec::new(),
-            shown: 0,
-            settled: 0,
-            is_word_settled: false,
-            corrected: Vec::new(),
-            underway: None,
-        }
-    }
-
-    fn now(&self) -> usize {
-        self.first + self.observations.len()
-    }
-
-    /// As rows of what is still kept.
-    fn rows(&self, frames: &Range<usize>) -> Range<usize> {
-        frames.start.saturating_sub(self.first)..frames.end.saturating_sub(self.first)
-    }
-
-    fn span_of(&self, frames: &Range<usize>, frame_s: f64) -> Span {
-        let rows = self.rows(frames);
-        Span::new(self.starts_s[rows.start], self.starts_s[rows.end.max(1) - 1] + frame_s)
-    }
-
-    /// The steps of `path` that are not final. If it has come to end the last final word later, those steps are no
-    /// new word.
-    fn unsettled(&self, mut path: Vec<Step>) -> Vec<Step> {
-        let mut first =
-            path.partition_point(|step| step.middle() < self.settled && step.frames.end < self.now());
-        if self.is_word_settled && self.words.is_some() && first > 0 && path[first - 1].state.is_some() {
-            let late = path[first..].iter().take_while(|step| step.state.is_some());
-            first += if late.clone().filter_map(|step| label_of(step.chain)).count() <= MOST_LATE_LETTERS {
-                late.count()
-            } else {
-                0
-            };
-        }
-        path.split_off(first)
-    }
-
-    fn keep_only(&mut self, frames: usize) {
-        let dropped = self.observations.len().saturating_sub(frames);
-        self.observations.drop_front(dropped);
-        self.starts_s.drain(..dropped);
-        self.first += dropped;
-        self.settled = self.settled.max(self.first);
-        self.shown = self.shown.max(self.first);
-        self.words.iter_mut().chain([&mut self.letters]).for_each(|decoder| decoder.forget_until(self.first));
+impl std::fmt::Debug for Reader {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.debug_struct("Reader").field("text", &self.text()).finish_non_exhaustive()
     }
 }
 
 impl Reader {
-    pub(super) fn new(day: Day, lists: Lists, adaptation: Adaptation) -> Self {
-        let (observer, stretch) = (Observer::new(&day.alphabet().front), Stretch::new(&day, &lists));
-        Self { day, lists, adaptation, observer, stretch, last_letter: None, scores: Vec::new() }
+    /// Reads `streams` hands-free, and with a list of `words`, as those. It is an error if they do not fit the model.
+    pub fn new(model: Arc<Model>, streams: &[StreamInfo], words: Option<WordList>) -> Result<Self> {
+        let listening = Listening { words, ..Gate::hands_free_for(model.settings().method).into() };
+        Self::listening(model, streams, listening, "the source")
     }
 
-    /// Keeps what `earlier` has learnt of the sitting, if it read with the same alphabet.
-    pub(super) fn carry_on_from(&mut self, mut earlier: Self) {
-        if std::sync::Arc::ptr_eq(self.day.alphabet(), earlier.day.alphabet()) {
-            earlier.last_letter.iter_mut().for_each(|(frames, _)| *frames = 0..0);
-            (self.day, self.last_letter) = (earlier.day, earlier.last_letter);
+    /// Takes one sample of the stream with this index, and gives what it decides.
+    pub fn push(&mut self, stream: usize, time_s: f64, values: &[f32]) -> Vec<Event> {
+        let mut events = Vec::new();
+        if self.recogniser.is_after_break(stream, time_s) {
+            let found = self.recogniser.interrupt();
+            self.take(found, &mut events);
+            self.drawer.iter_mut().for_each(Drawer::lift);
         }
-    }
-
-    pub(super) fn has_followed(&self) -> bool {
-        self.adaptation == Adaptation::Following && self.last_letter.is_some()
-    }
-
-    /// How the band is believed to sit, unless that is as in training.
-    pub(super) fn placement(&self) -> Option<Placement> {
-        let found = self.day.placement()?;
-        let imu_turn = self.observer.tilt().transpose().into_inner().into();
-        Some(found.then(&Placement { imu_turn, ..Placement::unmoved(found.gains.len()) }))
-    }
-
-    pub(super) fn underway_since_s(&self) -> Option<f64> {
-        self.stretch
-            .underway
-            .and_then(|frame| self.stretch.starts_s.get(frame.saturating_sub(self.stretch.first)))
-            .copied()
-    }
-
-    pub(super) fn push(&mut self, time_s: f64, emg: &[f32], imu: &[f32]) -> Vec<Heard> {
-        if self.stretch.samples.is_multiple_of(self.day.alphabet().front.hop) {
-            self.stretch.starts_s.push(time_s);
+        let Some(found) = self.recogniser.push(stream, time_s, values) else { return events };
+        events
+            .extend(self.drawer.as_mut().and_then(|drawer| drawer.follow(&self.recogniser)).map(Event::Ink));
+        let is_quiet = found.is_empty() && self.recogniser.underway_since_s().is_none();
+        self.take(found, &mut events);
+        if is_quiet && self.page.has_paused(time_s - DECIDING_S, self.word_pause_s()) {
+            self.end_word(&mut events);
         }
-        self.stretch.samples += 1;
-        let Some(observation) = self.observer.push(emg, imu) else { return Vec::new() };
-        self.advance(&observation);
-        let heard = self.decide(Decoder::best_path, self.delay());
-        let memory = (MEMORY_LETTERS * self.day.alphabet().letter_frames()) as usize;
-        if self.stretch.observations.len() > 2 * memory {
-            self.stretch.keep_only(memory);
-        }
-        heard
+        events.extend(self.watch.check(&self.recogniser).into_iter().map(Event::Warning));
+        events
     }
 
-    /// Decides whatever is still open, because the samples have stopped.
-    pub(super) fn finish(&mut self) -> Vec<Heard> {
-        self.observer.finish().iter().for_each(|observation| self.advance(observation));
-        let heard = self.decide(Decoder::last_path, 0);
-        self.stretch = Stretch::new(&self.day, &self.lists);
-        self.last_letter.iter_mut().for_each(|(frames, _)| *frames = 0..0);
-        heard
+    /// Decides whatever is still open, because the samples have stopped. More may follow later.
+    pub fn finish(&mut self) -> Vec<Event> {
+        let (mut events, found) = (Vec::new(), self.recogniser.finish());
+        self.take(found, &mut events);
+        self.drawer.iter_mut().for_each(Drawer::lift);
+        if self.recogniser.listening().pause_ends_word {
+            self.end_word(&mut events);
+        }
+        events
     }
 
-    /// Says what the last letter really was.
-    pub(super) fn correct_last(&mut self, label: &str) {
-        let Some((frames, observations)) =
-            self.last_letter.as_ref().filter(|_| self.adaptation == Adaptation::Following)
-        else {
-            return;
-        };
-        self.stretch.corrected.push(frames.clone());
-        if let Some(label) = self.day.alphabet().labels().iter().position(|known| known == label) {
-            self.day.learn(
-                observations,
-                &[Lesson { chain: chain_of(label), frames: 0..observations.len(), trust: TYPED_TRUST }],
-            );
+    /// Changes the text and its ink, and gives any word that this finishes. A corrected letter also teaches.
+    pub fn correct(&mut self, correction: &Correction) -> Vec<Event> {
+        if let Correction::LastLetter(label) = correction {
+            self.recogniser.correct_last(label);
         }
+        Arc::make_mut(&mut self.page).correct(correction);
+        let mut events = Vec::new();
+        self.settle(&mut events);
+        events
     }
 
-    /// In frames, less those that each observation has waited already.
-    fn delay(&self) -> usize {
-        let (alphabet, front) = (self.day.alphabet(), &self.day.alphabet().front);
-        let frames =
-            ((DELAY_S / front.frame_s()) as usize).max((DELAY_SHARE * alphabet.letter_frames()) as usize);
-        frames.saturating_sub(front.lookahead()).max(1)
+    /// The last 200 words. The latest may still be revised.
+    pub fn words(&self) -> impl DoubleEndedIterator<Item = &Word> {
+        self.page.words()
     }
 
-    fn advance(&mut self, observation: &[f32]) {
-        self.day.score(observation, &mut self.scores);
-        if self.adaptation == Adaptation::Following {
-            self.day.locate_band(observation, &self.scores);
-        }
-        self.stretch.observations.push(observation);
-        self.stretch.letters.push(&self.scores);
-        self.stretch.words.iter_mut().for_each(|words| words.push(&self.scores));
+    /// Those words, with spaces between them.
+    pub fn text(&self) -> String {
+        self.page.text()
     }
 
-    /// With a `delay` of zero, everything on the path is final.
-    fn decide(
-        &mut self,
-        path_of: fn(&Decoder<Writing<Vocabulary>>) -> Vec<Step>,
-        delay: usize,
-    ) -> Vec<Heard> {
-        let (path, now) = (path_of(&self.stretch.letters), self.stretch.now());
-        let mut heard = Vec::new();
-        self.stretch.underway = None;
-        for (step, label) in path.iter().filter_map(|step| Some((step, label_of(step.chain)?))) {
-            if step.middle() >= self.stretch.shown && step.frames.end + delay <= now {
-                heard.push(self.show(step, label));
-            } else if step.middle() >= self.stretch.shown {
-                self.stretch.underway.get_or_insert(step.frames.start);
-            }
-        }
-        let path = self.stretch.unsettled(self.stretch.words.as_ref().map_or(path, path_of));
-        let settled = if delay == 0 { path.len() } else { self.settled_steps(&path, delay) };
-        let has_word = path[..settled].iter().any(|step| label_of(step.chain).is_some());
-        if has_word || !heard.is_empty() {
-            heard.push(Heard::Words(self.words(&path, settled, delay)));
-        }
-        if has_word {
-            self.learn(&path[..settled]);
-        }
-        let stretch = &mut self.stretch;
-        if let Some(last) = path[..settled].last() {
-            // The word before is remembered, to know the rest of it if the path changes.
-            let before = std::mem::replace(&mut stretch.settled, last.frames.end);
-            stretch.is_word_settled =
-                last.state.is_none() || path.get(settled).is_some_and(|next| next.state.is_none());
-            stretch.letters.forget_until(before.min(stretch.shown));
-            stretch.words.iter_mut().for_each(|words| words.forget_until(before));
-        }
-        heard
+    /// What is being written, and is not yet in the ink of any word.
+    pub fn live_ink(&self) -> Ink {
+        self.drawer.as_ref().map(|drawer| drawer.live_ink(&self.recogniser, &self.page)).unwrap_or_default()
     }
 
-    fn show(&mut self, step: &Step, label: usize) -> Heard {
-        let stretch = &mut self.stretch;
-        let frames = step.frames.start.max(stretch.shown)..step.frames.end;
-        stretch.shown = frames.end;
-        self.last_letter = Some((frames.clone(), stretch.observations.slice(stretch.rows(&frames))));
-        let chances = self.day.posteriors(&stretch.observations, stretch.rows(&step.frames));
-        Heard::Letter { span: stretch.span_of(&frames, self.day.alphabet().front.frame_s()), label, chances }
+    fn word_pause_s(&self) -> f64 {
+        if self.recogniser.listening().pause_ends_word { WORD_PAUSE_S } else { f64::INFINITY }
     }
 
-    /// How many steps of `path` will not be revised.
-    fn settled_steps(&self, path: &[Step], delay: usize) -> usize {
-        let (now, quiet) = (self.stretch.now(), (QUIET_S / self.day.alphabet().front.frame_s()) as usize);
-        let (mut settled, mut start) = (0, 0);
-        for run in path.chunk_by(|a, b| a.state.is_some() == b.state.is_some()) {
-            let next = start + run.len();
-            let is_after_word = run[0].state.is_none() && start > 0;
-            if is_after_word
-                && path.get(next).is_some_and(|letter| letter.frames.end + WORD_DELAYS * delay <= now)
-            {
-                settled = next;
-            } else if is_after_word && run[run.len() - 1].frames.end - run[0].frames.start >= quiet {
-                settled = start;
-            }
-            start = next;
-        }
-        let most = if self.stretch.words.is_some() { MOST_OPEN_LETTERS } else { MOST_UNTAUGHT_LETTERS };
-        let open = Vec::from_iter((settled..path.len()).filter(|&at| label_of(path[at].chain).is_some()));
-        if open.len() > most { open[open.len() - 2] } else { settled }
+    fn end_word(&mut self, events: &mut Vec<Event>) {
+        Arc::make_mut(&mut self.page).correct(&Correction::Space);
+        self.settle(events);
     }
 
-    /// The words on `path`, without the letters that have only just ended.
-    fn words(&self, path: &[Step], settled: usize, delay: usize) -> Vec<HeardWord> {
-        let (alphabet, mut words, mut start) = (self.day.alphabet(), Vec::new(), 0);
-        for steps in path.split(|step| step.state.is_none()) {
-            let ended = steps.iter().filter(|step| step.frames.end + delay <= self.stretch.now());
-            let letters = Vec::from_iter(ended.filter_map(|step| Some((step, label_of(step.chain)?))));
-            start += steps.len() + 1;
-            let Some(((first, _), (last, _))) = letters.first().zip(letters.last()) else { continue };
-            let text = letters.iter().map(|(_, label)| alphabet.labels()[*label].as_str());
-            words.push(HeardWord {
-                span: self.stretch.span_of(&(first.frames.start..last.frames.end), alphabet.front.frame_s()),
-                text: self.stretch.words.as_ref().map(|_| text.collect()),
-                is_final: start - 1 <= settled,
-            });
-        }
-        words
-    }
-
-    /// A listed word is believed, even where the list has overruled the signal: that is where most is to be learnt.
-    fn learn(&mut self, path: &[Step]) {
-        let stretch = &mut self.stretch;
-        let corrected = std::mem::take(&mut stretch.corrected);
-        if self.adaptation == Adaptation::Fixed {
-            return;
-        }
-        let lesson = |step: &Step| {
-            let frames = stretch.rows(&step.frames);
-            let trust = match (label_of(step.chain), step.state) {
-                (Some(_), _) if corrected.iter().any(|frames| frames.contains(&step.middle())) => 0.0,
-                (Some(label), Some(Spelt::Unlisted(_))) => {
-                    UNLISTED_TRUST * self.day.posteriors(&stretch.observations, frames.clone())[label].powi(2)
+    fn take(&mut self, found: Vec<Found>, events: &mut Vec<Event>) {
+        let (word_pause_s, has_news) = (self.word_pause_s(), !found.is_empty());
+        for found in found {
+            match found {
+                Found::Letter(mut letter) => {
+                    if !letter.recognition.rejected && self.page.has_paused(letter.span.start_s, word_pause_s)
+                    {
+                        self.end_word(events);
+                    }
+                    let trace =
+                        self.drawer.as_mut().map(|drawer| drawer.draw(&mut letter)).unwrap_or_default();
+                    Arc::make_mut(&mut self.page).write(&letter, trace);
+                    self.watch.note_letter(&letter);
+                    events.push(Event::Letter(letter));
                 }
-                _ => 1.0,
-            };
-            Lesson { chain: step.chain, frames, trust }
-        };
-        let lessons = Vec::from_iter(path.iter().map(lesson));
-        self.day.learn(&stretch.observations, &lessons);
+                Found::Words(heard) if word_pause_s.is_finite() => {
+                    Arc::make_mut(&mut self.page).revise(&heard)
+                }
+                Found::Words(_) => {}
+            }
+        }
+        if has_news {
+            self.settle(events);
+        }
+    }
+
+    /// Brings the ink into line with the text, and announces the words that are finished.
+    fn settle(&mut self, events: &mut Vec<Event>) {
+        let page = Arc::make_mut(&mut self.page);
+        self.drawer.iter().for_each(|drawer| drawer.redraw(page, &self.recogniser));
+        for word in page.newly_finished() {
+            self.drawer.iter_mut().for_each(|drawer| drawer.learn(&word, &self.recogniser));
+            events.push(Event::Word(Box::new(word)));
+        }
+    }
+}
+
+#[doc(hidden)]
+impl Reader {
+    /// `origin` names the source of `streams` in the error, if they do not fit the model.
+    pub fn listening(
+        model: Arc<Model>,
+        streams: &[StreamInfo],
+        listening: Listening,
+        origin: &str,
+    ) -> Result<Self> {
+        let mut page = Page::default();
+        page.set_word_list(listening.words.clone());
+        let drawer = Drawer::new(&model, &listening);
+        let recogniser = Recogniser::new(model, streams, listening, origin)?;
+        Ok(Self { recogniser, page: page.into(), drawer, watch: Watch::default() })
+    }
+
+    /// Goes on from `earlier`, which read the same source: with its page, the letter that is under way, and what it
+    /// has learnt of the day, as far as that still applies. Gives what had to be decided first.
+    pub(crate) fn carry_on_from(&mut self, mut earlier: Self) -> Vec<Event> {
+        let mut events = Vec::new();
+        if !self.recogniser.finds_as(&earlier.recogniser) {
+            events = earlier.finish();
+        }
+        let is_same_day = self.recogniser.carry_on_from(earlier.recogniser);
+        if let Some((drawer, earlier)) = self.drawer.as_mut().zip(earlier.drawer) {
+            let learns = self.recogniser.listening().adaptation == Adaptation::Following;
+            drawer.carry_on_from(earlier, is_same_day && learns);
+        }
+        self.watch = if is_same_day { earlier.watch } else { Watch::default() };
+        self.page = earlier.page;
+        self.refresh(&mut events);
+        events
+    }
+
+    /// Writes on after the words of `page`, which may come from another source.
+    pub(crate) fn turn_to(&mut self, page: Arc<Page>) {
+        self.page = page;
+        Arc::make_mut(&mut self.page).correct(&Correction::Space);
+        self.drawer.iter_mut().for_each(|drawer| drawer.own_words_from = self.page.next_id());
+        self.refresh(&mut Vec::new());
+    }
+
+    fn refresh(&mut self, events: &mut Vec<Event>) {
+        let Listening { words, is_ink_from_signal_alone, .. } = self.recogniser.listening();
+        let page = Arc::make_mut(&mut self.page);
+        page.set_word_list(words.clone());
+        page.words_mut()
+            .filter(|word| word.is_from_signal_alone != *is_ink_from_signal_alone)
+            .for_each(Word::outdate_ink);
+        self.settle(events);
+    }
+
+    pub fn page(&self) -> &Arc<Page> {
+        &self.page
+    }
+
+    /// Starts from how the band is known to sit.
+    pub(crate) fn expect(&mut self, placement: &Placement) {
+        self.recogniser.expect(placement);
+    }
+
+    /// How the band is believed to sit, once a letter has been read while adapting.
+    pub fn placement(&self) -> Option<Placement> {
+        self.recogniser.placement()
+    }
+
+    /// Ignored unless the gate is [`Gate::Key`].
+    pub fn key(&mut self, at_s: f64, is_down: bool) {
+        self.recogniser.key(at_s, is_down);
+    }
+
+    /// Says where a letter is, before its last sample has come.
+    pub(crate) fn mark(&mut self, span: Span) {
+        self.recogniser.mark(span);
+    }
+
+    /// The warnings that still hold.
+    pub fn concerns(&self) -> Vec<String> {
+        self.watch.concerns()
     }
 }

@@ -27,6 +27,7 @@ static ENGLISH: LazyLock<Arc<Lexicon>> = LazyLock::new(|| {
     Arc::new(Lexicon::new(all.map(|(word, share)| (word.to_owned(), share))))
 });
 
+/// The words that writing is read as, with their frequencies. It is cheap to clone.
 #[derive(Clone, Debug)]
 pub struct WordList(pub(super) Arc<Lexicon>);
 
@@ -37,7 +38,7 @@ impl PartialEq for WordList {
 }
 
 impl WordList {
-    /// Takes a moment the first time.
+    /// About 130,000 English words. It takes a moment the first time.
     pub fn common_english() -> Self {
         Self(Arc::clone(&ENGLISH))
     }
@@ -74,6 +75,13 @@ impl WordList {
         listed.len() >= FEWEST && 3 * listed.iter().filter(|&&is_listed| is_listed).count() > listed.len()
     }
 
+    /// The words of `text`.
+    #[doc(hidden)]
+    pub fn of_text(text: &str) -> Self {
+        Self(Arc::new(Lexicon::new(text.lines().flat_map(words_in))))
+    }
+
+    /// How many different words it has.
     pub fn word_count(&self) -> usize {
         self.0.len()
     }

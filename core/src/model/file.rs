@@ -17,12 +17,17 @@ use crate::signal::{Corpus, Placement};
 use crate::strokes::StrokeSettings;
 use crate::{Error, Progress, Result, limits, storage};
 
-const FORMAT: Format = Format { name: "inkband-model", version: 3 };
+pub(super) const FORMAT: Format = Format { name: "inkband-model", version: 3 };
 
 /// All that a model is made from.
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Recipe {
+    /// Empty for a pooled model, which has `subjects`.
     pub subject: String,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub subjects: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub score: Option<String>,
     pub created: String,
     /// The release that trained it.
     pub inkband: String,
@@ -61,8 +66,17 @@ impl Recipe {
         Pool { corpus, placements }: Pool,
         settings: &Settings,
     ) -> Self {
+        let trained = sessions.iter().enumerate().filter(|(index, _)| {
+            corpus.examples.iter().any(|own| own.pick.is_some_and(|pick| pick.session == *index))
+        });
+        let named = trained
+            .map(|(_, session)| session.metadata().subject.clone())
+            .filter(|subject| !subject.is_empty());
+        let mut subjects = Vec::from_iter(std::collections::BTreeSet::from_iter(named));
         Self {
-            subject: sessions.first().map(|session| session.metadata().subject.clone()).unwrap_or_default(),
+            subject: if subjects.len() == 1 { subjects.remove(0) } else { String::new() },
+            subjects,
+            score: None,
             created: timestamp_now(),
             inkband: super::RELEASE.to_owned(),
             simulated: sessions.iter().any(|session| session.metadata().simulated),
@@ -101,7 +115,7 @@ pub(super) fn read(path: &Path) -> Result<(Recipe, Option<Learnt>)> {
 }
 
 /// Refuses what [`read`] would.
-pub(super) fn write(path: &Path, recipe: &Recipe, learnt: &Learnt) -> Result<()> {
+pub(super) fn write(path: &Path, mut stored: Recipe, learnt: &Learnt) -> Result<()> {
     #[derive(Serialize)]
     struct Body<'a> {
         #[serde(flatten)]
@@ -116,10 +130,9 @@ pub(super) fn write(path: &Path, recipe: &Recipe, learnt: &Learnt) -> Result<()>
             ),
         )
     };
-    if !recipe.is_sound() {
+    if !stored.is_sound() {
         return Err(refusal("its signals are beyond the limits of a model's file"));
     }
-    let mut stored = recipe.clone();
     stored.places = shared_samples::remove(&mut stored.corpus);
     let json = serde_json::to_vec(&FORMAT.document(&Body { recipe: &stored, learnt }))
         .map_err(|error| Error::file(path, error))?;

@@ -4,12 +4,14 @@
 
 mod file;
 mod shared_samples;
+mod summary;
 
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use file::Recipe;
+pub use summary::ModelSummary;
 
 use crate::alphabet::Alphabet;
 use crate::dtw::Templates;
@@ -17,7 +19,7 @@ use crate::live::WordList;
 use crate::recognise::{self, Pool, Recogniser, Recognition, Settings, Sitting};
 use crate::segment::{Lettered, Vote};
 use crate::session::{Session, Span};
-use crate::signal::{Corpus, Cutter, Example, Passage, Placement, Take};
+use crate::signal::{Corpus, Cutter, Example, Levels, Passage, Placement, Take};
 use crate::strokes::{Filters, Reading, Strokes};
 use crate::{Error, Pace, Progress, Result};
 
@@ -29,7 +31,10 @@ pub struct Model {
     recogniser: Recogniser,
     /// The release that saved it, if this one trains it differently.
     saved_otherwise_by: Option<String>,
-    strokes: OnceLock<Option<Strokes>>,
+    /// How it scored on what it was not trained on, in words.
+    score: OnceLock<String>,
+    levels: OnceLock<Option<Levels>>,
+    strokes: OnceLock<Option<Arc<Strokes>>>,
     filters: OnceLock<Option<Filters>>,
     alphabet: OnceLock<Arc<Alphabet>>,
     vote: OnceLock<Vote>,
@@ -46,7 +51,7 @@ impl std::fmt::Debug for Model {
 }
 
 impl Model {
-    /// Trains on every accepted, labelled segment. The letters of a [line](crate::Tier::Line) are found from its
+    /// Trains on every accepted, labelled segment, of one subject or of several. The letters of a [line](crate::Tier::Line) are found from its
     /// text. Stroke filters are fitted where there is a `pen` stream.
     pub fn train(sessions: &[Session], settings: &Settings, progress: &Progress) -> Result<Self> {
         Self::build(Recipe::of(sessions, settings, &progress.step(0, 2))?, &progress.step(1, 2))
@@ -159,16 +164,21 @@ impl Model {
     fn build(recipe: Recipe, progress: &Progress) -> Result<Self> {
         let recogniser = Recogniser::train(&recipe.corpus, &recipe.settings, progress)?;
         progress.report(1.0)?;
-        Ok(Self::of(Recipe { inkband: RELEASE.to_owned(), ..recipe }, recogniser))
+        Ok(Self::of(Recipe { inkband: RELEASE.to_owned(), score: None, ..recipe }, recogniser))
     }
 
     fn of(recipe: Recipe, recogniser: Recogniser) -> Self {
-        let (strokes, filters, alphabet, vote) = Default::default();
-        Self { recipe, recogniser, saved_otherwise_by: None, strokes, filters, alphabet, vote }
+        let (levels, strokes, filters, alphabet, vote) = Default::default();
+        let score = recipe.score.clone().map(OnceLock::from).unwrap_or_default();
+        Self { recipe, recogniser, saved_otherwise_by: None, score, levels, strokes, filters, alphabet, vote }
     }
 
     pub fn save_over(&self, path: &Path) -> Result<()> {
-        file::write(path, &self.recipe, &self.recogniser.learnt(self.corpus()))
+        file::write(
+            path,
+            Recipe { score: self.score.get().cloned(), ..self.recipe.clone() },
+            &self.recogniser.learnt(self.corpus()),
+        )
     }
 
     /// The same model with more labelled takes, as its live recogniser cut and corrected them.
@@ -179,13 +189,13 @@ impl Model {
         let mut recipe = self.recipe.clone();
         for (label, take) in takes {
             let example = Example { label, take, pen: None, pick: None };
-            recipe.corpus.passages.push(Passage::of_example(&example));
+            recipe.corpus.passages.push(Passage::of_signal(&example));
             recipe.corpus.examples.push(example);
         }
         let model = Self::build(recipe, progress)?;
         // A running reader has learnt these takes already, and would forget its day with another alphabet.
         let alphabet = if model.labels() == self.labels() { self.alphabet.clone() } else { OnceLock::new() };
-        Ok(Self { alphabet, ..model })
+        Ok(Self { alphabet, strokes: self.strokes.clone(), ..model })
     }
 
     /// Itself, or for one of the papers' methods, the default method on the same examples.
@@ -264,8 +274,31 @@ impl Model {
         self.corpus().examples.iter().any(|example| example.pen.is_some())
     }
 
-    pub fn strokes(&self) -> Option<&Strokes> {
-        self.strokes.get_or_init(|| Strokes::fit(self.corpus())).as_ref()
+    pub fn strokes(&self) -> Option<&Arc<Strokes>> {
+        self.strokes.get_or_init(|| Strokes::fit(self.corpus()).map(Arc::new)).as_ref()
+    }
+
+    pub(crate) fn levels(&self) -> Option<&Levels> {
+        self.levels.get_or_init(|| self.corpus().levels()).as_ref()
+    }
+
+    /// How the signal of `session` differs from that of the training, where that is more than days do.
+    pub fn input_warnings(&self, session: &Session) -> Result<Vec<String>> {
+        self.corpus().input_warnings(self.levels(), session)
+    }
+
+    /// Keeps `score`, which says what it is of, for the list of models.
+    pub fn note_score(&self, score: String) {
+        self.score.get_or_init(|| score);
+    }
+
+    /// Those whom it was trained on. With several, it is a pooled model.
+    pub fn subjects(&self) -> &[String] {
+        if self.recipe.subjects.is_empty() {
+            std::slice::from_ref(&self.recipe.subject)
+        } else {
+            &self.recipe.subjects
+        }
     }
 
     pub fn last_refit(&self) -> Option<&Placement> {
@@ -315,6 +348,7 @@ impl Model {
     /// Fits the ink and the hands-free detectors now, so that a live source never waits for them.
     pub fn prepare_for_live(&self) {
         self.strokes();
+        self.levels();
         self.alphabet();
         self.corpus().layout.has_emg().then(|| self.vote());
         self.knows_words().then(WordList::common_english);

@@ -11,6 +11,8 @@ use crate::{Progress, Result, stats};
 const FOLDS: usize = 5;
 /// Folds are run only until this many examples have been held out.
 const ENOUGH: usize = 300;
+/// From so many on, whole sessions are held out, which shows the views that hold up on another day or person.
+const FEWEST_SESSIONS_TO_HOLD_OUT: usize = 3;
 const MOST_EXAMPLES_PER_LABEL: usize = 60;
 const FEWEST_FOR_REJECTION: usize = 6;
 /// A label with fewer held-out examples borrows the spread of all labels.
@@ -269,12 +271,19 @@ pub(super) fn held_out_trials(
 ) -> Result<Vec<Trial>> {
     let corpus = &*corpus.at_most(MOST_EXAMPLES_PER_LABEL);
     let classes = classes(corpus);
-    let dealt = deal_folds(&classes, FOLDS);
-    // A label's only example must stay, or the labels of the fold would not be the corpus's.
-    let is_held = |index: usize, fold: usize| {
-        dealt[index] == fold && classes.iter().filter(|&&class| class == classes[index]).count() > 1
+    let sessions = corpus.sittings().enumerate().flat_map(|(session, own)| own.iter().map(move |_| session));
+    let by_session = corpus.sittings().count() >= FEWEST_SESSIONS_TO_HOLD_OUT;
+    let dealt = if by_session {
+        sessions.map(|session| session % FOLDS).collect()
+    } else {
+        deal_folds(&classes, FOLDS)
     };
-    let folds = (ENOUGH * FOLDS).div_ceil(classes.len()).min(FOLDS);
+    // A label's last examples must stay, or the labels of the fold would not be the corpus's.
+    let is_held = |index: usize, fold: usize| {
+        dealt[index] == fold
+            && classes.iter().zip(&dealt).any(|(&class, &other)| class == classes[index] && other != fold)
+    };
+    let folds = if by_session { FOLDS } else { (ENOUGH * FOLDS).div_ceil(classes.len()).min(FOLDS) };
     let run_fold = |fold: usize| -> Result<Vec<Trial>> {
         progress.report(fold as f32 / folds as f32)?;
         let (held, kept): (Vec<usize>, Vec<usize>) =

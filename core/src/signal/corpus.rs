@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::pen::{pen_during, pen_frames};
 use super::{
-    Activation, Cutter, Layout, PEN_FRAME_S, Passage, PenTarget, Placement, RMS_WINDOW_S, Signals, Take,
-    finite, resting_rows, sample_count,
+    Activation, Cutter, Layout, Levels, PEN_FRAME_S, Passage, PenTarget, Placement, RMS_WINDOW_S, Signals,
+    Take, finite, resting_rows, sample_count,
 };
 use crate::session::{Segment, Session, Span, Stream};
 use crate::{Frames, Result};
@@ -125,7 +125,8 @@ impl Corpus {
     pub(crate) fn cut_passages_with(&mut self, session: &Session, target: &PenTarget) -> Result<()> {
         let cutter = Cutter::for_session(&self.layout, session)?;
         let picked = Vec::from_iter(self.examples.iter().filter_map(|example| Some(example.pick?.segment)));
-        self.passages = Passage::with_pen_around(session, &cutter, &picked, target.extract(session)?.as_ref());
+        self.passages =
+            Passage::with_pen_around(session, &cutter, &picked, target.extract(session)?.as_ref());
         self.passages.extend(
             session.metadata().baseline.and_then(|span| cutter.cut(span)).map(Passage::without_letters),
         );
@@ -216,6 +217,29 @@ impl Corpus {
             / self.layout.rate_hz
     }
 
+    pub(crate) fn levels(&self) -> Option<Levels> {
+        Levels::of(&self.layout, self.examples.iter().map(|example| &example.take))
+    }
+
+    /// How the signal of `session` differs from these examples', whose `levels` they are.
+    pub(crate) fn input_warnings(&self, levels: Option<&Levels>, session: &Session) -> Result<Vec<String>> {
+        let cutter = Cutter::for_session(&self.layout, session)?;
+        let marked = Vec::from_iter(session.examples().chain(session.lines()).map(|segment| segment.span));
+        let is_marked = !marked.is_empty();
+        let spans = if is_marked { marked } else { cutter.pace.stretch_spans() };
+        let takes = Vec::from_iter(
+            spans.iter().step_by(spans.len().div_ceil(500).max(1)).filter_map(|span| cutter.cut(*span)),
+        );
+        let mismatches = levels.zip(Levels::of(&self.layout, takes.iter())).map(|(trained, today)| {
+            trained.mismatches(&today, &self.layout, is_marked || today.shows_activity())
+        });
+        Ok(mismatches
+            .into_iter()
+            .flatten()
+            .map(|own| format!("in {}, {}", session.name(), own.advice))
+            .collect())
+    }
+
     /// Activation levels at rest: the pauses, or where there are none, the examples' quietest moments.
     pub(crate) fn resting_levels(&self) -> Frames {
         let settled = sample_count(RMS_WINDOW_S, self.layout.rate_hz);
@@ -241,7 +265,7 @@ impl Corpus {
         pens.filter(|pen| pen.width() == 2).for_each(|pen| *pen = pen_frames(pen, self.layout.rate_hz));
         if self.passages.is_empty() && self.takes().all(|take| take.fits(&self.layout)) {
             let pauses = self.pauses.iter().cloned().map(Passage::without_letters);
-            self.passages = self.examples.iter().map(Passage::of_example).chain(pauses).collect();
+            self.passages = self.examples.iter().map(Passage::of_signal).chain(pauses).collect();
         }
     }
 
@@ -256,7 +280,11 @@ impl Corpus {
         self.layout.is_plausible()
             && self.takes().all(|take| take.fits(&self.layout))
             && self.examples.iter().all(|example| pen_fits(&example.take, &example.pen))
-            && self.passages.iter().all(|passage| passage.take.fits(&self.layout) && passage.is_consistent() && pen_fits(&passage.take, &passage.pen))
+            && self.passages.iter().all(|passage| {
+                passage.take.fits(&self.layout)
+                    && passage.is_consistent()
+                    && pen_fits(&passage.take, &passage.pen)
+            })
     }
 }
 

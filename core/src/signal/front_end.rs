@@ -16,12 +16,11 @@ const HIGH_PASS_HZ: f64 = 10.0;
 /// Time is counted in frames that follow the writer's pace, so that one design serves quick letters and held gestures.
 const FRAMES_PER_LETTER: f64 = 36.0;
 const FRAME_S: (f64, f64) = (0.02, 0.1);
-/// In frames from the present one, where each window ends and the next begins.
-const WINDOW_EDGES: [isize; 5] = [1, 3, 5, 8, 13];
+/// The windows reach back less than this many frames.
+const REACH: isize = 13;
 /// The windows reach no further into the future, because every reading waits for them.
 const LOOKAHEAD_S: f64 = 0.15;
-/// In frames: the memory of the mean acceleration, which is gravity, and of the leaky integrals.
-const GRAVITY_MEMORY: f32 = 20.0;
+/// In frames: the memory of the leaky integrals.
 const INTEGRAL_MEMORY: f32 = 16.0;
 /// Added to each power before its logarithm, as a share of the resting power.
 const FLOOR_SHARE: f32 = 0.3;
@@ -29,6 +28,31 @@ const FLOOR_SHARE: f32 = 0.3;
 const MOST_MUSCLES: usize = 32;
 /// So many takes are enough to find the signals' scale.
 const TAKES_FOR_SCALE: usize = 40;
+
+/// What observations are for.
+#[derive(Clone, Copy, Debug)]
+struct Design {
+    /// In frames from the present one, where each window ends and the next begins.
+    window_edges: &'static [isize],
+    most_lookahead: isize,
+    /// In frames: the memory of the mean acceleration, which is gravity.
+    gravity_memory: f32,
+    /// For a linear read-out, sizes are kept. It sums the velocity itself, so there is no integral of that.
+    is_linear: bool,
+}
+
+const READING: Design = Design {
+    window_edges: &[1, 3, 5, 8, REACH],
+    most_lookahead: REACH,
+    gravity_memory: 20.0,
+    is_linear: false,
+};
+const INK: Design = Design {
+    window_edges: &[1, 2, 3, 5, 8, REACH],
+    most_lookahead: 2,
+    gravity_memory: 50.0,
+    is_linear: true,
+};
 
 /// How observations are made. Each window has the same columns: the muscles' log power, the acceleration without
 /// gravity, the velocity (angular rate, or else integrated acceleration), and its integral.
@@ -39,6 +63,7 @@ pub(crate) struct FrontEnd {
     pub hop: usize,
     /// Where gravity pointed in training, if the acceleration has it. Today's is turned to point there too.
     pub gravity: Option<Vector3<f32>>,
+    design: Design,
     /// The nearest first, so that the start of an observation is a narrower view of the same moment.
     windows: Vec<Range<isize>>,
     /// The columns that share a unit.
@@ -51,15 +76,25 @@ pub(crate) struct FrontEnd {
 impl FrontEnd {
     /// For letters that take about `letter_s`, in signals like those of `takes`.
     pub(crate) fn fit(layout: &Layout, letter_s: f64, takes: &[&Take]) -> Self {
+        Self::designed(READING, layout, letter_s, takes)
+    }
+
+    /// The same for following the pen, which wants finer windows and less delay.
+    pub(crate) fn for_ink(layout: &Layout, letter_s: f64, takes: &[&Take]) -> Self {
+        Self::designed(INK, layout, letter_s, takes)
+    }
+
+    fn designed(design: Design, layout: &Layout, letter_s: f64, takes: &[&Take]) -> Self {
         let hop = sample_count((letter_s / FRAMES_PER_LETTER).clamp(FRAME_S.0, FRAME_S.1), layout.rate_hz);
         let takes =
             Vec::from_iter(takes.iter().copied().step_by(takes.len().div_ceil(TAKES_FOR_SCALE).max(1)));
-        let blocks = blocks(layout);
+        let blocks = blocks(layout, design);
         let mut front = Self {
             layout: layout.clone(),
             hop,
             gravity: gravity(layout, &takes),
-            windows: windows((LOOKAHEAD_S * layout.rate_hz) as isize / hop as isize),
+            design,
+            windows: windows(design, (LOOKAHEAD_S * layout.rate_hz) as isize / hop as isize),
             floor: 0.0,
             scales: vec![[0.0, 1.0]; blocks[blocks.len() - 1].end],
             blocks,
@@ -144,6 +179,12 @@ impl FrontEnd {
         for (mean, [centre, scale]) in means.iter_mut().zip(&self.scales) {
             *mean = ((*mean - centre) * scale).clamp(-LARGEST, LARGEST);
         }
+        if self.design.is_linear {
+            // The fourth root of the power, whose noise is then about even.
+            return means[..self.muscles()]
+                .iter_mut()
+                .for_each(|log_power| *log_power = (*log_power / 4.0).exp());
+        }
         for block in &self.blocks[1..] {
             let vector = &mut means[block.clone()];
             let size = (vector.iter().map(|value| value * value).sum::<f32>() / 3.0 + SMALL).sqrt().sqrt();
@@ -152,19 +193,26 @@ impl FrontEnd {
     }
 }
 
-fn blocks(layout: &Layout) -> Vec<Range<usize>> {
+fn blocks(layout: &Layout, design: Design) -> Vec<Range<usize>> {
     let [acceleration, rate] =
         [SensorGroup::Acceleration, SensorGroup::AngularRate].map(|group| layout.imu_columns(group).len());
     let velocity = if rate > 0 { rate } else { acceleration };
-    let widths = [layout.channels.min(MOST_MUSCLES), acceleration, velocity, velocity];
+    let widths = [
+        layout.channels.min(MOST_MUSCLES),
+        acceleration,
+        velocity,
+        if design.is_linear { 0 } else { velocity },
+    ];
     Vec::from_iter(widths.into_iter().scan(0, |end, width| {
         *end += width;
         Some(*end - width..*end)
     }))
 }
 
-fn windows(lookahead: isize) -> Vec<Range<isize>> {
-    let either_side = WINDOW_EDGES
+fn windows(design: Design, lookahead: isize) -> Vec<Range<isize>> {
+    let lookahead = lookahead.min(design.most_lookahead);
+    let either_side = design
+        .window_edges
         .array_windows()
         .flat_map(|&[near, far]| [1 - far..1 - near, near..far.min(lookahead + 1)]);
     std::iter::once(0..1).chain(either_side).filter(|window| !window.is_empty()).collect()
@@ -237,7 +285,7 @@ impl Observer {
     /// The observation that this sample completes, if any.
     pub(crate) fn push(&mut self, emg: &[f32], imu: &[f32]) -> Option<Vec<f32>> {
         let frame = self.frame(emg, imu)?;
-        if self.recent.len() >= 2 * WINDOW_EDGES[WINDOW_EDGES.len() - 1] as usize {
+        if self.recent.len() >= 2 * REACH as usize {
             self.recent.pop_front();
         }
         self.recent.push_back(frame);
@@ -282,7 +330,8 @@ impl Observer {
 
     fn remove_gravity(&mut self, motion: &mut [f32]) {
         let Some(upright) = self.front.gravity else { return };
-        let ([measured, turned], memory) = (&mut self.gravities, GRAVITY_MEMORY.min(self.frames as f32));
+        let ([measured, turned], memory) =
+            (&mut self.gravities, self.front.design.gravity_memory.min(self.frames as f32));
         follow(measured, motion, memory);
         self.tilt = turn_between(&Vector3::from(*measured), &upright);
         for vector in motion.as_chunks_mut().0 {

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Filter;
-use crate::session::{IMU, Session, Stream, StreamInfo};
+use crate::session::{Channel, IMU, Session, Stream, StreamInfo};
 use crate::{Error, Result, limits};
 
 /// Real armbands run a few tenths of a per cent off their nominal rate.
@@ -18,6 +18,11 @@ pub struct Layout {
     pub envelope: bool,
     /// Empty without an IMU.
     pub imu_channels: Vec<String>,
+    /// The names and units of the EMG, and the units of the IMU. Before version 3 they were not kept.
+    #[serde(default)]
+    pub(crate) emg_channels: Vec<Channel>,
+    #[serde(default)]
+    pub(crate) imu_units: Vec<String>,
     /// Whether the sensors are on a band that can be turned and flipped. Version 1 did not say.
     #[serde(default)]
     pub(crate) ring: Option<bool>,
@@ -90,16 +95,26 @@ impl Layout {
             sessions.iter().all(|s| s.stream(IMU).is_some_and(|imu| imu.info().channel_index(name).is_some()))
         };
         let imu = first.stream(IMU).map(Stream::info).filter(|_| signals != Signals::Emg);
-        let names = imu.iter().flat_map(|imu| &imu.channels).map(|channel| channel.name.clone());
-        let imu_channels = names.filter(is_in_all).collect();
+        let shared = imu.iter().flat_map(|imu| &imu.channels).filter(|channel| is_in_all(&channel.name));
+        let (imu_channels, imu_units) =
+            shared.map(|channel| (channel.name.clone(), channel.unit.clone())).unzip();
         let ring = Some(sessions.iter().all(|s| s.emg().is_ok_and(|emg| emg.info().is_ring())));
         let without_emg = sessions.iter().find(|session| session.emg().is_err());
         if without_emg.is_none() && signals != Signals::Motion {
             let notch_hz = sessions.iter().find_map(|session| session.emg().ok()?.info().notch_hz);
-            return Ok(Self { imu_channels, ring, notch_hz, ..Self::of_emg(first.emg()?.info()) });
+            return Ok(Self { imu_channels, imu_units, ring, notch_hz, ..Self::of_emg(first.emg()?.info()) });
         }
         let rate_hz = imu.map_or(1.0, |imu| imu.rate_hz);
-        let motion = Self { channels: 0, rate_hz, envelope: false, imu_channels, ring, notch_hz: None };
+        let motion = Self {
+            channels: 0,
+            rate_hz,
+            envelope: false,
+            emg_channels: Vec::new(),
+            imu_channels,
+            imu_units,
+            ring,
+            notch_hz: None,
+        };
         if motion.has_motion() {
             return Ok(motion);
         }
@@ -123,7 +138,9 @@ impl Layout {
             channels: emg.channels.len(),
             rate_hz: emg.rate_hz,
             envelope: emg.envelope,
+            emg_channels: emg.channels.clone(),
             imu_channels: Vec::new(),
+            imu_units: Vec::new(),
             ring: Some(emg.is_ring()),
             notch_hz: emg.notch_hz,
         }

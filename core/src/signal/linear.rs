@@ -146,12 +146,16 @@ impl Whitener {
 /// Each input is penalised by `penalty` times its own sum of squares, so units do not matter and flat or
 /// duplicated inputs are harmless.
 pub(crate) fn ridge(inputs: &Matrix, outputs: &Matrix, penalty: f64) -> Matrix {
-    let mut gram = inputs * inputs.transpose();
+    ridge_from_moments(inputs * inputs.transpose(), &(inputs * outputs.transpose()), penalty)
+}
+
+/// The same from the summed products of the inputs with themselves, and with the outputs.
+pub(crate) fn ridge_from_moments(mut gram: Matrix, products: &Matrix, penalty: f64) -> Matrix {
     gram.set_diagonal(&gram.diagonal().map(|square| square * (1.0 + penalty) + 1e-12));
-    let solution = gram.cholesky().map(|factor| factor.solve(&(inputs * outputs.transpose())).transpose());
+    let solution = gram.cholesky().map(|factor| factor.solve(products).transpose());
     solution
         .filter(|m| m.iter().all(|value| value.is_finite()))
-        .unwrap_or_else(|| Matrix::zeros(outputs.nrows(), inputs.nrows()))
+        .unwrap_or_else(|| Matrix::zeros(products.ncols(), products.nrows()))
 }
 
 #[cfg(test)]

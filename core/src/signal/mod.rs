@@ -12,6 +12,7 @@ mod filter;
 mod framer;
 mod front_end;
 mod layout;
+mod levels;
 pub(crate) mod linear;
 mod passage;
 mod pen;
@@ -21,6 +22,7 @@ pub mod quality;
 pub(crate) mod spectrum;
 mod take;
 mod tilt;
+mod units;
 pub(crate) mod wavelet;
 
 pub(crate) use activation::{Activation, envelope_during, looks_like_envelope, resting_rows};
@@ -32,14 +34,15 @@ pub(crate) use filter::{Filter, moving_average, zero_phase_low_pass};
 pub(crate) use framer::{Block, Framing};
 pub(crate) use front_end::{FrontEnd, Observer};
 pub use layout::{Layout, SensorGroup, Signals};
+pub(crate) use levels::{Levels, Mismatch};
 pub use passage::Passage;
-pub(crate) use pen::pen_during;
 pub use pen::{PEN_FRAME_S, PenTarget};
 pub use placement::Placement;
 pub(crate) use placement::Seat;
 pub use pyramid::Pyramid;
 pub use take::Take;
 pub(crate) use take::{Cutter, LEAD_S, finite};
+pub(crate) use units::Conversion;
 
 /// The number of samples in `duration_s`, at least one.
 pub(crate) fn sample_count(duration_s: f64, rate_hz: f64) -> usize {

@@ -21,7 +21,7 @@ pub struct Passage {
     pub(crate) take: Take,
     /// In order.
     pub(crate) letters: Vec<Marked>,
-    /// As an [`Example`]'s.
+    /// As an [`Example`]'s. Only words need it: the ink of single letters is learnt from the examples.
     #[serde(
         default,
         serialize_with = "crate::packing::serialize_some",
@@ -47,6 +47,11 @@ impl Passage {
         Self { take: take.clone(), letters: vec![letter], pen: pen.clone() }
     }
 
+    /// The same without its pen.
+    pub(crate) fn of_signal(example: &Example) -> Self {
+        Self { pen: None, ..Self::of_example(example) }
+    }
+
     pub(crate) fn without_letters(take: Take) -> Self {
         Self { take, letters: Vec::new(), pen: None }
     }
@@ -57,7 +62,12 @@ impl Passage {
         Self::with_pen_around(session, cutter, indices, None)
     }
 
-    pub(crate) fn with_pen_around(session: &Session, cutter: &Cutter, indices: &[usize], pen: Option<&Stream>) -> Vec<Self> {
+    pub(crate) fn with_pen_around(
+        session: &Session,
+        cutter: &Cutter,
+        indices: &[usize],
+        pen: Option<&Stream>,
+    ) -> Vec<Self> {
         let (all, signal) = (session.segments(), cutter.pace);
         let stretches = signal.stretch_spans();
         let unused_lines = Vec::from_iter(session.tier(Tier::Line).iter().filter(|line| !line.counts()));
@@ -96,7 +106,9 @@ impl Passage {
                     starts_word: starts_word(session, letter),
                 }
             });
-            Some(Self { letters: letters.collect(), take, pen: pen.and_then(|pen| pen_during(pen, cutter, span)) })
+            let letters = Vec::from_iter(letters);
+            let pen = pen.filter(|_| letters.iter().any(|letter| letter.starts_word));
+            Some(Self { letters, take, pen: pen.and_then(|pen| pen_during(pen, cutter, span)) })
         };
         let runs = thinned(runs.collect(), MOST_EXAMPLES_PER_LABEL, |run| {
             run.iter().map(|(letter, _)| letter.label.as_str()).collect()
@@ -105,8 +117,8 @@ impl Passage {
     }
 
     /// Enough of `all` for so many examples of each label.
-    pub(crate) fn some_of(all: &[Self], per_label: usize) -> Vec<&Self> {
-        thinned(all.iter().collect(), per_label, |passage| {
+    pub(crate) fn some_of<'a>(all: impl IntoIterator<Item = &'a Self>, per_label: usize) -> Vec<&'a Self> {
+        thinned(all.into_iter().collect(), per_label, |passage| {
             passage.letters.iter().map(|letter| letter.label.as_str()).collect()
         })
     }

@@ -2,7 +2,7 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use serde::{Deserialize, Serialize};
 
-use super::Layout;
+use super::{Conversion, Layout};
 use crate::session::{IMU, Session, Span, Stream};
 use crate::{Frames, Result};
 
@@ -83,16 +83,16 @@ pub(crate) struct Cutter<'a> {
     /// The stream whose samples are the rows: the EMG, or with motion alone the IMU.
     pub pace: &'a Stream,
     pub rate_hz: f64,
-    has_emg: bool,
-    imu: Option<(&'a Stream, Vec<usize>)>,
+    emg: Conversion,
+    imu: Option<(&'a Stream, Conversion)>,
 }
 
 impl<'a> Cutter<'a> {
     pub(crate) fn new(layout: &Layout, pace: &'a Stream, imu: Option<&'a Stream>) -> Self {
-        let imu = imu.filter(|_| !layout.imu_channels.is_empty()).map(|imu| {
-            (imu, layout.imu_channels.iter().filter_map(|name| imu.info().channel_index(name)).collect())
-        });
-        Self { pace, rate_hz: layout.rate_hz, has_emg: layout.has_emg(), imu }
+        let imu = imu
+            .filter(|_| !layout.imu_channels.is_empty())
+            .map(|imu| (imu, Conversion::of_imu(layout, imu.info())));
+        Self { pace, rate_hz: layout.rate_hz, emg: Conversion::of_emg(layout, pace.info()), imu }
     }
 
     pub(crate) fn for_session(layout: &Layout, session: &'a Session) -> Result<Self> {
@@ -114,10 +114,13 @@ impl<'a> Cutter<'a> {
             |&index: &usize| times_s[index] - times_s[index - 1] > self.pace.info().break_s();
         let first = (earliest + 1..=inside.start).rev().find(is_after_break).unwrap_or(earliest);
         let rows = first..inside.end;
-        let emg =
-            if self.has_emg { self.pace.frames().slice(rows.clone()).map(finite) } else { Frames::new(1) };
-        let imu = self.imu.as_ref().map(|(imu, columns)| {
-            imu.held_at(&times_s[rows.clone()]).select_columns(columns).map(finite).stretched(rows.len())
+        let converted = |frames: Frames, conversion: &Conversion| {
+            let values = frames.rows().flat_map(|row| conversion.of_row(row));
+            Frames::from_values(conversion.width().max(1), values.collect())
+        };
+        let emg = converted(self.pace.frames().slice(rows.clone()), &self.emg);
+        let imu = self.imu.as_ref().map(|(imu, conversion)| {
+            converted(imu.held_at(&times_s[rows.clone()]), conversion).stretched(rows.len())
         });
         Some(Take { lead: inside.start - first, emg, imu })
     }

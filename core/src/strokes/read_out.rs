@@ -1,113 +1,146 @@
-//! The pen from the signal alone, causally, for any shape.
-//!
-//! Muscles set a mixture of the pen's position, speed and acceleration, and the IMU gives rates, so each input
-//! is summed from the letter's start with several memories. A ridge regression weighs those sums.
+//! The pen's movement from the signal alone: a ridge regression on each observation.
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
-use super::senses::Senses;
-use super::{FRAME_S, Ink, Slant};
 use crate::Frames;
 use crate::signal::linear::{self, Matrix};
-use crate::signal::{Example, Layout, Take};
 
-const MEMORIES_S: [f32; 4] = [0.03, 0.12, 0.5, 3.0];
-const PENALTY: f64 = 0.01;
-/// More make it slower, not better.
-const MOST_EXAMPLES: usize = 400;
+const PENALTY: f64 = 0.003;
+/// What is left after a frame of the pen's recent travel, and of its travel over about a letter.
+pub(super) const SWING_KEPT: f32 = 0.85;
+const REACH_KEPT: f32 = 0.97;
 
-pub(crate) struct ReadOut {
-    pub(super) layout: Layout,
-    /// Of the inputs in training. Without them, the penalty would fall on an input's level and not its changes.
+/// What the pen does in one frame. The filter measures the velocity and the swing; all of it tells which part of
+/// a letter is being written.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Pen(pub [f32; Self::WIDTH]);
+
+impl Pen {
+    /// Pairs of x and y. The acceleration and the reach follow them.
+    pub(super) const VELOCITY: usize = 0;
+    pub(super) const SWING: usize = 2;
+    /// From 0 on the paper to 1 in the air.
+    pub(super) const LIFT: usize = 8;
+    pub(super) const WIDTH: usize = 9;
+
+    pub(super) fn of(row: &[f32]) -> Self {
+        Self(std::array::from_fn(|column| row[column]))
+    }
+
+    /// A row for each of `moves`, which are the velocity in x and y and the lift.
+    pub(super) fn frames(moves: &[[f32; 3]]) -> Frames {
+        let (mut swing, mut reach) = ([0.0; 2], [0.0; 2]);
+        let rows = moves.iter().enumerate().map(|(at, &[x, y, lift])| {
+            let (before, after) = (moves[at.saturating_sub(1)], moves[(at + 1).min(moves.len() - 1)]);
+            swing = [SWING_KEPT * swing[0] + x, SWING_KEPT * swing[1] + y];
+            reach = [REACH_KEPT * reach[0] + x, REACH_KEPT * reach[1] + y];
+            [x, y, swing[0], swing[1], after[0] - before[0], after[1] - before[1], reach[0], reach[1], lift]
+        });
+        Frames::from_rows(Self::WIDTH, rows)
+    }
+}
+
+/// Summed products of the inputs with themselves, and with the pen.
+#[derive(Clone)]
+struct Moments {
+    inputs: Matrix,
+    pens: Matrix,
+    frames: f64,
+}
+
+impl Moments {
+    fn plus(&self, weight: f64, other: &Self) -> Self {
+        Self {
+            inputs: &self.inputs + &other.inputs * weight,
+            pens: &self.pens + &other.pens * weight,
+            frames: self.frames + weight * other.frames,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct ReadOut {
+    /// Of the observations in training. Without them, the penalty would fall on an input's level.
     means: Vec<f32>,
-    /// To x, y and lift.
+    trained: Arc<Moments>,
+    today: Option<Moments>,
     weights: Matrix,
 }
 
 impl ReadOut {
-    pub(crate) fn fit(layout: &Layout, examples: &[&Example]) -> Self {
-        let some = examples.par_iter().step_by(examples.len().div_ceil(MOST_EXAMPLES).max(1));
-        let letters: Vec<(Frames, &Frames)> = some
-            .filter_map(|example| Some((Senses::frames(layout, &example.take), example.pen.as_ref()?)))
-            .collect();
-        let width = Senses::width(layout);
-        let all = letters.iter().flat_map(|(frames, _)| frames.rows()).map(|frame| inputs(layout, frame));
-        let mut means = Frames::from_rows(width, all).column_means();
-        means[width - 1] = 0.0;
-        let mut fitted = Self { layout: layout.clone(), means, weights: Matrix::zeros(0, 0) };
-        let (mut sums, mut pens) = (Frames::new(width * MEMORIES_S.len()), Frames::new(3));
-        for (frames, pen) in letters {
-            let mut memory = Vec::new();
-            frames.rows().for_each(|frame| sums.push(fitted.remember(&mut memory, frame)));
-            pens.append(pen);
+    pub(super) fn fit(observations: &Frames, pens: &Frames) -> Self {
+        let means = observations.column_means();
+        let trained = Arc::new(moments(&means, observations, pens, std::iter::repeat(1.0)));
+        Self { means, weights: solve(&trained), trained, today: None }
+    }
+
+    pub(super) fn pen(&self, observation: &[f32]) -> Pen {
+        let mut pen = [0.0; Pen::WIDTH];
+        for (weights, input) in
+            self.weights.as_slice().chunks_exact(Pen::WIDTH).zip(inputs(&self.means, observation))
+        {
+            pen.iter_mut().zip(weights).for_each(|(sum, weight)| *sum += weight * input);
         }
-        fitted.weights = linear::ridge(&linear::columns_of(&sums), &linear::columns_of(&pens), PENALTY);
-        fitted
+        Pen(pen.map(|value| crate::signal::finite(value as f32)))
     }
 
-    pub(crate) fn ink(&self, take: &Take) -> Ink {
-        Ink::of_pen(&self.pen(&Senses::frames(&self.layout, take)))
+    pub(super) fn pens(&self, observations: &Frames) -> Frames {
+        Frames::from_rows(Pen::WIDTH, observations.rows().map(|observation| self.pen(observation).0))
     }
 
-    /// x, y and lift at each of a letter's `frames`.
-    pub(super) fn pen(&self, frames: &Frames) -> Frames {
-        let mut memory = Vec::new();
-        Frames::from_rows(3, frames.rows().map(|frame| self.point(self.remember(&mut memory, frame))))
-    }
-
-    fn point(&self, sums: &[f32]) -> [f32; 3] {
-        let pen = &self.weights * linear::vector_of(sums);
-        std::array::from_fn(|output| pen[output] as f32)
-    }
-
-    /// An empty `memory` starts a letter: at zero, with the pen down.
-    fn remember<'a>(&self, memory: &'a mut Vec<f32>, frame: &[f32]) -> &'a [f32] {
-        if memory.is_empty() {
-            memory.resize(frame.len() * MEMORIES_S.len(), 0.0);
-            return memory;
-        }
-        let inputs = inputs(&self.layout, frame);
-        for (sums, memory_s) in memory.chunks_exact_mut(frame.len()).zip(MEMORIES_S) {
-            let kept = (-FRAME_S as f32 / memory_s).exp();
-            let centred = inputs.iter().zip(&self.means).map(|(input, mean)| input - mean);
-            sums.iter_mut().zip(centred).for_each(|(sum, input)| *sum = kept * *sum + input);
-        }
-        memory
+    /// Self-training: adds frames whose pen has been settled, each as far as it is believed. The day fades, so that
+    /// it never outweighs the training.
+    pub(super) fn learn(&mut self, observations: &Frames, pens: &Frames, beliefs: &[f32]) {
+        let new = moments(&self.means, observations, pens, beliefs.iter().copied());
+        let kept = (-new.frames / self.trained.frames).exp();
+        let today = self.today.take().map_or_else(|| new.clone(), |earlier| new.plus(kept, &earlier));
+        self.weights = solve(&self.trained.plus(1.0, &today));
+        self.today = Some(today);
     }
 }
 
-/// The envelopes as shares of the tension, which drifts; the motion; and a constant.
-fn inputs(layout: &Layout, frame: &[f32]) -> Vec<f32> {
-    let mut inputs = frame.to_vec();
-    let tension = std::mem::replace(&mut inputs[frame.len() - 1], 1.0);
-    inputs[..layout.channels].iter_mut().for_each(|envelope| *envelope /= tension);
-    inputs
+fn inputs<'a>(means: &'a [f32], observation: &'a [f32]) -> impl Iterator<Item = f64> + 'a {
+    observation.iter().zip(means).map(|(value, mean)| f64::from(value - mean)).chain([1.0])
 }
 
-/// The read-out following one letter as its samples come.
-pub(crate) struct Tracker {
-    read_out: Arc<ReadOut>,
-    senses: Senses,
-    slant: Slant,
-    memory: Vec<f32>,
-    pub ink: Ink,
-}
-
-impl Tracker {
-    pub(super) fn after(read_out: Arc<ReadOut>, so_far: &Take, slant: Slant) -> Self {
-        let senses = Senses::new(&read_out.layout, so_far.lead);
-        let mut tracker = Self { read_out, senses, slant, memory: Vec::new(), ink: Ink::default() };
-        so_far.rows().for_each(|(emg, imu)| tracker.push(emg, imu));
-        tracker
+fn moments(
+    means: &[f32],
+    observations: &Frames,
+    pens: &Frames,
+    weights: impl Iterator<Item = f32>,
+) -> Moments {
+    let weights = Vec::from_iter(weights.take(pens.len()).map(f64::from));
+    let rows = observations.rows().zip(&weights);
+    let values = rows.flat_map(|(row, weight)| inputs(means, row).map(move |input| input * weight));
+    let (inputs, mut pens) =
+        (Matrix::from_iterator(means.len() + 1, pens.len(), values), linear::columns_of(pens));
+    pens.column_iter_mut().zip(&weights).for_each(|(mut pen, &weight)| pen *= weight);
+    Moments {
+        pens: &inputs * pens.transpose(),
+        inputs: &inputs * inputs.transpose(),
+        frames: weights.iter().map(|weight| weight * weight).sum(),
     }
+}
 
-    pub(crate) fn push(&mut self, emg: &[f32], imu: &[f32]) {
-        if let Some(frame) = self.senses.push(emg, imu) {
-            let mut point = self.read_out.point(self.read_out.remember(&mut self.memory, &frame));
-            self.slant.correct(&mut point);
-            self.ink.push(&point);
-        }
+fn solve(Moments { inputs, pens, .. }: &Moments) -> Matrix {
+    linear::ridge_from_moments(inputs.clone(), pens, PENALTY)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_days_new_gain_is_learnt_half_way_at_most_and_only_if_believed() {
+        let inputs =
+            Frames::from_values(1, (0..100).map(|at| if at % 2 == 0 { 1.0 } else { -1.0 }).collect());
+        let pens =
+            |gain: f32| Frames::from_rows(Pen::WIDTH, inputs.column(0).map(|x| [gain * x; Pen::WIDTH]));
+        let gain_after = |belief: f32| {
+            let mut read_out = ReadOut::fit(&inputs, &pens(2.0));
+            (0..300).for_each(|_| read_out.learn(&inputs.slice(0..2), &pens(4.0).slice(0..2), &[belief; 2]));
+            read_out.pen(&[1.0]).0[0]
+        };
+        assert!((gain_after(0.0) - 2.0).abs() < 0.01 && (gain_after(1.0) - 3.0).abs() < 0.02);
     }
 }

@@ -1,224 +1,406 @@
-//! A label's shape, fitted to one take.
+//! What the pen does in each part of each letter, and which part is being written.
 //!
-//! The take's signal is warped onto each example of the label, and that example's pen path is carried along the
-//! warp; nearer examples count more. A second regression, learnt by drawing each example from the others,
-//! turns what is different about this take's signal into what is different about its path.
+//! Each label is a left-to-right hidden Markov model of the read-out, with a state for about every frame. A state
+//! also holds the pen's velocity, place and lift. They are trained by Baum-Welch with the true pen beside the
+//! read-out, which keeps them sharp, and then aligned by the read-out alone.
 
-use std::collections::BTreeMap;
+use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::senses::Senses;
-use super::{ReadOut, Slant};
-use crate::dtw::{self, Dtw};
-use crate::signal::linear::{self, Matrix};
-use crate::signal::{Example, Layout, SensorGroup, Take, moving_average};
+use super::read_out::Pen;
+use super::specimens::Specimen;
+use crate::hmm::{self, Chains, Decoder, Densities, Grammar, MOST_STATES, Moves, Slot};
+use crate::signal::linear::{Matrix, Whitener};
 use crate::{Frames, stats};
 
-/// So many examples are each drawn from the others, to learn what is usual.
-const MOST_TRIALS: usize = 150;
-// What each part of a frame counts for in the warp, beside the muscles.
-const ACCELERATION_WEIGHT: f32 = 0.3;
-const RATE_WEIGHT: f32 = 1.0;
-const READ_OUT_WEIGHT: f32 = 0.3;
-const TIME_WEIGHT: f32 = 0.5;
-/// Of each channel's mean, which differs more between sittings than its course does.
-const CENTRED_SHARE: f32 = 0.75;
-const FEATURE_SMOOTHING_FRAMES: usize = 3;
-/// A warp moves in jumps, and a hand does not.
-const WARP_SMOOTHING_FRAMES: usize = 11;
-/// In log distance: an example this much further than the nearest counts a third as much.
-const SOFTNESS: f32 = 0.3;
-/// Heavy, because the frames of a take err together.
-const PENALTY: f64 = 1.5;
-/// A label is half believed at so many times the examples' own spread beyond their usual log distance.
-const STRANGE_SPREADS: f32 = 4.0;
-const STEEPNESS: f32 = 3.0;
-const LEAST_SPREAD: f32 = 0.06;
+const FRAMES_PER_STATE: f32 = 1.1;
+const ROUNDS: usize = 4;
+/// A letter's frames count as so many independent ones.
+const OBSERVATIONS_PER_LETTER: f32 = 10.0;
+const DEGREES_OF_FREEDOM: f32 = 8.0;
+/// A state's variances are pulled towards the usual ones as if by so many frames.
+const USUAL_FRAMES: f32 = 10.0;
+/// How far a state strays from its even share of the letter's time, as a share of that time.
+const TIMING_SD: f32 = 0.035;
+/// In frames: how far the edges of joined letters may move.
+pub(super) const JOINED_SLACK: usize = 5;
 
-/// A take as it is compared.
-pub(super) struct Sight {
-    features: Frames,
-    /// The logarithms of its length and of how strong each kind of signal is.
-    vigour: Frames,
-    /// x, y and lift by the read-out.
-    pub read: Frames,
+/// The columns of a state's pen.
+const VELOCITY: usize = 0;
+const PLACE: usize = 2;
+const LIFT: usize = 4;
+
+/// One letter among some frames.
+#[derive(Clone, Debug)]
+pub(super) struct Stroke {
+    pub label: usize,
+    pub frames: Range<usize>,
 }
 
-struct Shape {
-    sight: Sight,
-    pen: Frames,
+#[derive(Clone, Copy)]
+pub(super) struct Normal {
+    pub mean: f32,
+    pub variance: f32,
 }
 
-pub(super) struct Guess {
-    /// x, y and lift.
-    pub pen: Frames,
-    /// From the nearest example.
-    pub log_distance: f32,
+/// What the pen should be doing in one frame, in x and in y.
+#[derive(Clone, Copy)]
+pub(super) struct Expectation {
+    pub velocity: [Normal; 2],
+    /// From the letter's middle, and from the baseline.
+    pub place: [Normal; 2],
+    pub lift: f32,
+    /// The chance that a letter is being written at all.
+    pub belief: f32,
+}
+
+impl Expectation {
+    const UNKNOWN: Normal = Normal { mean: 0.0, variance: f32::INFINITY };
+    pub(super) const NONE: Self =
+        Self { velocity: [Self::UNKNOWN; 2], place: [Self::UNKNOWN; 2], lift: 0.0, belief: 0.0 };
+}
+
+/// The chance that a frame is in a state of one of the strokes.
+#[derive(Clone, Copy)]
+pub(super) struct Visit {
+    pub frame: usize,
+    pub stroke: usize,
+    pub state: usize,
+    pub chance: f32,
+    /// The log-likelihood there, less that of any movement.
+    pub gain: f32,
+}
+
+/// How likely a point is in each chain's states. The last chain is any movement that is not a letter.
+struct Emissions {
+    whitener: Whitener,
+    chains: Vec<Densities>,
+}
+
+/// A word to learn from.
+struct Lesson {
+    strokes: Vec<Stroke>,
+    slack: usize,
+    /// The read-out, and then the true velocity and height.
+    points: Frames,
+    pens: Frames,
 }
 
 pub(super) struct Shapes {
-    /// Per column of the features.
-    scales: Vec<f32>,
-    by_label: BTreeMap<String, Vec<Shape>>,
-    /// From a take's surprise to a change of x, and of y. They and the next need a label with two examples.
-    corrections: Vec<Matrix>,
-    /// Of an example's log distance from the others: the median, and how far above it the 90th percentile is.
-    usual: Option<(f32, f32)>,
+    chains: Chains,
+    /// Each label's usual number of frames.
+    durations: Vec<f32>,
+    emissions: Option<Emissions>,
+    means: Frames,
+    variances: Frames,
 }
 
 impl Shapes {
-    pub(super) fn fit(read_out: &ReadOut, examples: &[&Example]) -> Self {
-        let mut by_label = BTreeMap::<String, Vec<Shape>>::new();
-        let sights: Vec<Sight> = examples
-            .par_iter()
-            .map(|example| unscaled_sight(read_out, &example.take, &Slant::default()))
-            .collect();
-        for (example, sight) in examples.iter().zip(sights) {
-            let shape = example.pen.clone().map(|pen| Shape { sight, pen });
-            by_label.entry(example.label.clone()).or_default().extend(shape);
+    /// `read` holds each specimen's read-out.
+    pub(super) fn fit(labels: usize, specimens: &[Specimen], read: &[Frames]) -> Self {
+        let lessons = specimens.iter().zip(read).flat_map(|(specimen, read)| {
+            specimen
+                .words
+                .iter()
+                .map(move |(strokes, baseline)| Lesson::of(specimen, read, strokes, *baseline))
+        });
+        let lessons = Vec::from_iter(lessons);
+        let durations = Vec::from_iter((0..labels).map(|label| {
+            let own = lessons.iter().flat_map(|lesson| &lesson.strokes).filter(|own| own.label == label);
+            stats::median(own.map(|own| own.frames.len() as f32)).max(2.0)
+        }));
+        let chain = |&frames: &f32| {
+            let states = ((frames / FRAMES_PER_STATE).round() as usize).min(MOST_STATES);
+            (states, moves(states, frames))
+        };
+        let chains = Chains::new(durations.iter().map(chain).chain([(1, moves(1, 3.0))]));
+        let mut shapes =
+            Self { chains, durations, emissions: None, means: Frames::new(1), variances: Frames::new(1) };
+        for round in 0..=ROUNDS {
+            let align = |lesson: &Lesson| shapes.align(&lesson.points, &lesson.strokes, lesson.slack);
+            let visits = Vec::from_par_iter(lessons.par_iter().map(align));
+            let columns = if round < ROUNDS { lessons[0].points.width() } else { Pen::WIDTH };
+            shapes.emissions = Some(shapes.emissions_of(&lessons, &visits, columns));
+            if round == ROUNDS {
+                shapes.learn_pens(&lessons, &visits);
+            }
         }
-        let scales = scales(&read_out.layout, by_label.values().flatten().map(|shape| &shape.sight.features));
-        by_label.values_mut().flatten().for_each(|shape| shape.sight.features.scale_columns(&scales));
-        let mut shapes = Self { scales, by_label, corrections: Vec::new(), usual: None };
-        shapes.learn_what_is_usual();
         shapes
     }
 
-    pub(super) fn sight(&self, read_out: &ReadOut, take: &Take, slant: &Slant) -> Sight {
-        let mut sight = unscaled_sight(read_out, take, slant);
-        sight.features.scale_columns(&self.scales);
-        sight
+    pub(super) fn duration(&self, label: usize) -> f32 {
+        self.durations[label]
     }
 
-    /// `None` if no example of `label` has a pen path.
-    pub(super) fn guess(&self, label: &str, sight: &Sight) -> Option<Guess> {
-        let (mut guess, surprises) = carry(self.by_label.get(label)?.iter(), sight)?;
-        for (axis, (correction, surprise)) in self.corrections.iter().zip(&surprises).enumerate() {
-            let changes = correction * linear::columns_of(surprise);
-            guess.pen.rows_mut().zip(changes.iter()).for_each(|(pen, &change)| pen[axis] += change as f32);
+    /// Each state's frames, and the means of `rows` in them.
+    fn state_means<R: AsRef<[f32]>>(
+        &self,
+        width: usize,
+        rows: impl Iterator<Item = (Visit, R)>,
+    ) -> (Vec<f32>, Frames) {
+        let (mut counts, mut means) =
+            (vec![1e-6; self.chains.state_count()], vec![0.0; self.chains.state_count() * width]);
+        for (Visit { state, chance, .. }, row) in rows {
+            counts[state] += chance;
+            let own = means[state * width..][..width].iter_mut().zip(row.as_ref());
+            own.for_each(|(mean, value)| *mean += (value - *mean) * chance / counts[state]);
         }
-        Some(guess)
+        (counts, Frames::from_values(width, means))
     }
 
-    /// From 1 for a take that is as near to a label's examples as they are to each other, to 0.
-    pub(super) fn familiarity(&self, log_distance: f32) -> f32 {
-        self.usual.map_or(1.0, |(usual, spread)| {
-            1.0 / (1.0 + (STEEPNESS * ((log_distance - usual) / spread - STRANGE_SPREADS)).exp())
-        })
-    }
-
-    fn learn_what_is_usual(&mut self) {
-        let all =
-            Vec::from_iter(self.by_label.values().flat_map(|own| own.iter().map(move |shape| (own, shape))));
-        let trial = |&(own, shape): &(&Vec<Shape>, &Shape)| {
-            let (guess, surprise) =
-                carry(own.iter().filter(|other| !std::ptr::eq(*other, shape)), &shape.sight)?;
-            Some((
-                guess.log_distance,
-                surprise,
-                Frames::weighted_sum([(1.0, &shape.pen), (-1.0, &guess.pen)]),
-            ))
+    /// Of the first so many `columns` of the points.
+    fn emissions_of(&self, lessons: &[Lesson], visits: &[Vec<Visit>], columns: usize) -> Emissions {
+        let rows = lessons.iter().zip(visits).flat_map(|(lesson, visits)| {
+            visits.iter().map(move |&visit| (visit, &lesson.points.row(visit.frame)[..columns]))
+        });
+        let (counts, means) = self.state_means(columns, rows.clone());
+        // Visits that are hardly likely are most of them, and add little.
+        let likely = Vec::from_iter(rows.clone().filter(|(visit, _)| visit.chance > 0.05));
+        let share = likely.len() as f32 / likely.iter().map(|(visit, _)| visit.chance).sum::<f32>();
+        let residuals = likely.iter().flat_map(|(visit, row)| {
+            row.iter()
+                .zip(means.row(visit.state))
+                .map(|(value, mean)| (value - mean) * (share * visit.chance).sqrt())
+        });
+        let residuals = Frames::from_values(columns, residuals.collect());
+        // With one example of a label, a state's own frames hardly differ from it.
+        let scale = |column| {
+            stats::mean_sd(residuals.column(column)).1.max(0.2 * stats::mean_sd(means.column(column)).1)
         };
-        let trials: Vec<(f32, [Frames; 2], Frames)> =
-            all.par_iter().step_by(all.len().div_ceil(MOST_TRIALS).max(1)).filter_map(trial).collect();
-        let Some((_, first, _)) = trials.first() else { return };
-        let correction = |axis: usize| {
-            let surprises =
-                Frames::from_rows(first[axis].width(), trials.iter().flat_map(|trial| trial.1[axis].rows()));
-            let errors =
-                Frames::from_values(1, trials.iter().flat_map(|trial| trial.2.column(axis)).collect());
-            linear::ridge(&linear::columns_of(&surprises), &linear::columns_of(&errors), PENALTY)
+        let scales = Vec::from_iter((0..columns).map(scale));
+        let least = Matrix::from_diagonal(&crate::signal::linear::vector_of(&scales)) * 0.45;
+        let whitener = Whitener::of_scaled_residuals(&residuals, &scales, 0.0, &least);
+        let means = whitener.apply(&means);
+        let total: f32 = counts.iter().sum();
+        let mean = |of: &dyn Fn(&[f32]) -> f32| {
+            means.rows().zip(&counts).map(|(row, count)| of(row) * count / total).sum::<f32>()
         };
-        self.corrections = vec![correction(0), correction(1)];
-        let [usual, high] =
-            [0.5, 0.9].map(|share| stats::quantile(trials.iter().map(|trial| trial.0), share));
-        self.usual = Some((usual, (high - usual).max(LEAST_SPREAD)));
+        let centre = Vec::from_iter((0..columns).map(|column| mean(&|row| row[column])));
+        let spread = 1.0 + mean(&|row| stats::squared_distance(row, &centre)) / columns as f32;
+        let weight = OBSERVATIONS_PER_LETTER / stats::median(self.durations.iter().copied());
+        let densities = |means: Frames, variance| {
+            Densities::new(&means, &vec![variance; means.len()], DEGREES_OF_FREEDOM, weight)
+        };
+        let letters =
+            (0..self.durations.len()).map(|label| densities(means.slice(self.chains.states(label)), 1.0));
+        Emissions {
+            whitener,
+            chains: letters.chain([densities(Frames::from_values(columns, centre), spread)]).collect(),
+        }
+    }
+
+    fn learn_pens(&mut self, lessons: &[Lesson], visits: &[Vec<Visit>]) {
+        let rows = Vec::from_iter(lessons.iter().zip(visits).flat_map(|(lesson, visits)| {
+            let mut middles = vec![[0.0, 1e-6]; lesson.strokes.len()];
+            for visit in visits {
+                middles[visit.stroke][0] += visit.chance * lesson.pens.row(visit.frame)[PLACE];
+                middles[visit.stroke][1] += visit.chance;
+            }
+            visits.iter().map(move |&visit| {
+                let mut pen: [f32; LIFT + 1] =
+                    std::array::from_fn(|column| lesson.pens.row(visit.frame)[column]);
+                pen[PLACE] -= middles[visit.stroke][0] / middles[visit.stroke][1];
+                (visit, pen)
+            })
+        }));
+        let (counts, means) = self.state_means(LIFT + 1, rows.iter().copied());
+        let squares = rows.iter().map(|&(visit, pen)| {
+            (visit, std::array::from_fn::<_, LIFT, _>(|at| (pen[at] - means.row(visit.state)[at]).powi(2)))
+        });
+        let (_, mut variances) = self.state_means(LIFT, squares);
+        let usual: [f32; LIFT] = std::array::from_fn(|at| {
+            let within =
+                variances.column(at).zip(&counts).map(|(variance, count)| variance * count).sum::<f32>();
+            (within / counts.iter().sum::<f32>())
+                .max(0.02 * stats::mean_sd(means.column(at)).1.powi(2))
+                .max(1e-12)
+        });
+        for (own, count) in variances.rows_mut().zip(counts) {
+            let pulled = |(own, usual): (&mut f32, f32)| {
+                *own = (*own * count + USUAL_FRAMES * usual) / (count + USUAL_FRAMES)
+            };
+            own.iter_mut().zip(usual).for_each(pulled);
+        }
+        (self.means, self.variances) = (means, variances);
+    }
+
+    /// Forward-backward through `strokes`, whose edges may move by `slack` frames. With no slack, a single stroke
+    /// fills the frames.
+    pub(super) fn align(&self, points: &Frames, strokes: &[Stroke], slack: usize) -> Vec<Visit> {
+        let size = |stroke: &Stroke| self.chains.states(stroke.label).len();
+        let window = |start: usize, end: usize| start.saturating_sub(slack)..(end + slack).min(points.len());
+        let own =
+            strokes.iter().map(|stroke| (size(stroke), moves(size(stroke), stroke.frames.len() as f32)));
+        let (chains, between) = (Chains::new(own.chain([(1, moves(1, 2.0))])), strokes.len());
+        let gap = |start, end| Slot {
+            chain: between,
+            frames: window(start, end),
+            present: f32::from(slack > 0),
+            absent: 1.0,
+        };
+        let (mut slots, mut written) = (Vec::new(), 0);
+        for (chain, Stroke { frames, .. }) in strokes.iter().enumerate() {
+            let letter = Slot { chain, frames: window(frames.start, frames.end), present: 1.0, absent: 0.0 };
+            slots.extend([gap(std::mem::replace(&mut written, frames.end), frames.start), letter]);
+        }
+        slots.push(gap(written, points.len()));
+
+        let emissions = self.emissions.as_ref().map(|own| (&own.chains, own.whitener.apply(points)));
+        // Before anything is learnt, time alone decides.
+        let sharpness = if emissions.is_some() { 1.0 } else { 10.0 };
+        let fits = |chain: usize, frame: usize, scores: &mut Vec<f32>| match &emissions {
+            Some((densities, points)) => densities[chain].score(points.row(frame), scores),
+            None => *scores = vec![0.0; self.chains.states(chain).len()],
+        };
+        let (mut gains, mut scratch) = (vec![Vec::new(); strokes.len()], Vec::new());
+        let score = |frame: usize, scores: &mut Vec<f32>| {
+            scores.resize(chains.state_count(), 0.0);
+            fits(self.durations.len(), frame, &mut scratch);
+            let any = scratch[0];
+            for (chain, Stroke { label, frames }) in
+                strokes.iter().enumerate().filter(|(chain, _)| slots[2 * chain + 1].frames.contains(&frame))
+            {
+                fits(*label, frame, &mut scratch);
+                gains[chain].extend(scratch.iter().map(|fit| fit - any));
+                let (length, states) = (frames.len().max(1) as f32, scratch.len() as f32);
+                let (phase, sd) = (
+                    (frame as f32 + 0.5 - frames.start as f32) / length,
+                    TIMING_SD + 0.35 * slack as f32 / length,
+                );
+                for (state, (score, fit)) in scores[chains.states(chain)].iter_mut().zip(&scratch).enumerate()
+                {
+                    *score = fit
+                        - any
+                        - 0.5 * sharpness * ((phase - (state as f32 + 0.5) / states) / sd).powi(2) / length;
+                }
+            }
+        };
+        let Some(visits) = hmm::occupancy(&chains, &slots, points.len(), score) else {
+            return self.spaced_evenly(strokes);
+        };
+        let in_letters = visits.into_iter().filter(|visit| visit.slot % 2 == 1);
+        Vec::from_iter(in_letters.map(|visit| {
+            let (frame, stroke, state) =
+                (visit.frame as usize, visit.slot as usize / 2, visit.state as usize);
+            let gain = gains[stroke]
+                [(frame - slots[visit.slot as usize].frames.start) * size(&strokes[stroke]) + state];
+            Visit {
+                frame,
+                stroke,
+                state: self.chains.states(strokes[stroke].label).start + state,
+                chance: visit.chance,
+                gain,
+            }
+        }))
+    }
+
+    /// For letters that are written too quickly to pass through their states.
+    fn spaced_evenly(&self, strokes: &[Stroke]) -> Vec<Visit> {
+        Vec::from_iter(strokes.iter().enumerate().flat_map(|(stroke, Stroke { label, frames })| {
+            let states = self.chains.states(*label);
+            frames.clone().map(move |frame| {
+                let state =
+                    states.start + (2 * (frame - frames.start) + 1) * states.len() / (2 * frames.len());
+                Visit { frame, stroke, state, chance: 1.0, gain: 0.0 }
+            })
+        }))
+    }
+
+    /// The mean and the variance of a mixture of states. The less their chances add up to, the less it is believed.
+    pub(super) fn expect(&self, chances: &[(usize, f32)]) -> Expectation {
+        let belief: f32 = chances.iter().map(|(_, chance)| chance).sum();
+        if belief < 1e-3 {
+            return Expectation::NONE;
+        }
+        let mean = |of: &dyn Fn(usize) -> f32| {
+            chances.iter().map(|&(state, chance)| chance * of(state)).sum::<f32>() / belief
+        };
+        let normal = |column: usize| {
+            let centre = mean(&|state| self.means.row(state)[column]);
+            let variance = mean(&|state| {
+                self.variances.row(state)[column] + (self.means.row(state)[column] - centre).powi(2)
+            });
+            Normal { mean: centre, variance: variance / belief }
+        };
+        let [velocity, place] = [VELOCITY, PLACE].map(|first| [normal(first), normal(first + 1)]);
+        Expectation { velocity, place, lift: mean(&|state| self.means.row(state)[LIFT]), belief }
+    }
+
+    /// Starts decoding the states as the frames come.
+    pub(super) fn decoder(&self, is_joined: bool) -> Decoder<AnyShapes> {
+        const BEAM: f32 = 10.0;
+        Decoder::new(AnyShapes { labels: self.durations.len(), is_joined }, &self.chains, BEAM)
+    }
+
+    /// Advances `decoder` by a frame. The letter is not known yet, so every label's states have their chance.
+    pub(super) fn follow(&self, decoder: &mut Decoder<AnyShapes>, read: &Pen) -> Expectation {
+        let Some(Emissions { whitener, chains }) = &self.emissions else { return Expectation::NONE };
+        let point = whitener.apply(&Frames::from_rows(Pen::WIDTH, [read.0]));
+        let (mut scores, mut own) = (Vec::with_capacity(self.chains.state_count()), Vec::new());
+        for densities in chains {
+            densities.score(point.values(), &mut own);
+            scores.append(&mut own);
+        }
+        decoder.push(&scores);
+        let mut chances = decoder.state_chances();
+        chances.retain(|(state, _)| state + 1 < scores.len());
+        self.expect(&chances)
     }
 }
 
-/// The mean of `shapes` warped to `sight`, and per axis and frame, the surprise: how the take's read-out differs from theirs,
-/// and the path times each difference in vigour, which is what a change of size looks like.
-fn carry<'a>(shapes: impl Iterator<Item = &'a Shape>, sight: &Sight) -> Option<(Guess, [Frames; 2])> {
-    let warped = |shape: &Shape| {
-        let (places, log_distance) = warp(&sight.features, &shape.sight.features);
-        let places = places.stretched(sight.read.len());
-        let [pen, read] = [&shape.pen, &shape.sight.read].map(|rows| rows.at_shares(places.column(0)));
-        (log_distance, [pen, read, shape.sight.vigour.clone()])
-    };
-    let (log_distances, carried): (Vec<f32>, Vec<[Frames; 3]>) = shapes.map(warped).unzip();
-    let log_distance = log_distances.iter().copied().reduce(f32::min)?;
-    let weights = stats::softmin(&log_distances, SOFTNESS);
-    let [pen, read, vigour] = [0, 1, 2]
-        .map(|part| Frames::weighted_sum(weights.iter().copied().zip(carried.iter().map(|all| &all[part]))));
-    let vigour = Frames::weighted_sum([(1.0, &sight.vigour), (-1.0, &vigour)]);
-    let surprises = [0, 1].map(|axis| {
-        let rows = sight.read.column(axis).zip(read.column(axis)).zip(pen.column(axis)).map(
-            |((own, theirs), place)| {
-                Vec::from_iter(vigour.values().iter().map(|change| change * place).chain([own - theirs]))
-            },
-        );
-        Frames::from_rows(vigour.width() + 1, rows)
-    });
-    Some((Guess { pen, log_distance }, surprises))
+/// Those that pass through so many `states` in so many `frames`.
+fn moves(states: usize, frames: f32) -> Moves {
+    let leave = (states as f32 / frames.max(1.0) / 1.2).min(0.9);
+    Moves { stay: 1.0 - leave, step: 0.8 * leave, skip: 0.2 * leave }
 }
 
-/// For each frame of `take`, the matching place in `example` from 0 to 1; and the log distance per step.
-fn warp(take: &Frames, example: &Frames) -> (Frames, f32) {
-    let path = Dtw::default().path(take, example);
-    let distance =
-        stats::mean(path.iter().map(|&(a, b)| stats::squared_distance(take.row(a), example.row(b)).sqrt()));
-    let share = |frame: usize, of: &Frames| frame as f32 / (of.len() - 1).max(1) as f32;
-    let delays = path
-        .chunk_by(|a, b| a.0 == b.0)
-        .map(|pairs| stats::mean(pairs.iter().map(|&(a, b)| share(b, example) - share(a, take))));
-    let delays = moving_average(&Frames::from_values(1, delays.collect()), WARP_SMOOTHING_FRAMES);
-    // Both begin together and end together, which smoothing forgets.
-    let reach = (WARP_SMOOTHING_FRAMES / 2) as f32;
-    let places = delays.column(0).enumerate().map(|(frame, delay)| {
-        share(frame, take) + delay * (frame.min(take.len() - 1 - frame) as f32 / reach).min(1.0)
-    });
-    (Frames::from_values(1, places.collect()), distance.max(1e-6).ln())
-}
-
-/// Its features are the envelopes, the motion, the read-out's x and y, and the time.
-fn unscaled_sight(read_out: &ReadOut, take: &Take, slant: &Slant) -> Sight {
-    let frames = Senses::frames(&read_out.layout, take);
-    let (mut read, means, senses) = (read_out.pen(&frames), frames.column_means(), frames.width() - 1);
-    read.rows_mut().for_each(|row| slant.correct(row));
-    let tension = frames.row(frames.len() - 1)[senses];
-    let channels = read_out.layout.channels;
-    let rows = frames.rows().zip(read.rows()).enumerate().map(|(index, (frame, pen))| {
-        let envelopes = frame[..channels]
-            .iter()
-            .zip(&means)
-            .map(|(level, mean)| (level - CENTRED_SHARE * mean) / tension);
-        let others = frame[channels..senses].iter().chain(&pen[..2]).copied();
-        Vec::from_iter(envelopes.chain(others).chain([index as f32 / frames.len() as f32]))
-    });
-    let features = moving_average(&Frames::from_rows(senses + 3, rows), FEATURE_SMOOTHING_FRAMES);
-    let spread = |column: usize| stats::mean_sd(frames.column(column)).1;
-    let effort = stats::mean(means[..channels].iter().copied());
-    let vigour = [frames.len() as f32, effort].into_iter().chain((channels..senses).map(spread));
-    let vigour = Frames::from_values(2 + senses - channels, vigour.map(|size| size.max(1e-6).ln()).collect());
-    Sight { features: dtw::capped(features), vigour, read }
-}
-
-/// Factors that give each part of the features its weight, whatever its unit and its number of columns.
-fn scales<'a>(layout: &Layout, features: impl Iterator<Item = &'a Frames> + Clone) -> Vec<f32> {
-    let parts = [
-        (layout.channels, 1.0),
-        (layout.imu_columns(SensorGroup::Acceleration).len(), ACCELERATION_WEIGHT),
-        (layout.imu_columns(SensorGroup::AngularRate).len(), RATE_WEIGHT),
-        (2, READ_OUT_WEIGHT),
-        (1, TIME_WEIGHT),
-    ];
-    let mut scales = Vec::new();
-    for (width, weight) in parts {
-        let variance =
-            |column| stats::mean_sd(features.clone().flat_map(move |rows| rows.column(column))).1.powi(2);
-        let spread = (scales.len()..scales.len() + width).map(variance).sum::<f32>().sqrt();
-        scales.extend(std::iter::repeat_n(if spread > 1e-12 { weight / spread } else { 0.0 }, width));
+impl Lesson {
+    fn of(specimen: &Specimen, read: &Frames, strokes: &[Stroke], baseline: f32) -> Self {
+        let slack = if specimen.is_joined { JOINED_SLACK } else { 0 };
+        let start = strokes[0].frames.start.saturating_sub(slack);
+        let frames = start..(strokes[strokes.len() - 1].frames.end + slack).min(read.len());
+        let pens = frames.clone().map(|frame| {
+            let (pen, place) = (specimen.pens.row(frame), specimen.places.row(frame));
+            [pen[Pen::VELOCITY], pen[Pen::VELOCITY + 1], place[0], place[1] - baseline, pen[Pen::LIFT]]
+        });
+        let pens = Frames::from_rows(LIFT + 1, pens);
+        let points = frames
+            .zip(pens.rows())
+            .map(|(frame, pen)| [read.row(frame), &pen[..PLACE], &pen[PLACE + 1..LIFT]].concat());
+        let moved = |own: &Stroke| Stroke {
+            label: own.label,
+            frames: own.frames.start - start..own.frames.end - start,
+        };
+        Self {
+            strokes: strokes.iter().map(moved).collect(),
+            slack,
+            points: Frames::from_rows(Pen::WIDTH + 3, points),
+            pens,
+        }
     }
-    scales
+}
+
+/// Any letter, or unless they are joined only one, with any other movement before and between.
+pub(super) struct AnyShapes {
+    labels: usize,
+    is_joined: bool,
+}
+
+impl Grammar for AnyShapes {
+    /// Whether no more may follow.
+    type State = bool;
+
+    fn next(&self, is_over: bool, mut offer: impl FnMut(usize, bool, f32)) {
+        const LETTER: f32 = -4.0;
+        const OTHER: f32 = -2.0;
+        if !is_over {
+            (0..self.labels).for_each(|label| offer(label, !self.is_joined, LETTER));
+            offer(self.labels, false, if self.is_joined { OTHER } else { LETTER + OTHER });
+        }
+    }
+
+    fn stop(&self, _: bool) -> f32 {
+        0.0
+    }
 }

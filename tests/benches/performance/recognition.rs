@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use inkband_core::dtw::{Bank, Dtw, Kernel};
-use inkband_core::live::{Event, Gate, Listening, LiveRecogniser, Page, WORD_PAUSE_S, WordList};
+use inkband_core::live::{Event, Gate, Listening, Reader, WordList};
 use inkband_core::segment::PEN_GRACE_S;
 use inkband_core::segment::{Transcript, align};
 use inkband_core::source::VirtualSubject;
@@ -88,7 +88,7 @@ fn delays_ms(model: &Arc<Model>, gate: Gate) -> (Vec<f64>, Vec<f64>) {
     let mut subject = VirtualSubject::new(Simulation::new(1).on_sheet(2), 0);
     subject.write_text(TEXT, model.pace());
     let mut live =
-        LiveRecogniser::new(Arc::clone(model), &VirtualSubject::streams(), gate.into(), "the simulator")
+        Reader::listening(Arc::clone(model), &VirtualSubject::streams(), gate.into(), "the simulator")
             .unwrap();
     let (mut letters_ms, mut ink_ms, mut ends_s) = (Vec::new(), Vec::new(), Vec::<f64>::new());
     while subject.is_busy() {
@@ -96,14 +96,17 @@ fn delays_ms(model: &Arc<Model>, gate: Gate) -> (Vec<f64>, Vec<f64>) {
         ends_s.extend(tick.finished.iter().map(|(_, span)| span.end_s));
         live.key(tick.time_s, tick.is_in_letter);
         let mut letters = Vec::new();
-        let computing_ms = once_ms(|| tick.samples().for_each(|sample| letters.extend(live.push(&sample))));
+        let computing_ms = once_ms(|| {
+            tick.samples()
+                .for_each(|sample| letters.extend(live.push(sample.stream, sample.time_s, &sample.values)))
+        });
         for letter in letters.iter().filter_map(Event::letter) {
             let true_end_s = ends_s.iter().rfind(|&&end_s| (end_s - letter.span.end_s).abs() < 0.3);
             letters_ms.extend(true_end_s.map(|end_s| 1e3 * (tick.time_s - end_s) + computing_ms));
         }
-        let drawn_until_s = live.underway_since_s().map(|start_s| {
-            start_s + live.ink().path.len().saturating_sub(1) as f64 * inkband_core::strokes::FRAME_S
-        });
+        let drawn_until_s = letters
+            .iter()
+            .find_map(|event| if let Event::Ink(point) = event { Some(point.time_s) } else { None });
         ink_ms.extend(drawn_until_s.map(|until_s| 1e3 * (tick.time_s - until_s) + computing_ms));
     }
     (letters_ms, ink_ms)
@@ -137,10 +140,9 @@ pub(crate) fn long_demonstration() -> Vec<Row> {
 
 pub(crate) fn demonstrate() {
     let mut live =
-        LiveRecogniser::new(lines_model(), &VirtualSubject::streams(), with_english(), "the simulator")
+        Reader::listening(lines_model(), &VirtualSubject::streams(), with_english(), "the simulator")
             .unwrap();
-    let (mut subject, mut page) = (VirtualSubject::new(Simulation::new(1), 0), Page::default());
-    page.set_word_list(Some(WordList::common_english()));
+    let mut subject = VirtualSubject::new(Simulation::new(1), 0);
     let mut after_hour = |hours: f64| {
         while subject.time_s() < 3600.0 * hours {
             if !subject.is_busy() {
@@ -149,8 +151,7 @@ pub(crate) fn demonstrate() {
             subject
                 .tick()
                 .samples()
-                .flat_map(|sample| live.push(&sample))
-                .for_each(|event| page.take(&event, WORD_PAUSE_S));
+                .for_each(|sample| drop(live.push(sample.stream, sample.time_s, &sample.values)));
         }
         memory_mb("self", "VmRSS").unwrap()
     };

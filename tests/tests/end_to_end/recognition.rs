@@ -99,7 +99,8 @@ fn a_running_source_gives_exactly_the_letters_that_are_scored_offline() {
     for (gate, speed) in
         [(Gate::HandsFree, 20.0), (Gate::HandsFree, 1000.0), (Gate::Pen, 200.0), (Gate::Vote, 200.0)]
     {
-        let offline = live::replay(&model, &session, &gate.into(), &Progress::default()).unwrap();
+        let mut offline = live::replay(&model, &session, &gate.into(), &Progress::default()).unwrap();
+        offline.retain(|event| !matches!(event, live::Event::Ink(_)));
         let spec = SourceSpec::Replay { session: Box::new(session.clone()), speed };
         let capture =
             Capture::start(spec, vec![Request::Recognise(Some((Arc::clone(&model), gate.into())))], || ());

@@ -16,5 +16,7 @@ actions! {
         WordMode: "Word mode" = CTRL + W,
         LoadWords: "Load a word list…",
         OpenModel: "Open model…",
+        NewVisitor: "New visitor" = CTRL_SHIFT + N,
+        StopCopying: "Write freely",
     }
 }

@@ -9,7 +9,7 @@ use inkband_core::live::{Gate, WordList};
 use inkband_core::source::{Control, SourceSpec};
 use inkband_core::storage::file_stem;
 use inkband_core::text::encoding_warning;
-use inkband_core::{Error, Model, Pace, Result, Session, Settings, Simulation};
+use inkband_core::{Correction, Error, Model, ModelSummary, Pace, Result, Session, Settings, Simulation};
 
 use crate::studio::action::LiveAction as Live;
 use crate::studio::dialogs::{Dialog, HandForm, PathKind};
@@ -25,17 +25,52 @@ pub(super) fn model_ready(model: Model, name: String) -> Command {
     Command::UseModel { model: Arc::new(model), name }
 }
 
+pub(in crate::studio) enum LiveCommand {
+    Edit(Correction),
+    ListModels,
+    Listed(Vec<ModelSummary>),
+    /// A model of these sessions, for a visitor.
+    Pooled(Vec<PathBuf>, Arc<Model>),
+}
+
 impl Studio {
+    pub(super) fn apply_live(&mut self, command: LiveCommand) {
+        match command {
+            LiveCommand::Edit(correction) => self.edit_page(correction),
+            LiveCommand::ListModels => {
+                let paths = Vec::from_iter(
+                    self.shelf.subjects.iter().flat_map(|entry| entry.models.iter().rev().cloned()),
+                );
+                self.live.listed = None;
+                self.jobs.start("Listing the models", move |_| {
+                    let listed = paths.iter().filter_map(|path| ModelSummary::read(path).ok());
+                    Ok(Command::Live(LiveCommand::Listed(listed.collect())))
+                });
+            }
+            LiveCommand::Listed(listed) => self.live.listed = Some(listed),
+            LiveCommand::Pooled(paths, model) => self.greet_visitor(paths, model),
+        }
+    }
+
+    fn edit_page(&mut self, correction: Correction) {
+        if self.live.is_page_lent && self.rig.spec().is_some() {
+            self.rig.send(Request::Correct(correction));
+        } else {
+            Arc::make_mut(&mut self.live.page).correct(&correction);
+        }
+    }
+
     pub(super) fn act_in_live(&mut self, action: Live) -> Result<()> {
         match action {
-            Live::Space => self.live.page.space(),
+            Live::Space => self.edit_page(Correction::Space),
             Live::Backspace | Live::Clear => {
-                if action == Live::Clear {
-                    self.live.page.clear()
-                } else {
-                    self.live.page.backspace()
-                }
+                self.edit_page(if action == Live::Clear { Correction::Clear } else { Correction::Backspace });
                 self.live.last = None;
+            }
+            Live::NewVisitor => self.pool_for_visitor(),
+            Live::StopCopying => {
+                self.live.copying = None;
+                self.restart_recognition();
             }
             Live::Copy => self.context.copy_text(self.live.page.text()),
             Live::SavePage => {
@@ -72,8 +107,8 @@ impl Studio {
                 let pace = self.live.model.as_deref().map(Model::pace).unwrap_or_default();
                 self.rig.send(Request::Source(Control::WriteText(format!(" {}", self.live.sentence), pace)))
             }
-            Live::WordMode if self.live.page.word_list().is_some() => {
-                self.live.page.set_word_list(None);
+            Live::WordMode if self.live.words.is_some() => {
+                self.live.words = None;
                 self.restart_recognition();
             }
             Live::WordMode => {
@@ -153,6 +188,10 @@ impl Studio {
             }
             _ => None,
         };
+        let is_reading = self.step == Step::Live && wanted.is_some();
+        if !std::mem::replace(&mut self.live.is_page_lent, is_reading) && is_reading {
+            self.rig.send(Request::TurnTo(Arc::clone(&self.live.page)));
+        }
         self.rig.send(Request::Recognise(wanted));
     }
 
@@ -183,7 +222,7 @@ impl Studio {
         if !self.live.correct(label) {
             return;
         }
-        self.rig.send(Request::Correct(label.to_owned()));
+        self.edit_page(Correction::LastLetter(label.to_owned()));
         if !self.live.learns_corrections {
             return;
         }

@@ -12,11 +12,13 @@ mod shell;
 mod study;
 mod train;
 mod transcript;
+mod visitor;
 
 pub(super) use armband::CHECKING;
 use inkband_core::Result;
 use inkband_core::capture::{Notice, Request};
 pub(super) use label::LabelCommand;
+pub(super) use live::LiveCommand;
 pub(super) use lsl::LslCommand;
 pub(super) use study::StudyCommand;
 
@@ -137,7 +139,7 @@ impl Studio {
             Command::TeachHand { pseudonym, plan } => self.teach_hand(pseudonym, plan)?,
             Command::RestartRecognition => self.restart_recognition(),
             Command::Correct(label) => self.correct(&label),
-            Command::ChooseReading(index) => self.live.page.choose_reading(index),
+            Command::Live(command) => self.apply_live(command),
             Command::LoadWords(path) => self.load_words(path),
             Command::UseWords(list) => {
                 self.live.use_words(list);

@@ -97,6 +97,8 @@ impl Studio {
                 "A replay cannot follow your hand; connect an armband or use the simulator",
             )),
             Live::Write => is_running.and(need(self.rig.simulation().is_some(), "Use the simulator first")),
+            Live::NewVisitor => self.ready_for_visitor(),
+            Live::StopCopying => need(self.live.copying.is_some(), "No sentence is being copied"),
             Live::WordMode | Live::LoadWords | Live::OpenModel => Ok(()),
         }
     }

@@ -131,7 +131,7 @@ impl Studio {
         }
         self.rig.connect(spec, &self.context);
         self.record.check = Default::default();
-        self.live.page.space();
+        self.live.is_page_lent = false;
         self.restart_recognition();
         Ok(())
     }

@@ -5,7 +5,7 @@ use inkband_core::Model;
 use inkband_core::live::Gate;
 
 use super::LiveStep;
-use crate::phrases::{self, count};
+use crate::phrases;
 use crate::studio::action::{LiveAction as Live, ShellAction};
 use crate::studio::{Command, Scene, widgets};
 
@@ -41,10 +41,7 @@ impl LiveStep {
             ui.spacing_mut().combo_width = ui.available_width() - 4.0;
             ui.spacing_mut().item_spacing = [4.0, 3.0].into();
             ui.spacing_mut().interact_size.y = 20.0;
-            widgets::section(ui, &self.model_name);
-            let simulated = if model.is_simulated() { "Simulated; " } else { "" };
-            let labels = count(model.labels().len(), "label");
-            widgets::hint(ui, format!("{simulated}{}, {labels}", model.settings().method.name()));
+            self.model_controls(ui, &model, scene);
             self.band_controls(ui, &model, scene);
             self.writing_controls(ui, scene);
             self.text_controls(ui, scene);
@@ -68,7 +65,13 @@ impl LiveStep {
             );
         });
         ui.checkbox(&mut self.shows_truth, "Overlay the true path");
-        ui.checkbox(&mut self.shows_signal_ink, "Signal-only ink beside it");
+        if ui
+            .checkbox(&mut self.is_ink_from_signal_alone, "Ink from the signal alone")
+            .on_hover_text("Leaves the letters' shapes out of the ink")
+            .changed()
+        {
+            scene.send(Command::RestartRecognition);
+        }
         ui.with_layout(Layout::top_down_justified(Align::Center), |ui| scene.button(ui, Live::TeachHand));
     }
 
@@ -129,7 +132,7 @@ impl LiveStep {
         });
         ui.horizontal(|ui| {
             if ui
-                .checkbox(&mut self.page.word_list().is_some(), "Word mode")
+                .checkbox(&mut self.words.is_some(), "Word mode")
                 .on_hover_text("Reads whole words, mending wrong, missed and extra letters")
                 .changed()
             {
@@ -137,7 +140,9 @@ impl LiveStep {
             }
             scene.add(ui, Live::LoadWords, Button::new("Load a list…").small());
         });
-        ui.checkbox(&mut self.pause_ends_word, "A long pause is a space");
+        if ui.checkbox(&mut self.pause_ends_word, "A long pause is a space").changed() {
+            scene.send(Command::RestartRecognition);
+        }
         ui.checkbox(&mut self.learns_corrections, "Learn from corrections")
             .on_hover_text("Each corrected letter becomes an example, in a copy of the model");
     }

@@ -3,6 +3,8 @@
 mod controls;
 mod handwriting;
 mod ink_pane;
+mod models;
+mod page;
 mod stage;
 mod writing;
 
@@ -10,12 +12,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use eframe::egui::{Button, CentralPanel, Panel, Ui};
-use inkband_core::Model;
-use inkband_core::live::{Event, Gate, Letter, Listening, Page, WORD_PAUSE_S, WordList};
+use inkband_core::live::{Event, Gate, Letter, Listening, Page, WordList};
 use inkband_core::recognise::Adaptation;
 use inkband_core::signal::Take;
 use inkband_core::storage::file_stem;
-use inkband_core::strokes::Strokes;
+use inkband_core::{Model, ModelSummary};
 
 use super::action::{LiveAction, ShellAction};
 use super::rig::Rig;
@@ -23,15 +24,10 @@ use super::scene::primary_button;
 use super::widgets::pad::Pad;
 use super::{Command, Scene, widgets};
 
-/// How long after its start a letter may still be unknown to the recogniser.
-const DECIDING_S: f64 = 1.0;
-
 pub(super) struct LastLetter {
     letter: Letter,
     /// From the letter's end until it was shown.
     delay_s: f64,
-    /// The pen's own path, where there was one.
-    truth: Vec<Vec<[f32; 2]>>,
     corrected_to: Option<String>,
 }
 
@@ -47,7 +43,17 @@ pub(super) struct LiveStep {
     letter_height: f32,
     pub gate: Gate,
     pub follows_band: bool,
-    pub page: Page,
+    /// While it is lent to the capture's reader, this is a copy.
+    pub page: Arc<Page>,
+    pub is_page_lent: bool,
+    /// `None` unless word mode is on.
+    pub words: Option<WordList>,
+    /// The sentence that a visitor is asked to copy, and its words.
+    pub copying: Option<(String, WordList)>,
+    /// The last model for visitors, and its sessions.
+    pub pooled: Option<(Vec<PathBuf>, Arc<Model>)>,
+    /// The library's models; `None` while they are being listed.
+    pub listed: Option<Vec<ModelSummary>>,
     pub last: Option<LastLetter>,
     /// Why the model cannot read this source.
     pub problem: Option<String>,
@@ -55,7 +61,7 @@ pub(super) struct LiveStep {
     word_list: Option<WordList>,
     pause_ends_word: bool,
     shows_truth: bool,
-    shows_signal_ink: bool,
+    is_ink_from_signal_alone: bool,
     shows_pad: bool,
     pub is_presenting: bool,
     pub is_pad_full: bool,
@@ -77,13 +83,18 @@ impl Default for LiveStep {
             letter_height: 1.0,
             gate: Gate::HandsFree,
             follows_band: true,
-            page: Page::default(),
+            page: Arc::default(),
+            is_page_lent: false,
+            words: None,
+            copying: None,
+            pooled: None,
+            listed: None,
             last: None,
             problem: None,
             word_list: None,
             pause_ends_word: true,
             shows_truth: false,
-            shows_signal_ink: false,
+            is_ink_from_signal_alone: false,
             shows_pad: false,
             is_presenting: false,
             is_pad_full: false,
@@ -96,10 +107,11 @@ impl Default for LiveStep {
 
 impl LiveStep {
     pub(super) fn set_model(&mut self, model: Arc<Model>, name: String) {
-        if self.model.as_ref().is_some_and(|earlier| earlier.subject() != model.subject()) {
-            self.page.clear();
+        if self.model.as_ref().is_some_and(|earlier| earlier.subjects() != model.subjects()) {
+            self.start_page();
         }
-        self.letter_height = model.strokes().map_or(1.0, Strokes::typical_height);
+        self.copying = None;
+        self.letter_height = model.strokes().map_or(1.0, |strokes| strokes.typical_height());
         let is_writable =
             |text: &str| text.chars().all(|c| c == ' ' || model.labels().contains(&c.to_string()));
         if self.sentence.is_empty() || !is_writable(&self.sentence) {
@@ -116,13 +128,40 @@ impl LiveStep {
         Listening {
             gate: self.gate,
             adaptation: if self.follows_band { Adaptation::Following } else { Adaptation::Fixed },
-            words: self.page.word_list().cloned(),
+            words: self.copying.as_ref().map(|(_, words)| words).or(self.words.as_ref()).cloned(),
+            pause_ends_word: self.pause_ends_word,
+            is_ink_from_signal_alone: self.is_ink_from_signal_alone,
         }
     }
 
     pub(super) fn prepare_demo(&mut self) {
         (self.gate, self.is_pad_full) = (Gate::HandsFree, false);
-        self.page.clear();
+        self.start_page();
+    }
+
+    /// The reader gets it when it is next started.
+    pub(super) fn start_page(&mut self) {
+        (self.page, self.is_page_lent, self.last) = (Arc::default(), false, None);
+    }
+
+    /// While it is copied, only its words are expected, so they are believed and learnt from.
+    pub(super) fn offer_to_copy(&mut self, sentence: Option<String>) {
+        self.sentence = sentence.clone().unwrap_or_else(|| self.sentence.clone());
+        self.copying = sentence.map(|text| (text.clone(), WordList::of_text(&text)));
+    }
+
+    /// Takes the reader's latest page. Says so if that ends the sentence that is being copied.
+    pub(super) fn follow_page(&mut self, rig: &Rig) -> Option<Command> {
+        self.page = rig.monitor.page.clone().filter(|_| self.is_page_lent)?;
+        let (sentence, _) = self.copying.as_ref().filter(|_| !self.page.is_word_open())?;
+        let (written, asked) = (self.page.words().count(), sentence.split(' ').count());
+        let has_last_word = self
+            .page
+            .words()
+            .next_back()
+            .is_some_and(|last| sentence.ends_with(&format!(" {}", last.text())));
+        ((has_last_word && 2 * written > asked) || written > asked + 2)
+            .then(|| Command::action(LiveAction::StopCopying))
     }
 
     pub(super) fn prepare_for_visitor(&mut self) {
@@ -149,61 +188,41 @@ impl LiveStep {
     fn show_to_operator(&self, ui: &mut Ui, scene: &Scene) {
         ui.heading(self.verdict());
         widgets::hint(ui, format!("Text: {}", self.end_of_text()));
+        scene
+            .rig
+            .monitor
+            .concerns
+            .iter()
+            .for_each(|concern| widgets::warning(ui, crate::phrases::sentence(concern)));
         widgets::monitor::show(ui, scene);
     }
 
     pub(super) fn use_words(&mut self, list: WordList) {
         self.word_list = Some(list.clone());
-        self.page.set_word_list(Some(list));
+        self.words = Some(list);
     }
 
     pub(super) fn own_word_list(&self) -> Option<WordList> {
         self.word_list.clone()
     }
 
-    fn word_pause_s(&self) -> f64 {
-        if self.pause_ends_word { WORD_PAUSE_S } else { f64::INFINITY }
-    }
-
     pub(super) fn take(&mut self, event: Event, rig: &Rig) {
         self.is_simulated = rig.is_simulated() || (self.is_simulated && self.page.words().next().is_some());
-        self.page.take(&event, self.word_pause_s());
         let Event::Letter(letter) = event else { return };
         let delay_s = (rig.now_s().min(letter.decided_s + rig.speed()) - letter.span.end_s).max(0.0);
-        self.last = Some(LastLetter {
-            truth: ink_pane::true_strokes(rig, letter.span),
-            delay_s,
-            letter: *letter,
-            corrected_to: None,
-        });
+        self.last = Some(LastLetter { delay_s, letter: *letter, corrected_to: None });
     }
 
     /// Returns whether there was a letter to correct.
     pub(super) fn correct(&mut self, label: &str) -> bool {
-        let word_pause_s = self.word_pause_s();
-        let Some((last, model)) = self.last.as_mut().zip(self.model.as_ref()) else { return false };
-        if last.letter.recognition.rejected && last.corrected_to.is_none() {
-            self.page.write(&last.letter, word_pause_s);
-        }
-        last.letter.ink =
-            model.strokes().map(|strokes| strokes.settled_as(&last.letter.take, label)).unwrap_or_default();
+        let Some(last) = &mut self.last else { return false };
         last.corrected_to = Some(label.to_owned());
-        self.page.correct_last(label, last.letter.ink.clone());
         self.lessons.retain(|(_, take)| *take != last.letter.take);
         self.lessons.extend(self.learns_corrections.then(|| (label.to_owned(), last.letter.take.clone())));
         true
     }
 
     pub(super) fn show(&mut self, ui: &mut Ui, scene: &mut Scene) {
-        // A letter that is under way, or decided and not yet shown, may still belong to the word.
-        let heard_s = scene
-            .rig
-            .monitor
-            .signal()
-            .map(|signal| signal.span().end_s - DECIDING_S * scene.rig.speed().max(1.0));
-        if let Some(heard_s) = heard_s.filter(|_| scene.rig.monitor.underway.is_none()) {
-            self.page.notice_pause(heard_s, self.word_pause_s());
-        }
         if self.is_pad_full && self.is_running(scene.rig) && !scene.has_subject_window {
             return self.show_full_pad(ui, scene);
         }
@@ -215,7 +234,7 @@ impl LiveStep {
         }
         self.offer_teaching(ui, scene);
         CentralPanel::default().show(ui, |ui| match (&self.model, &self.problem) {
-            (None, _) => no_model(ui, scene),
+            (None, _) => self.no_model(ui, scene),
             (_, Some(problem)) => widgets::empty_state(
                 ui,
                 "This model cannot read this source",
@@ -230,26 +249,29 @@ impl LiveStep {
             _ => self.show_stage(ui, scene),
         });
     }
-}
 
-fn no_model(ui: &mut Ui, scene: &mut Scene) {
-    widgets::empty_state(
-        ui,
-        "No model yet",
-        "Train one from a subject's letters, or see how it looks with a simulated writer.",
-        |ui| {
-            if let Some(newest) = scene.shelf.subject().and_then(|entry| entry.models.last()) {
-                if ui.add(primary_button(&format!("Use {}", file_stem(newest)))).clicked() {
-                    scene.send(Command::OpenModel(newest.clone()));
+    fn no_model(&self, ui: &mut Ui, scene: &mut Scene) {
+        widgets::empty_state(
+            ui,
+            "No model yet",
+            "Train one from a subject's letters, or see how it looks with a simulated writer.",
+            |ui| {
+                if let Some(newest) = scene.shelf.subject().and_then(|entry| entry.models.last()) {
+                    if ui.add(primary_button(&format!("Use {}", file_stem(newest)))).clicked() {
+                        scene.send(Command::OpenModel(newest.clone()));
+                    }
+                    scene.button(ui, ShellAction::StartDemo);
+                } else {
+                    scene.primary(ui, ShellAction::StartDemo);
                 }
-                scene.button(ui, ShellAction::StartDemo);
-            } else {
-                scene.primary(ui, ShellAction::StartDemo);
-            }
-            scene.add(ui, ShellAction::Train, Button::new("Go to Train"));
-            scene.button(ui, LiveAction::OpenModel);
-        },
-    );
+                scene.add(ui, ShellAction::Train, Button::new("Go to Train"));
+                self.offer_models(ui, scene);
+                if scene.can(LiveAction::NewVisitor) {
+                    scene.button(ui, LiveAction::NewVisitor);
+                }
+            },
+        );
+    }
 }
 
 fn no_source(ui: &mut Ui, scene: &mut Scene) {

@@ -1,30 +1,32 @@
 //! What a visitor sees: the ink, the letter, and the page.
 
-use eframe::egui::{Align2, Button, Rect, RichText, Sense, Stroke, Ui, UiBuilder, Vec2, pos2, vec2};
+use eframe::egui::{Align2, Button, Rect, RichText, Sense, Stroke, Ui, Vec2, pos2, vec2};
 use inkband_core::live::Gate;
 
-use super::{LiveStep, handwriting};
+use super::LiveStep;
 use crate::phrases;
 use crate::studio::action::LiveAction;
-use crate::studio::widgets::{self, ink, paint_text};
+use crate::studio::widgets::{self, paint_text};
 use crate::studio::{Command, Scene, theme};
 
-const CANDIDATES_SHOWN: usize = 4;
+const CANDIDATES_SHOWN: usize = 3;
 
 impl LiveStep {
     pub(super) fn show_stage(&mut self, ui: &mut Ui, scene: &mut Scene) {
+        // Everything grows with the window, so that full screen is legible from the back of a room.
+        let scale = ((ui.available_height() / 620.0 * 4.0).round() / 4.0).clamp(0.75, 3.0);
+        self.show_notices(ui, scale, scene);
         let (room, gap) = (ui.available_size(), ui.spacing().item_spacing.x);
         let has_pad = self.shows_pad || (self.gate == Gate::Pen && scene.rig.is_device());
-        let panes = if has_pad { 3.0 } else { 2.0 };
-        let pane = vec2((room.x - gap * (panes - 1.0)) / panes, room.y * 0.52);
-        // Everything grows with the window, so that full screen is legible from the back of a room.
-        let scale = ((room.y / 620.0 * 4.0).round() / 4.0).clamp(0.75, 3.0);
+        let pane = |share: f32| vec2(share * (room.x - 2.0 * gap), 0.47 * room.y);
+        let shares = if has_pad { [0.26, 0.26, 0.26] } else { [0.38, 0.0, 0.40] };
         ui.horizontal(|ui| {
+            widgets::monitor::show_muscles(ui, pane(shares[0]), scene);
             if has_pad {
-                self.pad.show(ui, pane, true, scene);
+                self.pad.show(ui, pane(shares[1]), true, scene);
             }
-            self.show_ink(ui, pane, scale, scene.rig);
-            self.show_letter(ui, pane, scale, scene);
+            self.show_ink(ui, pane(shares[2]), scale, scene.rig);
+            self.show_letter(ui, vec2(ui.available_width(), pane(1.0).y), scale, scene);
         });
         self.show_page(ui, scale, scene);
     }
@@ -59,16 +61,13 @@ impl LiveStep {
             centre,
             Align2::CENTER_CENTER,
             large,
-            (176.0 * scale)
+            (128.0 * scale)
                 .min((1.5 * rect.width() / large.chars().count().max(1) as f32 / 8.0).floor() * 8.0)
                 .max(8.0),
             colour,
         );
-        let (status, colour) = if verdict == Some(None) {
-            ("Not recognised", colour)
-        } else {
-            ("Wrong? Type the right letter", weak)
-        };
+        let (status, colour) =
+            if verdict == Some(None) { ("Not recognised", colour) } else { ("Wrong? Type the letter", weak) };
         paint_text(&painter, rect.min + Vec2::splat(8.0), Align2::LEFT_TOP, status, 13.0 * scale, colour);
         paint_text(
             &painter,
@@ -105,75 +104,23 @@ impl LiveStep {
         }
     }
 
-    fn show_page(&self, ui: &mut Ui, scale: f32, scene: &mut Scene) {
-        let text = self.page.text();
-        let (response, painter) =
-            widgets::canvas(ui, ui.available_size(), Sense::hover(), &format!("Text: {text}"));
-        let rect = response.rect.shrink(10.0 * scale);
-        let (text_top, unit) = (rect.bottom() - 84.0 * scale, 38.0 * scale);
-        let paper = painter.with_clip_rect(response.rect.with_max_y(text_top));
-        let lines = handwriting::lines(&self.page, self.letter_height, rect.width() / unit);
-        let shown = (((text_top - rect.top()) / unit / handwriting::LINE_PITCH) as usize).max(1);
-        for index in 0..shown {
-            let baseline = rect.top() + unit * (1.4 + handwriting::LINE_PITCH * index as f32);
-            paper.hline(rect.x_range(), baseline, Stroke::new(1.0, theme::faint(ui)));
-            for path in
-                lines.get(lines.len().saturating_sub(shown) + index).into_iter().flat_map(|line| &line.paths)
-            {
-                ink::draw(
-                    &paper,
-                    path.iter().map(|[x, y]| pos2(rect.left() + x * unit, baseline - y * unit)),
-                    2.2 * scale,
-                    theme::ink(ui),
-                );
-            }
+    /// What the subject is asked to do, and what is wrong with the signal.
+    fn show_notices(&self, ui: &mut Ui, scale: f32, scene: &mut Scene) {
+        if let Some((sentence, _)) = &self.copying {
+            let ask = |ui: &mut Ui, _: &mut Scene| {
+                ui.vertical(|ui| {
+                    ui.label(RichText::new("Copy this, so that it learns your hand:").size(14.0 * scale));
+                    ui.label(RichText::new(sentence).size(28.0 * scale).strong());
+                });
+            };
+            widgets::bar(ui, scene, ask, |ui, scene| drop(scene.button(ui, LiveAction::StopCopying)));
         }
-        let tail: String = text
-            .chars()
-            .skip(text.chars().count().saturating_sub(120))
-            .chain((!self.page.is_word_open() && !text.is_empty()).then_some(' '))
-            .collect();
-        let galley = painter.layout_no_wrap(
-            tail + "|",
-            eframe::egui::FontId::proportional(40.0 * scale),
-            ui.visuals().strong_text_color(),
-        );
-        painter.galley(
-            pos2(rect.left().min(rect.right() - galley.size().x), text_top),
-            galley,
-            ui.visuals().text_color(),
-        );
-        let mut footer =
-            ui.new_child(UiBuilder::new().max_rect(rect.with_min_y(rect.bottom() - 28.0 * scale)));
-        footer.horizontal(|ui| self.show_footer(ui, scale, scene));
-    }
-
-    fn show_footer(&self, ui: &mut Ui, scale: f32, scene: &mut Scene) {
-        if scene.rig.is_simulated() {
-            ui.style_mut().override_font_id = Some(eframe::egui::FontId::proportional(14.0 * scale));
-            widgets::simulated_badge(ui);
-        }
-        let readings = self.page.words().next_back().map_or(&[][..], |word| &word.readings);
-        for (index, reading) in readings.iter().enumerate().skip(1) {
-            if ui
-                .button(RichText::new(reading).size(15.0 * scale))
-                .on_hover_text("Use this word instead")
-                .clicked()
-            {
-                scene.send(Command::ChooseReading(index));
-            }
-        }
-        if self.is_presenting {
-            let moved = scene
-                .rig
-                .monitor
-                .placement
-                .as_ref()
-                .filter(|placement| phrases::displacement(placement).is_some());
-            moved.into_iter().for_each(|placement| drop(ui.weak(phrases::following(placement))));
-            ui.with_layout(eframe::egui::Layout::right_to_left(eframe::egui::Align::Center), |ui| {
-                scene.button(ui, LiveAction::LeavePresentation)
-            });
-        }
+        scene
+            .rig
+            .monitor
+            .concerns
+            .iter()
+            .take(2)
+            .for_each(|concern| widgets::warning(ui, phrases::sentence(concern)));
     }
 }

@@ -16,8 +16,7 @@ pub(super) fn show(ui: &mut Ui, report: &StrokeReport) {
         let colours = [ui.visuals().weak_text_color(), theme::series_colour(1), theme::ink(ui)];
         ui.horizontal_wrapped(|ui| {
             ui.label("Each label's first test:");
-            let names =
-                ["the true path,", "live from the signal alone,", "settled with the recognised letter"];
+            let names = ["the true path,", "as it is drawn live,", "and once the letter is read"];
             names.into_iter().zip(colours).for_each(|(name, colour)| drop(ui.colored_label(colour, name)));
         });
         ui.horizontal_wrapped(|ui| report.first_trials().for_each(|trial| cell(ui, trial, colours)));

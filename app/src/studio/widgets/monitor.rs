@@ -1,9 +1,9 @@
 //! The last seconds of the source's signals, scrolling.
 
-use eframe::egui::{Sense, Ui};
-use inkband_core::Span;
+use eframe::egui::{Sense, Ui, Vec2};
 use inkband_core::capture::LinkState;
 use inkband_core::signal::{Pyramid, Trace};
+use inkband_core::{Span, Stream};
 
 use super::lanes::{Stack, lanes};
 use super::traces::TimeAxis;
@@ -14,19 +14,25 @@ const SHOWN_S: f64 = 8.0;
 const LEAST_LANE_PX: f32 = 14.0;
 
 pub(in crate::studio) fn show(ui: &mut Ui, scene: &Scene) {
+    show_streams(ui, ui.available_size(), &scene.rig.monitor.recent, SHOWN_S, scene);
+}
+
+/// Only the muscles, or without them the motion, for an audience.
+pub(in crate::studio) fn show_muscles(ui: &mut Ui, size: Vec2, scene: &Scene) {
+    let signal = scene.rig.monitor.signal().map(std::slice::from_ref);
+    show_streams(ui, size, signal.unwrap_or_default(), SHOWN_S / 2.0, scene);
+}
+
+fn show_streams(ui: &mut Ui, size: Vec2, streams: &[Stream], shown_s: f64, scene: &Scene) {
     let monitor = &scene.rig.monitor;
-    let (response, painter) = super::canvas(ui, ui.available_size(), Sense::hover(), "Live signal");
+    let (response, painter) = super::canvas(ui, size, Sense::hover(), "Live signal");
     let newest_s = monitor.signal().map_or(0.0, |signal| signal.span().end_s);
     let now_s = if matches!(monitor.link, LinkState::Reconnecting(_)) { scene.rig.now_s() } else { newest_s };
-    let mut axis = TimeAxis::inside(response.rect, Span::new(now_s - SHOWN_S, now_s));
+    let mut axis = TimeAxis::inside(response.rect, Span::new(now_s - shown_s, now_s));
     let flat = Pyramid::flat();
-    let traces: Vec<Trace> = monitor
-        .recent
-        .iter()
-        .map(|stream| Trace { stream, frames: stream.frames(), pyramid: &flat })
-        .collect();
-    let emg =
-        monitor.recent.iter().position(|stream| monitor.emg().is_some_and(|emg| emg.name() == stream.name()));
+    let traces: Vec<Trace> =
+        streams.iter().map(|stream| Trace { stream, frames: stream.frames(), pyramid: &flat }).collect();
+    let emg = streams.iter().position(|stream| monitor.emg().is_some_and(|emg| emg.name() == stream.name()));
     let lanes = lanes(&traces, emg);
     let wheel_px = if response.hovered() { ui.input(|input| input.smooth_scroll_delta().y) } else { 0.0 };
     let mut scroll_px = ui.data(|data| data.get_temp(response.id)).unwrap_or(0.0) - wheel_px;

@@ -173,7 +173,9 @@ impl Pad {
                     if self.touch.is_none_or(|own| own == id)
                         && (self.touch.is_some() || rect.contains(pos)) =>
                 {
-                    self.is_down = matches!(phase, TouchPhase::Start | TouchPhase::Move);
+                    // On Windows a pen that only hovers arrives as moves too, but without a start.
+                    self.is_down =
+                        phase == TouchPhase::Start || (phase == TouchPhase::Move && self.touch.is_some());
                     (self.touch, self.pressure) =
                         (self.is_down.then_some(id), force.filter(|_| self.is_down));
                     pos
@@ -215,4 +217,25 @@ fn recent_letters<'a>(
             Vec::from_iter(letters.map(|letter| Span::new(letter[0], letter[letter.len() - 1] + 1e-3)));
         spans.into_iter().map(|span| (span.start_s, ink::strokes(&pen.excerpt(span))))
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use eframe::egui::TouchDeviceId;
+
+    use super::*;
+
+    #[test]
+    fn a_hovering_pen_is_not_down() {
+        use TouchPhase::{End, Move, Start};
+        let touch = |phase| Event::Touch {
+            device_id: TouchDeviceId(0),
+            id: TouchId(1),
+            phase,
+            pos: Pos2::ZERO,
+            force: None,
+        };
+        let read = Pad::default().read(&[Move, Start, Move, End, Move].map(touch), Rect::EVERYTHING);
+        assert_eq!(Vec::from_iter(read.iter().map(|event| event.contact)), [false, true, true, false, false]);
+    }
 }

@@ -1,6 +1,7 @@
 //! The thread through which every sample, key press and pen point passes, in one order.
 
 mod network;
+mod reading;
 mod recordings;
 
 use std::path::PathBuf;
@@ -14,8 +15,7 @@ use super::recording::Recording;
 use super::{LinkState, Monitor, Notice, RecordingSetup, Request, lock};
 use crate::Error;
 use crate::error::contain_panic;
-use crate::live::{Event, Listening, LiveRecogniser};
-use crate::model::Model;
+use crate::live::Reader;
 use crate::session::{Ending, GapCause, PEN, Sample, Stream, StreamInfo};
 use crate::source::{Control, PAD_UNIT, Source, SourceEvent, SourceInfo, Timebase};
 
@@ -43,8 +43,7 @@ pub(super) struct Pump {
     pen_stream: Option<usize>,
     awaited_recording: Option<RecordingSetup>,
     recording: Option<Recording>,
-    wanted_recognition: Option<(Arc<Model>, Listening)>,
-    recogniser: Option<LiveRecogniser>,
+    reading: reading::Reading,
     network: network::Network,
     /// What the source has warned of so far.
     warnings: Vec<String>,
@@ -70,8 +69,7 @@ impl Pump {
             pen_stream: None,
             awaited_recording: None,
             recording: None,
-            wanted_recognition: None,
-            recogniser: None,
+            reading: reading::Reading::default(),
             network: network::Network::default(),
             warnings: Vec::new(),
             is_quitting: false,
@@ -104,7 +102,7 @@ impl Pump {
 
     /// After a panic. Whatever may have caused it is dropped, and the recording finishes as it goes.
     fn give_up(&mut self, fault: &Error) {
-        (self.recogniser, self.wanted_recognition, self.awaited_recording) = (None, None, None);
+        (self.reading, self.awaited_recording) = Default::default();
         (self.source, self.network) = (Source::Ended, network::Network::default());
         let mut monitor = lock(&self.monitor);
         monitor.saving += usize::from(self.recording.take().is_some());
@@ -127,7 +125,7 @@ impl Pump {
             Input::Finished { path, ending } => self.report_finished(path, *ending),
             Input::Quit => {
                 self.is_quitting = true;
-                self.finish_letters();
+                self.read(Reader::finish);
                 self.stop_recording();
             }
         }
@@ -141,7 +139,7 @@ impl Pump {
             SourceEvent::Connected(info) => self.connect(*info),
             SourceEvent::Interrupted { cause, reason } => {
                 self.with_recording(|recording| recording.interrupt(cause));
-                self.finish_letters();
+                self.read(Reader::finish);
                 self.set_link(if cause == GapCause::Seam {
                     LinkState::Streaming
                 } else {
@@ -177,7 +175,10 @@ impl Pump {
             Request::StopRecording => self.stop_recording(),
             Request::Key { at_s, is_down } => {
                 self.with_recording(|recording| recording.key(at_s, is_down));
-                self.recogniser.iter_mut().for_each(|recogniser| recogniser.key(at_s, is_down));
+                self.read(|reader| {
+                    reader.key(at_s, is_down);
+                    Vec::new()
+                });
             }
             Request::Pen { at_s, position, contact, pressure } => {
                 self.source.control(Control::Pad { at_s, position, contact });
@@ -194,13 +195,9 @@ impl Pump {
                 recording.steer(Prompter::skip);
             }),
             Request::RedoLast => self.with_recording(Recording::redo_last),
-            Request::Recognise(wanted) => {
-                self.wanted_recognition = wanted;
-                self.start_recogniser();
-            }
-            Request::Correct(label) => {
-                self.recogniser.iter_mut().for_each(|recogniser| recogniser.correct_last(&label))
-            }
+            Request::Recognise(wanted) => self.recognise(wanted),
+            Request::TurnTo(page) => self.turn_to(page),
+            Request::Correct(correction) => self.correct(&correction),
             Request::Source(control) => self.source.control(control),
             Request::TakeMarkers(choice) => self.listen_for_markers(choice),
             Request::Publish(is_wanted) => self.set_publishing(is_wanted),
@@ -227,7 +224,7 @@ impl Pump {
         monitor.source = Some(info.clone());
         drop(monitor);
         self.info = Some(info);
-        self.start_recogniser();
+        self.start_reader();
         self.set_publishing(self.network.is_publishing_wanted);
         self.set_link(LinkState::Streaming);
     }
@@ -255,45 +252,11 @@ impl Pump {
             }
         }
         drop(monitor);
-        let events = self.recogniser.as_mut().map(|recogniser| recogniser.push(sample));
-        self.report(events.unwrap_or_default());
-    }
-
-    fn start_recogniser(&mut self) {
-        let wanted = self.wanted_recognition.clone().zip(self.info.as_ref());
-        let started = wanted
-            .map(|((model, how), info)| LiveRecogniser::new(model, &info.streams, how, &info.description))
-            .transpose();
-        let earlier = self.recogniser.take();
-        self.recogniser = started.unwrap_or_else(|error| {
-            self.notify(Notice::CannotRecognise(error.to_string()));
-            None
-        });
-        if let Some((recogniser, earlier)) = self.recogniser.as_mut().zip(earlier) {
-            recogniser.carry_on_from(earlier);
-        }
-    }
-
-    fn finish_letters(&mut self) {
-        let events = self.recogniser.as_mut().map(LiveRecogniser::finish);
-        self.report(events.unwrap_or_default());
-    }
-
-    fn report(&mut self, events: Vec<Event>) {
-        for event in events {
-            if let Some(letter) = event.letter() {
-                let label = if letter.recognition.rejected { "" } else { letter.recognition.best_guess() };
-                self.with_recording(|recording| recording.propose(letter.span, label));
-                if !letter.recognition.rejected {
-                    self.publish(|publisher| publisher.letter(letter.span.end_s, label));
-                }
-            }
-            self.notify(Notice::Read(event));
-        }
+        self.read(|reader| reader.push(sample.stream, sample.time_s, &sample.values));
     }
 
     fn end(&mut self, state: LinkState) {
-        self.finish_letters();
+        self.read(Reader::finish);
         self.stop_recording();
         self.set_link(state);
     }
@@ -302,11 +265,7 @@ impl Pump {
         let mut monitor = lock(&self.monitor);
         monitor.recording = self.recording.as_ref().map(Recording::status);
         monitor.marking_since_s = self.recording.as_ref().and_then(Recording::marking_since_s);
-        monitor.placement = self.recogniser.as_ref().and_then(LiveRecogniser::placement);
-        monitor.underway = self
-            .recogniser
-            .as_ref()
-            .and_then(|recogniser| Some((recogniser.underway_since_s()?, recogniser.ink())));
+        self.reading.show(&mut monitor);
     }
 
     fn set_link(&self, state: LinkState) {

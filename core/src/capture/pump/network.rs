@@ -53,17 +53,18 @@ impl Pump {
     /// For the recogniser, a segment's markers are the marking key.
     pub(super) fn take_marker(&mut self, marker: StreamMarker) {
         lock(&self.monitor).markers.iter_mut().for_each(|status| status.received += 1);
-        if let Some(recogniser) = &mut self.recogniser {
+        self.read(|reader| {
             match marker.meaning {
-                Meaning::Start(_) => recogniser.key(marker.at_s, true),
-                Meaning::End(_) => recogniser.key(marker.at_s, false),
+                Meaning::Start(_) => reader.key(marker.at_s, true),
+                Meaning::End(_) => reader.key(marker.at_s, false),
                 Meaning::Lasting { length_s } => {
-                    recogniser.key(marker.at_s, true);
-                    recogniser.key(marker.at_s + length_s, false);
+                    reader.key(marker.at_s, true);
+                    reader.key(marker.at_s + length_s, false);
                 }
                 Meaning::Instant => {}
             }
-        }
+            Vec::new()
+        });
         let Network { recent_markers, is_recording_marked, .. } = &mut self.network;
         if let Some(recording) = &mut self.recording {
             *is_recording_marked |= recording.take_marker(&marker);
