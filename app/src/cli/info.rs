@@ -38,6 +38,8 @@ pub(super) fn as_json(session: &Session) -> Value {
             "units": Vec::from_iter(info.channels.iter().map(|channel| &channel.unit)),
         })
     });
+    let tiers =
+        session.tiers().into_iter().map(|tier| (tier.name().to_owned(), json!(session.tier(tier).len())));
     let metadata = session.metadata();
     json!({
         "subject": metadata.subject,
@@ -48,6 +50,7 @@ pub(super) fn as_json(session: &Session) -> Value {
         "streams": Vec::from_iter(streams),
         "segments": session.segments().len(),
         "lines": session.tier(Tier::Line).len(),
+        "tiers": serde_json::Map::from_iter(tiers),
         "gaps": session.gaps().len(),
         "labels": session.label_counts(),
         "warnings": metadata.warnings,
@@ -73,6 +76,10 @@ pub(super) fn lines(session: &Session) -> Vec<String> {
         )
     }));
     lines.push(format!("{}, {}", marks(session), count(session.gaps().len(), "gap")));
+    let own_tiers = session.tiers().into_iter().filter(|tier| tier.is_own());
+    lines.extend(
+        own_tiers.map(|tier| format!("Tier {}: {}", tier.name(), count(session.tier(tier).len(), "segment"))),
+    );
     let labels: Vec<String> =
         session.label_counts().iter().map(|(label, count)| format!("{label} ({count})")).collect();
     lines.extend((!labels.is_empty()).then(|| format!("Labels: {}", labels.join(", "))));

@@ -59,7 +59,7 @@ impl Shelf {
         let mut listed =
             self.subjects.iter_mut().flat_map(|entry| &mut entry.sessions).chain(&mut self.outside);
         match listed.find(|listed| listed.path == editor.folder()) {
-            Some(listed) if listed.finished => listed.count(editor.session().all_segments()),
+            Some(listed) if listed.finished => listed.follow(editor),
             Some(listed) => {
                 Summary::read(editor.folder()).into_iter().for_each(|recovered| *listed = recovered)
             }

@@ -1,6 +1,8 @@
 //! The changes that can be made to a session's segments.
 
-use super::{Origin, Segment, Span, Status};
+use std::collections::{HashMap, HashSet};
+
+use super::{Origin, Segment, Span, Status, Tier};
 use crate::{Error, Result};
 
 /// One undoable change. Segments are named by id; ids that no longer exist are ignored.
@@ -11,6 +13,12 @@ pub enum Edit {
     Replace {
         ids: Vec<u64>,
         with: Vec<Segment>,
+    },
+    /// Deletes some segments, and stores others: in place of those with their ids, or with id 0 as new ones.
+    Put {
+        name: String,
+        remove: Vec<u64>,
+        put: Vec<Segment>,
     },
     /// Takes the place of earlier proposals, and leaves out any that would cover a person's mark.
     Propose(Vec<Segment>),
@@ -28,11 +36,12 @@ pub enum Edit {
 
 impl Edit {
     /// What follows "Undo" in the menu.
-    pub(super) fn name(&self, segments: &[Segment]) -> String {
+    pub fn name(&self, segments: &[Segment]) -> String {
         let find = |id: u64| segments.iter().find(|segment| segment.id == id);
         let named = |ids: &[u64]| describe(ids.iter().filter_map(|&id| find(id)));
         match self {
             Self::Add(added) => format!("add {}", describe(added)),
+            Self::Put { name, .. } => name.clone(),
             Self::Replace { ids, .. } => format!("replace {}", named(ids)),
             Self::Propose(_) => "propose segments".to_owned(),
             Self::SetSpans(spans) => {
@@ -67,6 +76,19 @@ impl Edit {
             }
             Self::Replace { ids, with } => {
                 return Self::Add(with).applied_to(Self::Delete(ids).applied_to(segments, bounds)?, bounds);
+            }
+            Self::Put { remove, put, .. } => {
+                let gone: HashSet<u64> = put.iter().map(|segment| segment.id).chain(remove).collect();
+                let old: HashMap<u64, Span> = segments
+                    .extract_if(.., |segment| gone.contains(&segment.id))
+                    .map(|s| (s.id, s.span))
+                    .collect();
+                for segment in put {
+                    // An imported mark may reach past the recording, and is not cut for a change of its text.
+                    let is_in_place = old.get(&segment.id) == Some(&segment.span);
+                    let span = if is_in_place { segment.span } else { fitted(segment.span, bounds)? };
+                    segments.push(Segment { span, ..segment });
+                }
             }
             Self::Propose(proposals) => {
                 segments.retain(|segment| segment.status != Status::Proposed);
@@ -112,10 +134,9 @@ impl Edit {
 
     /// The proposals that keep clear of every segment of their tier that a person has accepted or excluded.
     pub(crate) fn unclaimed(mut proposals: Vec<Segment>, segments: &[Segment]) -> Vec<Segment> {
-        let clash = |a: Span, b: Span| a.overlap_s(b) > 0.25 * a.duration_s().min(b.duration_s());
         let marks = || segments.iter().filter(|segment| segment.status != Status::Proposed);
         proposals.retain(|proposal| {
-            !marks().any(|mark| mark.tier == proposal.tier && clash(mark.span, proposal.span))
+            !marks().any(|mark| mark.tier == proposal.tier && mark.span.clashes_with(proposal.span))
         });
         proposals
     }
@@ -148,7 +169,8 @@ fn split(segments: &mut Vec<Segment>, ids: &[u64], at_s: f64) -> Result<()> {
         chosen(segments, ids).filter(|segment| segment.span.start_s < at_s && at_s < segment.span.end_s)
     {
         let span = Span::new(at_s, segment.span.end_s);
-        tails.push(Segment { id: 0, span, repetition: None, origin: Origin::Edit, ..segment.clone() });
+        let (repetition, comment) = (None, String::new());
+        tails.push(Segment { id: 0, span, repetition, comment, origin: Origin::Edit, ..segment.clone() });
         segment.span.end_s = at_s;
     }
     if tails.is_empty() {
@@ -164,12 +186,14 @@ fn merge(segments: &mut Vec<Segment>, ids: &[u64]) -> Result<()> {
         return Err(Error::invalid("select two or more segments to merge"));
     };
     if parts.iter().any(|part| part.tier != first.tier) {
-        return Err(Error::invalid(
-            "letters, words and lines cannot be merged with each other; select one kind",
-        ));
+        return Err(Error::invalid("segments of different tiers cannot be merged; select those of one"));
     }
     let span = parts.iter().fold(first.span, |span, part| span.joined(part.span));
     let keeper = parts.iter().find(|part| !part.label.is_empty()).unwrap_or(first);
-    segments.push(Segment { span, ..keeper.clone() });
+    let joined = |text: fn(&Segment) -> &str| {
+        Vec::from_iter(parts.iter().map(text).filter(|text| !text.is_empty())).join(" ")
+    };
+    let label = if first.tier == Tier::Line { joined(|part| &part.label) } else { keeper.label.clone() };
+    segments.push(Segment { span, label, comment: joined(|part| &part.comment), ..keeper.clone() });
     Ok(())
 }

@@ -1,136 +1,255 @@
-use std::collections::HashMap;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::annotators::{self, Beginning};
+use super::history::{History, Kind, Step};
 use super::lock::Lock;
-use super::{Edit, Segment, Session, Span, folder, opening, segment};
-use crate::Result;
+use super::{Concern, Edit, Review, Segment, Session, Span, folder, opening, segment};
+use crate::{Error, Result};
 
-/// A session open for writing. Every change is on the disk before it shows, and can be undone.
+/// A session open for writing. Every change is on the disk before it shows, and stays in the history.
 #[derive(Debug)]
 pub struct Editor {
-    folder: PathBuf,
-    session: Session,
-    done: Vec<Step>,
-    undone: Vec<Step>,
+    settled: Marks,
+    /// An annotator's name and marks, while those are edited in place of the settled ones.
+    own: Option<(String, Marks)>,
+    /// The step that is being looked at, and the session as that left it.
+    preview: Option<(usize, Session)>,
+    author: String,
     _lock: Lock,
 }
 
-/// Only the segments that an edit touched, as they were and as they became.
+/// One set of marks, and the folder that holds its files.
 #[derive(Debug)]
-struct Step {
-    name: String,
-    before: Vec<Segment>,
-    after: Vec<Segment>,
+struct Marks {
+    folder: PathBuf,
+    session: Session,
+    history: History,
+    review: Review,
+}
+
+impl Marks {
+    fn open(folder: PathBuf, mut session: Session) -> Result<Self> {
+        let history = History::open(&folder, &session.segments)?;
+        if history.damaged_lines > 0 {
+            let lines = history.damaged_lines;
+            session
+                .metadata
+                .warnings
+                .push(format!("{lines} of the steps in the history cannot be read; the rest can"));
+        }
+        Ok(Self { review: Review::read(&folder), folder, session, history })
+    }
 }
 
 impl Editor {
+    /// With the settled marks. Steps bear the name of the system's user until [`sign_as`](Self::sign_as).
     pub fn open(folder: &Path) -> Result<Self> {
         folder::read_session_file(folder)?;
         let lock = Lock::take(folder)?;
-        let session = opening::open_locked(folder, &lock)?;
-        Ok(Self { folder: folder.to_owned(), session, done: Vec::new(), undone: Vec::new(), _lock: lock })
+        let settled = Marks::open(folder.to_owned(), opening::open_locked(folder, &lock)?)?;
+        let user = ["USER", "USERNAME", "LOGNAME"].into_iter().find_map(|name| std::env::var(name).ok());
+        let author = user.unwrap_or_else(|| "unknown".to_owned());
+        Ok(Self { settled, own: None, preview: None, author, _lock: lock })
     }
 
+    fn marks(&self) -> &Marks {
+        self.own.as_ref().map_or(&self.settled, |(_, own)| own)
+    }
+
+    fn marks_mut(&mut self) -> &mut Marks {
+        self.own.as_mut().map_or(&mut self.settled, |(_, own)| own)
+    }
+
+    /// With the marks that are being edited or previewed.
     pub fn session(&self) -> &Session {
-        &self.session
+        self.preview.as_ref().map_or(&self.marks().session, |(_, earlier)| earlier)
+    }
+
+    /// With the marks that are trained on.
+    pub fn settled(&self) -> &Session {
+        &self.settled.session
     }
 
     pub fn folder(&self) -> &Path {
-        &self.folder
+        &self.settled.folder
+    }
+
+    pub fn author(&self) -> &str {
+        &self.author
+    }
+
+    pub fn sign_as(&mut self, author: &str) {
+        author.trim().clone_into(&mut self.author);
+    }
+
+    /// Whose own marks are being edited; `None` for the settled ones.
+    pub fn annotator(&self) -> Option<&str> {
+        self.own.as_ref().map(|(name, _)| name.as_str())
+    }
+
+    /// Turns to an annotator's own marks, which are made if there are none yet.
+    pub fn work_as(&mut self, annotator: &str, beginning: Beginning) -> Result<()> {
+        let (name, own) = annotators::find(self.folder(), annotator)
+            .map_or_else(|| annotators::create(self.folder(), annotator, self.settled(), beginning), Ok)?;
+        let mut session = self.settled().clone();
+        session.segments = folder::salvage_segments(&own, &mut session.metadata)?;
+        let marks = Marks::open(own, session)?;
+        self.sign_as(&name);
+        (self.own, self.preview) = (Some((name, marks)), None);
+        Ok(())
+    }
+
+    pub fn work_on_settled(&mut self) {
+        (self.own, self.preview) = (None, None);
     }
 
     /// Returns the ids of the segments that it made or changed.
     pub fn apply(&mut self, edit: Edit) -> Result<Vec<u64>> {
-        let old = &self.session.segments;
-        let name = edit.name(old);
-        let mut new = edit.applied_to(old.clone(), Span::new(0.0, self.session.duration_s()))?;
+        self.apply_as(Kind::Edit, edit)
+    }
+
+    /// For what follows by itself from the last edit. One Undo takes back both.
+    pub fn apply_sequel(&mut self, edit: Edit) -> Result<Vec<u64>> {
+        self.apply_as(Kind::Sequel, edit)
+    }
+
+    fn apply_as(&mut self, kind: Kind, edit: Edit) -> Result<Vec<u64>> {
+        let session = self.session();
+        let name = edit.name(&session.segments);
+        let mut new = edit.applied_to(session.segments.clone(), Span::new(0.0, session.duration_s()))?;
         segment::tidy(&mut new);
-        let step = Step { name, before: missing_from(&new, old), after: missing_from(old, &new) };
-        if step.before.is_empty() && step.after.is_empty() {
+        self.commit(kind, name, new)
+    }
+
+    fn commit(&mut self, kind: Kind, name: String, segments: Vec<Segment>) -> Result<Vec<u64>> {
+        if self.preview.is_some() {
+            return Err(Error::invalid("this is an earlier state; restore it, or go back to the present"));
+        }
+        let step = Step::between(&self.session().segments, &segments, kind, name, &self.author);
+        if step.is_idle() && matches!(kind, Kind::Edit | Kind::Sequel) {
             return Ok(Vec::new());
         }
-        if self.session.segments.is_empty() {
-            folder::keep_damaged_segments(&self.folder)?;
-        }
-        let touched = exchange(&self.folder, &mut self.session, &step.before, &step.after)?;
-        self.done.push(step);
-        self.undone.clear();
+        let (touched, is_settled) = (step.touched(), self.own.is_none());
+        let Marks { folder, session, history, .. } = self.marks_mut();
+        history.record(step, || {
+            if session.segments.is_empty() {
+                folder::keep_damaged_segments(folder)?;
+            }
+            if is_settled && !folder::read_session_file(folder)?.finished {
+                // Recovery could not write the final files. The next one would ignore an edit saved without them.
+                return folder::write(folder, &Session { segments: segments.clone(), ..session.clone() });
+            }
+            folder::write_segments(folder, &segments)
+        })?;
+        session.segments = segments;
         Ok(touched)
     }
 
     /// Returns the ids of the segments that came back.
     pub fn undo(&mut self) -> Result<Vec<u64>> {
-        let Some(step) = self.done.last() else { return Ok(Vec::new()) };
-        let touched = exchange(&self.folder, &mut self.session, &step.after, &step.before)?;
-        self.undone.extend(self.done.pop());
-        Ok(touched)
+        let Marks { history, session, .. } = self.marks();
+        let Some(steps) = history.done.last() else { return Ok(Vec::new()) };
+        let name = format!("undo {}", self.name_of(steps));
+        self.commit(Kind::Undo, name, history.reverted(&session.segments, steps.clone()))
     }
 
     pub fn redo(&mut self) -> Result<Vec<u64>> {
-        let Some(step) = self.undone.last() else { return Ok(Vec::new()) };
-        let touched = exchange(&self.folder, &mut self.session, &step.before, &step.after)?;
-        self.done.extend(self.undone.pop());
-        Ok(touched)
+        let Marks { history, session, .. } = self.marks();
+        let Some(steps) = history.undone.last() else { return Ok(Vec::new()) };
+        let name = format!("redo {}", self.name_of(steps));
+        self.commit(Kind::Redo, name, history.repeated(&session.segments, steps.clone()))
+    }
+
+    fn name_of(&self, steps: &Range<usize>) -> &str {
+        &self.history()[steps.start].name
     }
 
     pub fn undo_name(&self) -> Option<&str> {
-        self.done.last().map(|step| step.name.as_str())
+        self.marks().history.done.last().map(|steps| self.name_of(steps))
     }
 
     pub fn redo_name(&self) -> Option<&str> {
-        self.undone.last().map(|step| step.name.as_str())
+        self.marks().history.undone.last().map(|steps| self.name_of(steps))
+    }
+
+    /// Oldest first, and never empty. A step's number is its index.
+    pub fn history(&self) -> &[Step] {
+        &self.marks().history.steps
+    }
+
+    /// Shows the marks as `step` left them, or with `None` or the last step, as they are. Nothing can be edited meanwhile.
+    pub fn preview(&mut self, step: Option<usize>) {
+        let (Marks { history, session, .. }, count) = (self.marks(), self.history().len());
+        self.preview = step.filter(|&step| step < count - 1).map(|step| {
+            (
+                step,
+                Session { segments: history.reverted(&session.segments, step + 1..count), ..session.clone() },
+            )
+        });
+    }
+
+    pub fn previewed(&self) -> Option<usize> {
+        self.preview.as_ref().map(|(step, _)| *step)
+    }
+
+    /// Makes the state that is being previewed the present one, as a new step.
+    pub fn restore(&mut self) -> Result<Vec<u64>> {
+        let Some((step, earlier)) = self.preview.take() else { return Ok(Vec::new()) };
+        self.commit(Kind::Edit, format!("restore step {step}"), earlier.segments)
+    }
+
+    pub fn review(&self) -> &Review {
+        &self.marks().review
+    }
+
+    pub(super) fn settled_review(&self) -> &Review {
+        &self.settled.review
+    }
+
+    /// Keeps `concerns` in place of the earlier ones inside `spans`.
+    pub fn set_concerns(&mut self, spans: &[Span], concerns: Vec<Concern>) -> Result<()> {
+        let marks = self.marks_mut();
+        marks.review = marks.review.renewed(spans, concerns, &marks.session.segments);
+        marks.review.write(&marks.folder)
+    }
+
+    /// Someone has looked at these segments.
+    pub fn dismiss_concerns(&mut self, ids: &[u64]) -> Result<()> {
+        let marks = self.marks_mut();
+        if marks.review.dismiss(ids) { marks.review.write(&marks.folder) } else { Ok(()) }
     }
 
     /// How the session was last shown. That is not worth an error, so a damaged file gives `None`.
     pub fn view<T: DeserializeOwned>(&self) -> Option<T> {
-        folder::VIEW.read(&self.folder.join(folder::VIEW_FILE)).ok()
+        folder::VIEW.read(&self.folder().join(folder::VIEW_FILE)).ok()
     }
 
     pub fn save_view(&self, view: &impl Serialize) -> Result<()> {
-        folder::VIEW.write(&self.folder.join(folder::VIEW_FILE), view)
+        folder::VIEW.write(&self.folder().join(folder::VIEW_FILE), view)
     }
 
     /// Overrides whether the muscle signal counts as an envelope.
     pub fn set_envelope(&mut self, envelope: bool) -> Result<()> {
-        let name = self.session.emg()?.name().to_owned();
-        let mut file = folder::read_session_file(&self.folder)?;
+        let name = self.settled().emg()?.name().to_owned();
+        let mut file = folder::read_session_file(self.folder())?;
         file.streams
             .iter_mut()
             .filter(|entry| entry.info.name == name)
             .for_each(|entry| entry.info.envelope = envelope);
-        folder::write_session_file(&self.folder, &file)?;
-        let streams = Arc::make_mut(&mut self.session.streams).iter_mut();
+        folder::write_session_file(self.folder(), &file)?;
+        let streams = Arc::make_mut(&mut self.settled.session.streams).iter_mut();
         streams.filter(|stream| stream.name() == name).for_each(|stream| stream.info.envelope = envelope);
+        let own = self.own.iter_mut().map(|(_, own)| &mut own.session);
+        for session in own.chain(self.preview.iter_mut().map(|(_, earlier)| earlier)) {
+            session.streams = Arc::clone(&self.settled.session.streams);
+        }
         Ok(())
     }
-}
-
-fn missing_from(others: &[Segment], segments: &[Segment]) -> Vec<Segment> {
-    let by_id: HashMap<u64, &Segment> = others.iter().map(|segment| (segment.id, segment)).collect();
-    segments.iter().filter(|segment| by_id.get(&segment.id) != Some(segment)).cloned().collect()
-}
-
-fn exchange(
-    folder: &Path,
-    session: &mut Session,
-    remove: &[Segment],
-    insert: &[Segment],
-) -> Result<Vec<u64>> {
-    let mut segments = missing_from(remove, &session.segments);
-    segments.extend_from_slice(insert);
-    segment::sort(&mut segments);
-    if folder::read_session_file(folder)?.finished {
-        folder::write_segments(folder, &segments)?;
-    } else {
-        // Recovery could not write the final files. The next one would ignore an edit saved without them.
-        folder::write(folder, &Session { segments: segments.clone(), ..session.clone() })?;
-    }
-    session.segments = segments;
-    Ok(insert.iter().map(|segment| segment.id).collect())
 }
 
 #[cfg(test)]
@@ -138,8 +257,8 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::Frames;
     use crate::session::{Metadata, Origin, Status, Stream, StreamInfo};
-    use crate::{Error, Frames};
 
     fn ten_seconds() -> (tempfile::TempDir, Editor) {
         let stream = Stream::regular(StreamInfo::myo_emg(), Frames::from_values(8, vec![0.0; 16_000]));
@@ -178,20 +297,30 @@ mod tests {
         fn edits_survive_reopening_and_undo_restores_the_start(edits in prop::collection::vec(any_edit(), 1..12)) {
             let (folder, mut editor) = ten_seconds();
             let on_disk = || Session::open(folder.path()).unwrap().segments;
-            let start = on_disk();
-            for edit in edits {
-                editor.apply(edit).ok();
+            let mut states = vec![on_disk()];
+            for (index, edit) in edits.into_iter().enumerate() {
+                if index % 3 == 2 { editor.apply_sequel(edit) } else { editor.apply(edit) }.ok();
+                states.resize(editor.history().len(), on_disk());
             }
-            let end = editor.session.segments.clone();
+            let end = editor.session().segments.clone();
             assert_eq!(on_disk(), end);
+            drop(editor);
+            let mut editor = Editor::open(folder.path()).unwrap();
             while editor.undo_name().is_some() {
                 editor.undo().unwrap();
             }
-            assert_eq!(on_disk(), start);
+            assert_eq!(on_disk(), states[0]);
+            drop(editor);
+            let mut editor = Editor::open(folder.path()).unwrap();
             while editor.redo_name().is_some() {
                 editor.redo().unwrap();
             }
             assert_eq!(on_disk(), end);
+            for (step, state) in states.iter().enumerate() {
+                editor.preview(Some(step));
+                editor.restore().unwrap();
+                assert_eq!(&on_disk(), state);
+            }
         }
     }
 

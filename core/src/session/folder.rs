@@ -14,7 +14,7 @@ use crate::storage;
 use crate::{Error, Frames, Result, limits};
 
 pub(super) const SESSION_FILE: &str = "session.json";
-const SEGMENTS_FILE: &str = "segments.json";
+pub(super) const SEGMENTS_FILE: &str = "segments.json";
 const GAPS_FILE: &str = "gaps.json";
 pub(super) const VIEW_FILE: &str = "view.json";
 
@@ -139,7 +139,7 @@ pub(super) fn keep_damaged_segments(folder: &Path) -> Result<()> {
     Ok(())
 }
 
-fn read_segments(folder: &Path) -> Result<Vec<Segment>> {
+pub(super) fn read_segments(folder: &Path) -> Result<Vec<Segment>> {
     let path = folder.join(SEGMENTS_FILE);
     let SegmentsFile::<Vec<Segment>> { mut segments } = SEGMENTS.read(&path)?;
     let mut ids = std::collections::HashSet::new();

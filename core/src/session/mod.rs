@@ -1,24 +1,29 @@
-//! Streams, segments and gaps; edits with undo; the files on disk.
+//! Streams, segments and gaps; edits and their history; the files on disk.
 //!
 //! A [`Session`] is [`Stream`]s, [`Segment`]s and [`Gap`]s on one clock. While it is being recorded it
 //! is a `Journal`; afterwards only an [`Editor`] changes it, and only its segments. A [`Library`] files
 //! sessions by subject.
 
+mod annotators;
 pub mod clock;
 mod edit;
 mod editor;
 mod folder;
 mod gap;
+mod history;
 mod journal;
+mod labels;
 mod library;
 mod lock;
 mod metadata;
 mod opening;
 pub(crate) mod parquet;
+mod review;
 mod segment;
 mod span;
 mod stream;
 mod summary;
+mod tier;
 mod trash;
 mod unsaved;
 
@@ -26,21 +31,26 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
+pub use annotators::{Beginning, SETTLED, annotators, is_same_annotator};
 pub use edit::Edit;
 pub use editor::Editor;
 pub(crate) use gap::Outage;
 pub use gap::{Gap, GapCause};
+pub use history::Step;
 pub(crate) use journal::{Ending, Entry, Journal};
+pub use labels::{LabelUse, label_uses};
 pub(crate) use library::children;
 pub use library::{Filing, Hand, Library, Subject, SubjectEntry};
 pub(crate) use metadata::timestamp_now;
 pub use metadata::{CalibrationRecord, DeviceInfo, Metadata, OriginalClock};
+pub use review::{Concern, Review};
 pub(crate) use segment::read_label;
-pub use segment::{Origin, Segment, Status, Tier, canonical_label};
+pub use segment::{Origin, Segment, Status, canonical_label};
 pub use span::Span;
 pub use stream::{Arrival, Channel, EMG, IMU, PEN, Sample, Stream, StreamInfo};
 pub(crate) use stream::{BREAK_S, Interleaving, ROUNDING_S};
 pub use summary::Summary;
+pub use tier::Tier;
 pub use trash::Trashed;
 pub use unsaved::Unsaved;
 
@@ -173,7 +183,15 @@ impl Session {
         &self.segments
     }
 
-    /// Without its words and lines.
+    /// The letters' tier and every other that has segments, in the order of their rows.
+    pub fn tiers(&self) -> Vec<Tier> {
+        let used = self.segments.chunk_by(|a, b| a.tier == b.tier).map(|run| run[0].tier);
+        let mut tiers = Vec::from_iter(used.filter(|tier| !tier.is_letter()).chain([Tier::Letter]));
+        tiers.sort_by_key(|tier| tier.place());
+        tiers
+    }
+
+    /// Without its other tiers.
     pub(crate) fn with_letters_only(&self) -> Self {
         self.with_segments(self.segments().to_vec())
     }

@@ -1,7 +1,7 @@
 use serde::{Deserialize, Deserializer, Serialize};
 use unicode_normalization::UnicodeNormalization;
 
-use super::Span;
+use super::{Span, Tier};
 
 /// Where one letter, gesture, word or line starts and ends.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -30,20 +30,9 @@ pub struct Segment {
     /// The folders above `file`, outermost first and joined by `/`, from the imported folder itself down.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub folder: Option<String>,
-}
-
-/// A row of [`Segment`]s. Those of different tiers overlap: a line holds words, and a word holds letters.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Tier {
-    /// One of a model's labels: a letter, a digit or a gesture.
-    #[default]
-    Letter,
-    /// Its label is the word.
-    Word,
-    /// Its label is the text that was written somewhere inside it.
-    Line,
+    /// What an annotator has noted about it.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub comment: String,
 }
 
 /// What made a [`Segment`].
@@ -63,6 +52,8 @@ pub enum Origin {
     Edit,
     /// Someone else's file.
     Import,
+    /// A decision between two sets of marks.
+    Settled,
 }
 
 /// Whether a [`Segment`] counts.
@@ -84,7 +75,7 @@ impl Segment {
         self.tier.is_letter() && self.counts()
     }
 
-    /// Whether it is accepted and labelled, and so used for training and testing.
+    /// Whether it is accepted and labelled.
     pub(crate) fn counts(&self) -> bool {
         self.status == Status::Accepted && !self.label.is_empty()
     }
@@ -105,6 +96,7 @@ impl Segment {
             status,
             file: None,
             folder: None,
+            comment: String::new(),
         }
     }
 
@@ -116,25 +108,9 @@ impl Segment {
 }
 
 #[doc(hidden)]
-impl Tier {
-    pub const ALL: [Self; 3] = [Self::Letter, Self::Word, Self::Line];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Letter => "letter",
-            Self::Word => "word",
-            Self::Line => "line",
-        }
-    }
-
-    fn is_letter(&self) -> bool {
-        *self == Self::Letter
-    }
-}
-
-#[doc(hidden)]
 impl Origin {
-    pub const ALL: [Self; 6] = [Self::Key, Self::Pen, Self::Prompt, Self::Detector, Self::Edit, Self::Import];
+    pub const ALL: [Self; 7] =
+        [Self::Key, Self::Pen, Self::Prompt, Self::Detector, Self::Edit, Self::Import, Self::Settled];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -144,6 +120,7 @@ impl Origin {
             Self::Detector => "detector",
             Self::Edit => "edit",
             Self::Import => "import",
+            Self::Settled => "settled",
         }
     }
 }

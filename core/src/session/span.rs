@@ -54,6 +54,11 @@ impl Span {
         self.overlap_s(other) / self.joined(other).duration_s().max(f64::MIN_POSITIVE)
     }
 
+    /// Whether they overlap by more than neighbours do whose edges are a little off.
+    pub(crate) fn clashes_with(self, other: Self) -> bool {
+        self.overlap_s(other) > 0.25 * self.duration_s().min(other.duration_s())
+    }
+
     pub(crate) fn is_valid(self) -> bool {
         self.start_s <= self.end_s && self.start_s.abs().max(self.end_s.abs()) <= crate::limits::DURATION_S
     }

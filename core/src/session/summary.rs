@@ -2,7 +2,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 
 use super::folder::{self, SessionFile};
-use super::{Metadata, Segment, Status, StreamInfo, Tier, journal};
+use super::{Editor, Metadata, Review, Segment, StreamInfo, Tier, journal};
 use crate::{Result, storage};
 
 /// What a list of sessions shows. Reading it touches no samples.
@@ -17,7 +17,7 @@ pub struct Summary {
     pub examples: usize,
     /// Those that are accepted and have a text.
     pub lines: usize,
-    /// Proposals, and marks without a label.
+    /// Proposals, marks without a label, and those that a review has put in doubt.
     pub to_review: usize,
     pub finished: bool,
     /// Changes with any edit of the examples, so that a score can be known to be out of date.
@@ -44,23 +44,26 @@ impl Summary {
             finished,
             examples_hash: 0,
         };
-        summary.count(&segments);
+        summary.count(&segments, &Review::read(path));
         Ok(summary)
     }
 
-    /// Brings it up to date with the session's segments, of all tiers.
-    pub fn count(&mut self, segments: &[Segment]) {
-        let (counted, mut hasher) =
-            (segments.iter().filter(|segment| segment.counts()), DefaultHasher::new());
+    /// Brings it up to date with the session's settled marks.
+    pub fn follow(&mut self, editor: &Editor) {
+        self.count(editor.settled().all_segments(), editor.settled_review());
+    }
+
+    fn count(&mut self, segments: &[Segment], review: &Review) {
+        let (counted, mut hasher) = (
+            segments.iter().filter(|segment| segment.counts() && !segment.tier.is_own()),
+            DefaultHasher::new(),
+        );
         for Segment { span, label, repetition, .. } in counted.clone() {
             (span.start_s.to_bits(), span.end_s.to_bits(), label, repetition).hash(&mut hasher);
         }
         [self.examples, self.lines] =
             [Tier::Letter, Tier::Line].map(|tier| counted.clone().filter(|s| s.tier == tier).count());
-        let letters = segments
-            .iter()
-            .filter(|segment| segment.tier == Tier::Letter && segment.status != Status::Excluded);
-        (self.to_review, self.examples_hash) = (letters.count() - self.examples, hasher.finish());
+        (self.to_review, self.examples_hash) = (review.waiting(segments).len(), hasher.finish());
     }
 
     /// Whether there is anything to train on.
