@@ -16,11 +16,19 @@ pub(super) struct Arguments {
     /// The folder to make
     #[arg(long, value_name = "PATH")]
     out: PathBuf,
+    /// Write this annotator's own marks in place of the settled ones
+    #[arg(long, value_name = "NAME")]
+    annotator: Option<String>,
 }
 
 impl Arguments {
     pub(super) fn run(self, out: &Output) -> Result<()> {
-        let sessions = super::open_sessions(&self.sessions)?;
+        let mut sessions = super::open_sessions(&self.sessions)?;
+        if let Some(annotator) = &self.annotator {
+            for (session, path) in sessions.iter_mut().zip(&self.sessions) {
+                *session = session.as_marked_by(path, annotator)?;
+            }
+        }
         let warnings = output::with_progress(|progress| {
             inkband_core::export(&sessions, self.format, &self.out, progress)
         })?;

@@ -8,10 +8,12 @@ use crate::studio::action::need;
 use crate::studio::shelf::Shelf;
 use crate::studio::{Command, Scene, widgets};
 
-const FORMATS: [(ExportFormat, &str); 6] = [
+const FORMATS: [(ExportFormat, &str); 8] = [
     (ExportFormat::Csv, "CSV tables"),
     (ExportFormat::Parquet, "Parquet tables"),
     (ExportFormat::Labels, "Audacity labels"),
+    (ExportFormat::TextGrid, "Praat TextGrid"),
+    (ExportFormat::Elan, "ELAN document"),
     (ExportFormat::Edf, "EDF+ with annotations"),
     (ExportFormat::Bids, "BIDS data set"),
     (ExportFormat::Png, "PNG figure"),
@@ -49,7 +51,7 @@ impl ExportForm {
         widgets::section(ui, "Format");
         ui.columns(2, |columns| {
             FORMATS.iter().enumerate().for_each(|(index, (format, name))| {
-                drop(columns[index / 3].radio_value(&mut self.format, *format, *name))
+                drop(columns[index / 4].radio_value(&mut self.format, *format, *name))
             })
         });
         widgets::section(ui, "Put a new folder in");

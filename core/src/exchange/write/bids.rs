@@ -194,18 +194,27 @@ fn write_events(session: &Session, stream: &Stream, prefix: &Path) -> Result<()>
         let repetition = segment.repetition.map(|number| number.to_string()).unwrap_or_default();
         let [file, folder] = [&segment.file, &segment.folder].map(|text| text.as_deref().unwrap_or(""));
         let (origin, status) = (segment.origin.name(), segment.status.name());
-        let cells = [&segment.label, &repetition, origin, status, file, folder, segment.tier.name()];
+        let cells = [
+            &segment.label,
+            &repetition,
+            origin,
+            status,
+            file,
+            folder,
+            segment.tier.name(),
+            &segment.comment,
+        ];
         (segment.span, cells.map(or_absent))
     });
     let gaps =
         session.gaps().iter().filter(|gap| gap.stream.as_deref().is_none_or(|name| name == stream.name()));
-    let gaps = gaps.map(|gap| (gap.span, ["BAD_gap", "", "", GAP_EVENT, "", "", ""].map(or_absent)));
+    let gaps = gaps.map(|gap| (gap.span, ["BAD_gap", "", "", GAP_EVENT, "", "", "", ""].map(or_absent)));
     let mut events: Vec<_> = segments.chain(gaps).collect();
     events.sort_by(|a, b| a.0.start_s.total_cmp(&b.0.start_s));
     let rows = events.iter().map(|(span, cells)| {
         format!("{:.6}\t{:.6}\t{}\n", span.start_s, span.duration_s(), cells.join("\t"))
     });
-    let headings = "onset\tduration\ttrial_type\trepetition\torigin\tstatus\tfile\tfolder\ttier";
+    let headings = "onset\tduration\ttrial_type\trepetition\torigin\tstatus\tfile\tfolder\ttier\tcomment";
     storage::write_text(
         &with_suffix(prefix, "events.tsv"),
         &format!("{headings}\n{}", String::from_iter(rows)),
@@ -213,11 +222,12 @@ fn write_events(session: &Session, stream: &Stream, prefix: &Path) -> Result<()>
     let descriptions = json!({
         "trial_type": { "Description": "The label" },
         "repetition": { "Description": "Which example of its label this is" },
-        "origin": { "Description": "What made the mark: key, pen, prompt, detector, edit or import" },
+        "origin": { "Description": "What made the mark: key, pen, prompt, detector, edit, import or settled" },
         "status": { "Description": "accepted, proposed or excluded; gap for a span without data" },
         "file": { "Description": "The file that it was imported from, where each file was one take" },
         "folder": { "Description": "The folders above that file" },
-        "tier": { "Description": "letter, word or line; a line's label is the text that was written in it" },
+        "tier": { "Description": "letter, word, line or an annotator's own; a line's label is the text that was written in it" },
+        "comment": { "Description": "What an annotator noted about it" },
     });
     write_json(&with_suffix(prefix, "events.json"), &descriptions)
 }

@@ -2,11 +2,13 @@
 
 mod bids;
 mod edf;
+mod editors;
 mod figure;
 mod grid;
 mod plot;
 mod tidy;
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 pub use figure::{Figure, label_colour};
@@ -36,14 +38,27 @@ pub enum ExportFormat {
     Bids,
     /// A figure of each session.
     Png,
+    /// Praat's TextGrid, with every tier.
+    TextGrid,
+    /// ELAN's annotation document, with every tier.
+    Elan,
 }
 
 #[doc(hidden)]
 impl ExportFormat {
-    pub const ALL: [Self; 6] = [Self::Csv, Self::Parquet, Self::Labels, Self::Edf, Self::Bids, Self::Png];
+    pub const ALL: [Self; 8] = [
+        Self::Csv,
+        Self::Parquet,
+        Self::Labels,
+        Self::Edf,
+        Self::Bids,
+        Self::Png,
+        Self::TextGrid,
+        Self::Elan,
+    ];
 
     pub fn name(self) -> &'static str {
-        ["csv", "parquet", "labels", "edf", "bids", "png"][self as usize]
+        ["csv", "parquet", "labels", "edf", "bids", "png", "textgrid", "elan"][self as usize]
     }
 }
 
@@ -71,7 +86,14 @@ pub fn export(
     };
     storage::create_folder(out.as_ref(), |folder| {
         let mut warnings = Vec::new();
+        let each_as_text = |extension: &str, text: fn(&Session) -> String| {
+            each(&|index, session| {
+                storage::write_text(&folder.join(stem(index, "labels") + extension), &text(session))
+            })
+        };
         match format {
+            ExportFormat::TextGrid => each_as_text(".TextGrid", editors::text_grid)?,
+            ExportFormat::Elan => each_as_text(".eaf", editors::elan)?,
             ExportFormat::Csv => tidy::write(&sessions, TableFormat::Csv, folder, progress)?,
             ExportFormat::Parquet => tidy::write(&sessions, TableFormat::Parquet, folder, progress)?,
             ExportFormat::Labels => {
@@ -89,17 +111,18 @@ pub fn export(
 
 /// A file for the letters, and one for each other tier and for the gaps if there are any.
 fn write_labels(session: &Session, folder: &Path, stem: &str) -> Result<()> {
-    let of_tier = |tier: Tier| {
-        let accepted = session.tier(tier).iter().filter(|segment| segment.status == Status::Accepted);
-        let lines = accepted.map(|segment| audacity_line(segment.span, &segment.label));
-        (tiers::file_ending(tier), String::from_iter(lines))
-    };
-    let gaps =
-        session.gaps().iter().map(|gap| audacity_line(gap.span, &format!("gap: {}", gap.cause.name())));
-    let files = Tier::ALL.map(of_tier).into_iter().chain([(".gaps.txt".to_owned(), gaps.collect())]);
+    let mut files = BTreeMap::from([(tiers::file_ending(Tier::Letter), String::new())]);
+    for segment in session.all_segments().iter().filter(|segment| segment.status == Status::Accepted) {
+        let label = if segment.tier.is_own() { tiers::annotation(segment) } else { segment.label.clone() };
+        *files.entry(tiers::file_ending(segment.tier)).or_default() += &audacity_line(segment.span, &label);
+    }
+    for gap in session.gaps() {
+        *files.entry(".gaps.txt".to_owned()).or_default() +=
+            &audacity_line(gap.span, &format!("gap: {}", gap.cause.name()));
+    }
     files
-        .filter(|(ending, text)| !text.is_empty() || *ending == tiers::file_ending(Tier::Letter))
-        .try_for_each(|(ending, text)| storage::write_text(&folder.join(format!("{stem}{ending}")), &text))
+        .iter()
+        .try_for_each(|(ending, text)| storage::write_text(&folder.join(format!("{stem}{ending}")), text))
 }
 
 fn audacity_line(span: Span, label: &str) -> String {

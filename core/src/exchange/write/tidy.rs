@@ -17,7 +17,8 @@ Simulated. Times are seconds on each session's own clock.
 One table per stream   time_s, then the channels, then arrival_s where it is known. Nothing is resampled.
 channels               The unit and rate of every channel. Myo EMG is in counts; no volts per count is published.
 segments               Starts, ends and labels. Only those whose status is accepted are meant for analysis.
-                       tier is letter, word or line; a line's label is the text that was written in it.
+                       tier is letter, word, line or an annotator's own; a line's label is the text that was
+                       written in it.
 gaps                   Spans without data. The streams have no rows there.
 aligned                One row per EMG sample. Other streams are interpolated linearly to its time, without
                        filtering, and are empty inside their gaps. label is that of the accepted letter;
@@ -244,6 +245,7 @@ pub(super) fn write_marks(sessions: &[Session], format: TableFormat, folder: &Pa
                 tables.text("file", segments.iter().map(|segment| segment.file.as_deref().unwrap_or(""))),
                 tables.text("folder", segments.iter().map(|segment| segment.folder.as_deref().unwrap_or(""))),
                 tables.text("tier", segments.iter().map(|segment| segment.tier.name())),
+                tables.text("comment", segments.iter().map(|segment| &segment.comment)),
             ]);
             columns
         },

@@ -2,26 +2,48 @@
 
 use serde_json::Value;
 
+use crate::exchange::tiers::Row;
+use crate::session::Span;
+
 /// A header, and the rows.
 type Rows = Vec<Vec<String>>;
 
-/// A column for each tier, as ELAN exports them. `None` if it is damaged.
+/// A TextGrid's tiers [`side_by_side`]. `None` if it is damaged.
 pub(crate) fn text_grid(text: &str) -> Option<Rows> {
+    text_grid_rows(text).map(side_by_side)
+}
+
+/// A column for each tier, as ELAN exports them.
+pub(in crate::exchange::read) fn side_by_side(tiers: Vec<Row>) -> Rows {
+    let mut rows = vec![vec!["Begin Time - s".to_owned(), "End Time - s".to_owned()]];
+    for (column, tier) in tiers.into_iter().enumerate() {
+        rows[0].push(tier.name);
+        rows.extend(tier.texts.into_iter().map(|(span, label)| {
+            [vec![span.start_s.to_string(), span.end_s.to_string()], vec![String::new(); column], vec![label]]
+                .concat()
+        }));
+    }
+    rows
+}
+
+/// Without the intervals that have no text. `None` if it is damaged.
+pub(in crate::exchange::read) fn text_grid_rows(text: &str) -> Option<Vec<Row>> {
     // The long and the short form have the same texts and numbers. Only the words between them differ.
     let mut values = tokens(text).into_iter().skip(4);
     let mut next = || values.next();
     let tiers = next()?.parse::<usize>().ok().filter(|&count| count <= crate::limits::CHANNELS)?;
-    let mut rows = vec![vec!["Begin Time - s".to_owned(), "End Time - s".to_owned()]];
-    for tier in 0..tiers {
+    let mut rows = Vec::new();
+    for _ in 0..tiers {
         let (has_intervals, name, _, _) = (next()? == "IntervalTier", next()?, next()?, next()?);
-        rows[0].push(name);
+        let mut texts = Vec::new();
         for _ in 0..next()?.parse::<usize>().ok()? {
-            let start = next()?;
-            let (end, label) = (if has_intervals { next()? } else { start.clone() }, next()?);
+            let start_s = next()?.parse().ok()?;
+            let (end_s, label) = (if has_intervals { next()?.parse().ok()? } else { start_s }, next()?);
             if !label.trim().is_empty() {
-                rows.push([vec![start, end], vec![String::new(); tier], vec![label]].concat());
+                texts.push((Span { start_s, end_s }, label));
             }
         }
+        rows.push(Row { name, texts });
     }
     Some(rows)
 }

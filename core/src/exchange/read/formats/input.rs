@@ -23,8 +23,9 @@ pub(crate) enum Format {
     Wav,
     Xdf,
     BrainVision,
-    /// These two hold labels at most.
+    /// These three hold labels at most.
     TextGrid,
+    Elan,
     Json,
 }
 
@@ -77,20 +78,20 @@ const UNREADABLE: [(Sign, &str, &str); 28] = [
 ];
 
 /// Text that is no table, and how it begins.
-static READABLE_TEXT: [(Pattern, Format); 3] = [
+static READABLE_TEXT: [(Pattern, Format); 4] = [
     (pattern!(r"^Brain ?Vision [^\n]*Header File"), Format::BrainVision),
     (pattern!(r#"^File type = "ooTextFile[^\n]*\s+[^\n]*"TextGrid""#), Format::TextGrid),
+    (pattern!(r"(?s)^(<.*)?<ANNOTATION_DOCUMENT"), Format::Elan),
     // A printed list of rows, with a row to a line, is a table.
     (pattern!(r#"^(\[\s*)?\{\s*["']|^\[\s*\[[^\n\]]*\], *\[|^\[\s*\[\s*\n"#), Format::Json),
 ];
-static UNREADABLE_TEXT: [(Pattern, &str, &str); 9] = [
+static UNREADABLE_TEXT: [(Pattern, &str, &str); 8] = [
     (pattern!(r"^Brain ?Vision [^\n]*Marker File"), "a BrainVision marker file", "import its .vhdr file"),
     (
         pattern!(r"^(#.*\n)*\S+ [0-9]+ .*\n(#.*\n)*\S+\.(dat|mat) [0-9]+"),
         "a WFDB header",
         "convert the record with wfdb2mat or mit2edf",
     ),
-    (pattern!(r"(?s)^<.*<ANNOTATION_DOCUMENT"), "an ELAN document", "export it as tab-delimited text"),
     (pattern!(r"(?i)^<(\?xml|!doctype|html|ink\b)"), "XML or HTML", AS_TEXT),
     (pattern!(r#"^File type = "ooTextFile"#), "a Praat object", "save it as WAV, or as a table"),
     (pattern!(r"^# Created by Octave"), "Octave's text format", "save it again with -v7"),

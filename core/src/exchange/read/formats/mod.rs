@@ -4,6 +4,7 @@ pub(crate) mod annotations;
 mod arrays;
 mod brainvision;
 mod edf;
+pub(crate) mod elan;
 mod input;
 mod mat;
 mod numpy;
@@ -44,6 +45,7 @@ pub(crate) fn read(path: &Path, options: &ImportOptions, progress: &Progress) ->
         Format::Npz => numpy::archive(input)?,
         Format::BrainVision => brainvision::read(path)?,
         Format::TextGrid => return Err(Error::file(path, "this is a Praat TextGrid; import it with --onto")),
+        Format::Elan => return Err(Error::file(path, "this is an ELAN document; import it with --onto")),
         Format::Json => {
             let problem = "this is JSON, from which Inkband reads no samples; save them as CSV";
             return Err(Error::file(path, problem));

@@ -3,6 +3,7 @@
 mod clock;
 mod columns;
 mod segments;
+mod tiered;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -58,8 +59,12 @@ impl Labels {
     }
 }
 
-fn are_the_same(a: &Segment, b: &Segment) -> bool {
-    (a.tier, &a.label) == (b.tier, &b.label) && a.span.overlap_over_union(b.span) > 0.999
+/// ELAN rounds times to the millisecond, and most formats have no comments.
+fn are_the_same(old: &Segment, new: &Segment) -> bool {
+    let apart_s = (old.span.start_s - new.span.start_s).abs().max((old.span.end_s - new.span.end_s).abs());
+    (old.tier, &old.label) == (new.tier, &new.label)
+        && (apart_s < TOUCHING_S || old.span.overlap_over_union(new.span) > 0.999)
+        && (new.comment.is_empty() || new.comment == old.comment)
 }
 
 /// An instant inside a letter, such as a trigger, is no second mark of that letter.
@@ -87,7 +92,7 @@ pub fn read_labels(
     // A video has a clock of its own.
     let is_original = options.original_clock.or((*sync != VideoSync::default()).then_some(false));
     for path in paths {
-        let table = TextTable::read_as(path, options)?;
+        let table = tiered::table(path, options)?;
         refuse_idle_options(path, options, table.format)?;
         let mut columns = Columns::new(&table, options.header);
         let decided = columns.decide(path, options, sync.counts_frames());
@@ -106,7 +111,7 @@ pub fn read_labels(
             Err(error) => return Ok(Labels { new: Err(error.to_string()), ..labels }),
         };
         met.extend(own.iter().map(|segment| segment.label.clone()));
-        own.retain(|segment| Some(&segment.label) != rest.as_ref());
+        own.retain(|segment| segment.tier.is_own() || Some(&segment.label) != rest.as_ref());
         all.extend_from_slice(&own);
         own.retain(|segment| {
             !session.all_segments().iter().chain(&new).any(|old| are_the_same(old, segment))
@@ -114,9 +119,12 @@ pub fn read_labels(
         labels.superseded.extend((0..new.len()).filter(|&at| own.iter().any(|later| clash(&new[at], later))));
         new.extend(own);
     }
-    let marks = session.all_segments().iter().filter(|old| old.status != Status::Proposed);
-    let doubled = marks
-        .filter(|old| new.iter().any(|own| clash(old, own)) && !all.iter().any(|own| are_the_same(old, own)));
+    let doubles = |old: &Segment, own: &Segment| {
+        clash(old, own) && (old.status != Status::Proposed || own.status == Status::Proposed)
+    };
+    let doubled = (session.all_segments().iter()).filter(|old| {
+        new.iter().any(|own| doubles(old, own)) && !all.iter().any(|own| are_the_same(old, own))
+    });
     labels.overlapped = doubled.map(|old| old.id).collect();
     labels.new = match rest.as_ref().filter(|rest| !met.contains(*rest)).zip(paths.first()) {
         Some((rest, path)) => Err(no_such_rest(path, rest, &met).to_string()),
@@ -189,7 +197,8 @@ pub(super) fn or_advice(error: Error, path: &Path) -> Error {
 }
 
 fn small_table(path: &Path) -> Option<TextTable> {
-    path.metadata().ok().filter(|metadata| metadata.len() < 8 << 20).and_then(|_| TextTable::read(path).ok())
+    path.metadata().ok().filter(|metadata| metadata.len() < 8 << 20)?;
+    tiered::table(path, &ImportOptions::default()).ok()
 }
 
 fn has_label_headings(table: &TextTable) -> bool {

@@ -128,7 +128,7 @@ pub(super) fn segments(
             let problem = "expected a start, a later end and a label; correct the row, or say what the columns are, as with --column 2=duration";
             Error::at_line(path, *line, problem)
         })?;
-        let segment = segment(table, columns, row, span, tiers::of_file(path));
+        let segment = segment(table, columns, row, span, path);
         let is_edge =
             |word: &str| edge.and_then(|at| row.get(at)).is_some_and(|cell| cell.eq_ignore_ascii_case(word));
         if is_edge("STOP") {
@@ -148,7 +148,7 @@ pub(super) fn segments(
 }
 
 /// With the further columns that Inkband's own tables have.
-fn segment(table: &TextTable, columns: &Columns, row: &[String], span: Span, tier: Tier) -> Segment {
+fn segment(table: &TextTable, columns: &Columns, row: &[String], span: Span, path: &Path) -> Segment {
     let text = |column: Option<usize>| match column
         .and_then(|column| row.get(column))
         .map_or("", String::as_str)
@@ -160,8 +160,14 @@ fn segment(table: &TextTable, columns: &Columns, row: &[String], span: Span, tie
     let named = |heading: &str| text(columns.headed(heading));
     let origin = Origin::ALL.into_iter().find(|known| known.name() == named("origin"));
     let own = |heading: &str| Some(named(heading)).filter(|text| !text.is_empty() && origin.is_some());
+    let label = text(columns.with_role(Role::Label));
+    let (tier, label) = tiers::in_file(path, &label);
     Segment {
-        tier: tiers::named(&named("tier")).unwrap_or(tier),
+        // Other programs' tables name tiers too, and mean the letters by them.
+        tier: own("tier")
+            .map_or_else(|| tiers::named(&named("tier")), |name| Tier::named(&name))
+            .unwrap_or(tier),
+        comment: own("comment").unwrap_or_default(),
         repetition: named("repetition").parse().ok(),
         status: Status::ALL
             .into_iter()
@@ -169,7 +175,7 @@ fn segment(table: &TextTable, columns: &Columns, row: &[String], span: Span, tie
             .unwrap_or(Status::Accepted),
         file: own("file"),
         folder: own("folder"),
-        ..Segment::new(span, text(columns.with_role(Role::Label)), origin.unwrap_or(Origin::Import))
+        ..Segment::new(span, label, origin.unwrap_or(Origin::Import))
     }
 }
 

@@ -143,7 +143,7 @@ fn read_chunk(mut chunk: Bytes, streams: &mut Vec<Stream>) -> Option<()> {
 }
 
 /// The parser takes stack for each level of nesting.
-fn is_shallow(xml: &str) -> bool {
+pub(super) fn is_shallow(xml: &str) -> bool {
     let mut depths = xml.split('<').skip(1).scan(0_usize, |depth, tag| {
         let opens = !tag.starts_with(['?', '!']) && !tag.split('>').next().unwrap_or("").ends_with('/');
         *depth = if tag.starts_with('/') { depth.saturating_sub(1) } else { *depth + usize::from(opens) };
