@@ -2,6 +2,7 @@
 
 mod analyse;
 mod check;
+mod compare;
 mod devices;
 mod evaluate;
 mod export;
@@ -24,6 +25,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Parser, Subcommand};
+pub(crate) use compare::{dispute, figures};
 use inkband_core::{Model, Session};
 use output::Output;
 pub(crate) use output::note;
@@ -60,6 +62,8 @@ enum Command {
     Info(info::Arguments),
     /// Find where letters start and end
     Propose(propose::Arguments),
+    /// Measure how well two sets of marks on one recording agree
+    Compare(compare::Arguments),
     /// Train a model
     Train(train::Arguments),
     /// Adapt a model to a band that was put on again
@@ -94,6 +98,7 @@ pub fn run() -> ExitCode {
         Some(Command::Import(arguments)) => arguments.run(output),
         Some(Command::Info(arguments)) => arguments.run(output),
         Some(Command::Propose(arguments)) => arguments.run(output),
+        Some(Command::Compare(arguments)) => arguments.run(output),
         Some(Command::Train(arguments)) => arguments.run(output),
         Some(Command::Refit(arguments)) => arguments.run(output),
         Some(Command::Recognise(arguments)) => arguments.run(output),

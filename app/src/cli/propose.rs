@@ -2,8 +2,8 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use inkband_core::segment::{self, Detector, Proposals, Transcript};
-use inkband_core::session::Editor;
-use inkband_core::{Model, Session, Span, Tier};
+use inkband_core::session::{Beginning, Editor};
+use inkband_core::{Model, Session, Span, Status};
 use serde_json::json;
 
 use super::output::{self, Output};
@@ -43,20 +43,27 @@ pub(super) struct Arguments {
     /// Store them as proposals, in place of earlier ones. Those that would cover a mark are left out
     #[arg(long)]
     save: bool,
+    /// Store them among this annotator's own marks, which begin with nothing but the lines of text
+    #[arg(long, requires = "save", value_name = "NAME")]
+    annotator: Option<String>,
 }
 
 impl Arguments {
     pub(super) fn run(self, out: &Output) -> Result<()> {
         // First, so that nothing is searched that cannot be saved.
         let mut editor = self.save.then(|| Editor::open(&self.session)).transpose()?;
-        let session = super::open_session(&self.session)?;
+        if let Some((editor, annotator)) = editor.as_mut().zip(self.annotator.as_ref()) {
+            editor.work_as(annotator, Beginning::LinesOnly)?;
+        }
+        let session = match &editor {
+            Some(editor) => editor.session().clone(),
+            None => Session::open(&self.session)?,
+        };
+        output::warn_of(&session.metadata().damage);
         let found = self.propose(&session)?;
-        let saved = editor.as_mut().map(|editor| editor.apply(found.edit(&session))).transpose()?;
-        let saved = saved.zip(editor).map(|(mut ids, editor)| {
-            ids.retain(|&id| {
-                editor.session().segment(id).is_some_and(|segment| segment.tier == Tier::Letter)
-            });
-            ids
+        editor.iter_mut().try_for_each(|editor| found.store(editor))?;
+        let saved = editor.map(|editor| {
+            editor.session().segments().iter().filter(|s| s.status == Status::Proposed).count()
         });
         let Proposals { segments, doubts, .. } = found;
         let listed = segments
@@ -64,8 +71,8 @@ impl Arguments {
             .map(|s| json!({ "start_s": s.span.start_s, "end_s": s.span.end_s, "label": s.label }));
         let lines =
             segments.iter().map(|s| format!("{:.3}\t{:.3}\t{}", s.span.start_s, s.span.end_s, s.label));
-        let summary = saved.as_ref().map_or(format!("{} found", segments.len()), |ids| {
-            format!("{} found, {} saved as proposals", segments.len(), ids.len())
+        let summary = saved.map_or(format!("{} found", segments.len()), |saved| {
+            format!("{} found, {saved} saved as proposals", segments.len())
         });
         let doubtful = doubts
             .iter()
@@ -73,7 +80,7 @@ impl Arguments {
         let report = json!({
             "simulated": session.metadata().simulated,
             "segments": Vec::from_iter(listed),
-            "saved": saved.map_or(0, |ids| ids.len()),
+            "saved": saved.unwrap_or(0),
             "doubts": Vec::from_iter(doubtful),
         });
         let doubts =

@@ -22,17 +22,19 @@ pub(crate) fn activity(emg: &Stream, span: Span) -> (Vec<f64>, Vec<f32>) {
     centred_s.zip(smooth.column(0)).filter(|(time_s, _)| span.contains(*time_s)).unzip()
 }
 
+/// Halfway from the quiet to the strong among these levels of [`activity`]; `None` if nothing stands out.
+pub(super) fn threshold(levels: &[f32]) -> Option<f32> {
+    /// The least rise in log level, about 35 %, that counts as writing.
+    const LEAST_RISE: f32 = 0.3;
+    let [quiet, strong] = [0.15, 0.95].map(|share| stats::quantile(levels.iter().copied(), share));
+    (strong - quiet >= LEAST_RISE).then(|| quiet.midpoint(strong))
+}
+
 /// The letter inside a prompt's window: the first substantial burst, since what follows it is usually
 /// the move to the next letter. `None` if nothing stands out.
 pub(crate) fn main_burst(emg: &Stream, window: Span) -> Option<Span> {
-    /// The least rise in log level, about 35 %, that counts as writing.
-    const LEAST_RISE: f32 = 0.3;
     let (times_s, levels) = activity(emg, window);
-    let [quiet, strong] = [0.15, 0.95].map(|share| stats::quantile(levels.iter().copied(), share));
-    if strong - quiet < LEAST_RISE {
-        return None;
-    }
-    let threshold = quiet.midpoint(strong);
+    let threshold = threshold(&levels)?;
     let moments = times_s.iter().zip(&levels).map(|(&time_s, &level)| (time_s, level > threshold));
     let bursts = Linker::new(0.04, 0.08).spans(moments);
     let longest_s = bursts.iter().map(|burst| burst.duration_s()).fold(0.15, f64::max);

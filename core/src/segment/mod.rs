@@ -3,13 +3,18 @@
 //! [`propose`] runs a [`Detector`] over a session, and [`align`] labels one from its text. The channel vote is
 //! causal, and the live recogniser runs the same code. A [`Marker`] turns keys and pen contact into marks.
 
+mod agreement;
 mod burst;
+mod display;
 mod gallery;
 mod jolt;
+mod landmarks;
 mod lettering;
 mod marker;
+mod matching;
 mod realign;
 mod review;
+mod settling;
 mod sheet;
 mod similar;
 mod tokens;
@@ -17,21 +22,26 @@ mod transcript;
 mod two_phase;
 mod vote;
 
+pub use agreement::{Agreement, Comparison, Difference, EDGE_TOLERANCE_S, Pair};
 pub use burst::nearest_edge;
 pub(crate) use burst::{activity, main_burst};
+pub use display::DisplayFilter;
 pub use gallery::{Sketch, sketch_takes};
 pub use jolt::find_jolt;
+pub use landmarks::{bursts, linked, pen_strokes};
 pub(crate) use lettering::{Lettered, is_replaced};
 pub(crate) use marker::{Mark, Marker};
 pub use marker::{PEN_GRACE_S, UNHURRIED_PEN_GRACE_S};
 pub use realign::{Realignment, realign};
-pub use review::{Concern, review};
+pub use review::review;
+pub use settling::Verdict;
 pub use tokens::is_one_letter;
 pub(crate) use tokens::{is_punctuation, words_of};
-pub use transcript::{Transcript, align};
+pub use transcript::{Transcript, align, align_again};
 pub(crate) use vote::{Vote, Voting};
 
-use crate::session::{Edit, Origin, Segment, Session, Span, Status, Tier};
+pub use crate::session::Concern;
+use crate::session::{Edit, Editor, Origin, Segment, Session, Span, Status, Tier};
 use crate::{Progress, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,6 +71,8 @@ pub struct Proposals {
     pub segments: Vec<Segment>,
     /// Where a text was given, its words.
     pub words: Vec<Segment>,
+    /// Where a text was given, its lines.
+    pub lines: Vec<Segment>,
     /// Per channel, the envelope level that counted as active, where the detector has one.
     pub thresholds: Vec<Option<f32>>,
     /// The worst first.
@@ -68,23 +80,70 @@ pub struct Proposals {
 }
 
 impl Proposals {
-    /// Stores them in `session`, in place of earlier proposals. Nobody needs to check words by themselves, so
-    /// they are accepted, in place of any that they overlap.
+    /// Stores them in `session`, in place of earlier proposals.
     pub fn edit(&self, session: &Session) -> Edit {
-        let is_covered = |old: &&Segment| self.words.iter().any(|word| word.span.overlap_s(old.span) > 0.0);
-        let old_words = session.tier(Tier::Word).iter().filter(is_covered);
-        let proposed = session.all_segments().iter().filter(|segment| segment.status == Status::Proposed);
-        let words = self.words.iter().map(|word| Segment { status: Status::Accepted, ..word.clone() });
-        match self.words.is_empty() {
-            true => Edit::Propose(self.segments.clone()),
-            false => Edit::Replace {
-                ids: old_words.chain(proposed).map(|segment| segment.id).collect(),
-                with: Edit::unclaimed(self.segments.clone(), session.segments())
-                    .into_iter()
-                    .chain(words)
-                    .collect(),
-            },
+        if self.words.is_empty() {
+            return Edit::Propose(self.segments.clone());
         }
+        let mut lines = Edit::unclaimed(self.lines.clone(), session.all_segments());
+        lines.extend(session.lines().filter_map(|old| {
+            let retyped = self.lines.iter().find(|line| line.span == old.span)?;
+            Some(Segment { label: retyped.label.clone(), ..old.clone() })
+        }));
+        let earlier = session.all_segments().iter().filter(|segment| segment.status == Status::Proposed);
+        let earlier = earlier.filter(|segment| !segment.tier.is_own());
+        self.in_place_of(session, "label from the text", earlier.collect(), lines)
+    }
+
+    /// Stores what [`align_again`] found, in place of the proposals of those lines alone.
+    pub fn edit_of_lines(&self, session: &Session) -> Edit {
+        let is_inside =
+            |segment: &&Segment| self.lines.iter().any(|line| line.span.contains(segment.span.middle_s()));
+        let letters = session.segments().iter().filter(|letter| letter.status == Status::Proposed);
+        let earlier = letters.chain(session.tier(Tier::Word)).filter(is_inside);
+        self.in_place_of(session, "align again", earlier.collect(), Vec::new())
+    }
+
+    /// Nobody needs to check words by themselves, so they are accepted, in place of any that they overlap.
+    fn in_place_of<'a>(
+        &self,
+        session: &'a Session,
+        name: &str,
+        mut earlier: Vec<&'a Segment>,
+        lines: Vec<Segment>,
+    ) -> Edit {
+        let is_covered = |old: &&Segment| self.words.iter().any(|word| word.span.clashes_with(old.span));
+        earlier.extend(session.tier(Tier::Word).iter().filter(is_covered));
+        earlier.sort_by_key(|segment| segment.id);
+        earlier.dedup_by_key(|segment| segment.id);
+        let words = self.words.iter().map(|word| Segment { status: Status::Accepted, ..word.clone() });
+        let mut put = Vec::from_iter(
+            Edit::unclaimed(self.segments.clone(), session.segments()).into_iter().chain(words).chain(lines),
+        );
+        put.retain(|segment| segment.span.duration_s() > 0.0);
+        // What has only moved keeps its id and its comment, and what has not costs the history nothing.
+        for tier in Tier::ALL {
+            let old = Vec::from_iter(earlier.iter().filter(|segment| segment.tier == tier));
+            let mut new =
+                Vec::from_iter(put.iter_mut().filter(|segment| segment.tier == tier && segment.id == 0));
+            for (from, to) in matching::matches(old.iter().map(|s| s.span), new.iter().map(|s| s.span)) {
+                (new[to].id, new[to].comment) = (old[from].id, old[from].comment.clone());
+            }
+        }
+        Edit::Put { name: name.to_owned(), remove: earlier.iter().map(|segment| segment.id).collect(), put }
+    }
+
+    /// Stores them in place of earlier proposals, with their doubts.
+    pub fn store(&self, editor: &mut Editor) -> Result<()> {
+        editor.apply(self.edit(editor.session()))?;
+        self.store_doubts(editor)
+    }
+
+    /// Once the proposals are in the editor. They replace the concerns about the same lines.
+    pub fn store_doubts(&self, editor: &mut Editor) -> Result<()> {
+        let concerns = self.doubts.iter().filter_map(|doubt| doubt.concern(editor.session())).collect();
+        let spans = Vec::from_iter(self.lines.iter().map(|line| line.span));
+        if spans.is_empty() { Ok(()) } else { editor.set_concerns(&spans, concerns) }
     }
 }
 

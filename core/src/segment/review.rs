@@ -5,17 +5,9 @@ use std::collections::HashMap;
 use rayon::prelude::*;
 
 use crate::dtw::{Bank, Dtw, Templates};
-use crate::session::{Segment, Session};
+use crate::session::{Concern, Segment, Session};
 use crate::signal::{Corpus, Signals, quality};
 use crate::{Progress, Result, stats};
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Concern {
-    pub id: u64,
-    /// About 1 for a doubt, and 5 or more for a near certainty.
-    pub severity: f32,
-    pub reason: String,
-}
 
 pub fn review(session: &Session, progress: &Progress) -> Result<Vec<Concern>> {
     let sessions = std::slice::from_ref(session);

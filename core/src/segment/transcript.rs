@@ -1,12 +1,12 @@
 //! Labelling from the text: forced alignment of a session, and the verdict on whether the text is true.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 
 use super::sheet::Sheet;
 use super::tokens::{is_punctuation, words_of};
 use super::{Doubt, Proposals};
 use crate::alphabet::{self, Agreement, Aligned, Alignment, Outcome, Piece, Token};
-use crate::session::{Edit, Origin, Segment, Session, Span, Tier};
+use crate::session::{Edit, Origin, Segment, Session, Span, Status, Tier};
 use crate::signal::{Corpus, Cutter, Layout, Passage};
 use crate::{Error, Progress, Result, stats};
 
@@ -16,6 +16,8 @@ const SHORTEST_LETTER_S: f64 = 0.1;
 const WRITING_SHARE: f64 = 0.75;
 /// Another sitting's examples only need to get the search started.
 const TAUGHT_EXAMPLES_PER_LABEL: usize = 8;
+/// Enough to learn a letter from, and few enough that an hour's session answers as quickly as a short one.
+const NEARBY_EXAMPLES_PER_LABEL: usize = 20;
 
 /// A text is refused if more than this share of it is missing, added or changed; or if a free reading agrees with it
 /// by less than this share of the way from chance to always, and a margin for luck. So is one line among others.
@@ -70,16 +72,56 @@ pub fn align(
     taught: Option<&Corpus>,
     progress: &Progress,
 ) -> Result<Proposals> {
+    match aligned(session, transcript, taught, progress)? {
+        (found, None) => Ok(found),
+        (_, Some(evidence)) => Err(Error::invalid(format!(
+            "the text does not fit this writing: {evidence}; check the text and its lines, or mark one line first"
+        ))),
+    }
+}
+
+/// Aligns some of the session's `lines` again, after a correction. One line is too little to learn the letters from,
+/// or to refuse a text on, so the letters nearest to it serve as examples even if they are only proposed.
+pub fn align_again(session: &Session, lines: &[u64], progress: &Progress) -> Result<Proposals> {
+    let lines = Vec::from_iter(session.tier(Tier::Line).iter().filter(|line| lines.contains(&line.id)));
+    let distance_s = |letter: &Segment| {
+        let at_s = letter.span.middle_s();
+        lines
+            .iter()
+            .map(|line| (line.span.start_s - at_s).max(at_s - line.span.end_s))
+            .fold(f64::MAX, f64::min)
+    };
+    let (mut segments, mut counts) = (session.all_segments().to_vec(), HashMap::<String, usize>::new());
+    let usable = segments.iter_mut().filter(|s| s.tier == Tier::Letter && s.status != Status::Excluded);
+    let mut outside =
+        Vec::from_iter(usable.map(|letter| (distance_s(letter), letter)).filter(|(by_s, _)| *by_s > 0.0));
+    outside.sort_by(|a, b| a.0.total_cmp(&b.0));
+    for (_, letter) in outside {
+        let count = counts.entry(letter.label.clone()).or_default();
+        *count += 1;
+        letter.status = if *count <= NEARBY_EXAMPLES_PER_LABEL { Status::Accepted } else { Status::Excluded };
+    }
+    let transcript = Transcript::Parts(lines.iter().map(|line| (line.span, line.label.clone())).collect());
+    Ok(aligned(&session.with_segments(segments), &transcript, None, progress)?.0)
+}
+
+/// With the evidence against the text, if it cannot be what was written.
+fn aligned(
+    session: &Session,
+    transcript: &Transcript,
+    taught: Option<&Corpus>,
+    progress: &Progress,
+) -> Result<(Proposals, Option<String>)> {
     let layout = taught.map_or_else(|| Layout::of(session), |taught| Ok(taught.layout.clone()))?;
     let cutter = Cutter::for_session(&layout, session)?;
-    let (spans, texts): (Vec<Span>, Vec<String>) = transcript.parts(&cutter)?.into_iter().unzip();
+    let (spans, typed): (Vec<Span>, Vec<String>) = transcript.parts(&cutter)?.into_iter().unzip();
     let taught =
         taught.map_or(Vec::new(), |taught| Passage::some_of(&taught.passages, TAUGHT_EXAMPLES_PER_LABEL));
     let taught_letters = || taught.iter().flat_map(|passage| &passage.letters);
     let known =
         session.examples().map(|mark| &mark.label).chain(taught_letters().map(|letter| &letter.label));
     let known = Vec::from_iter(BTreeSet::from_iter(known).into_iter().cloned());
-    let texts = Vec::from_iter(texts.iter().map(|text| words_of(text, &known)));
+    let texts = Vec::from_iter(typed.iter().map(|text| words_of(text, &known)));
     let labels = Vec::from_iter(
         BTreeSet::from_iter(texts.iter().flatten().flatten().chain(&known)).into_iter().cloned(),
     );
@@ -102,18 +144,31 @@ pub fn align(
     marked[1].extend(taught.iter().map(|passage| Piece::of(passage, &sheet.front, &labels)));
     let alignments =
         alphabet::align(&sheet.front, labels.len(), (sheet.lines(&labels), &texts), marked, progress)?;
-    if let Some(evidence) = misfit(&alignments, labels.len(), written_s) {
-        return Err(Error::invalid(format!(
-            "the text does not fit this writing: {evidence}; check the text and its lines, or mark one line first"
-        )));
-    }
     let mut found = Proposals::default();
     for (index, alignment) in alignments.iter().enumerate() {
+        let words_before = found.words.len();
         add_line(&mut found, &sheet, index, alignment, &labels);
+        found.lines.extend(lines_of(spans[index], &typed[index], &found.words[words_before..]));
     }
     found.segments = Edit::unclaimed(found.segments, session.segments());
     found.doubts.sort_by(|a, b| b.severity.total_cmp(&a.severity));
-    Ok(found)
+    Ok((found, misfit(&alignments, labels.len(), written_s)))
+}
+
+/// The lines of a `text` that was written in `span`, parted halfway between their `words`; or if some of those were
+/// not found, one line for all.
+fn lines_of(span: Span, text: &str, words: &[Segment]) -> Vec<Segment> {
+    if words.len() != text.split_whitespace().count() {
+        return vec![Segment::line(span, text, Origin::Detector)];
+    }
+    let (mut start_s, mut words_so_far) = (span.start_s, 0);
+    let line = |text: &str| {
+        words_so_far += text.split_whitespace().count();
+        let last_s = words[words_so_far - 1].span.end_s;
+        let end_s = words.get(words_so_far).map_or(span.end_s, |next| last_s.midpoint(next.span.start_s));
+        Segment::line(Span::new(std::mem::replace(&mut start_s, end_s), end_s), text, Origin::Detector)
+    };
+    text.lines().filter(|line| !line.trim().is_empty()).map(line).collect()
 }
 
 /// Why the text cannot be what was written, if it cannot.
