@@ -1,30 +1,63 @@
 //! Opening a session, editing it, and the editor's assistance.
 
+mod annotation;
+
 use std::collections::HashMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use inkband_core::exchange::Existing;
 use inkband_core::segment::{self, Concern, Detector, Proposals, Sketch};
-use inkband_core::session::{Edit, Editor};
-use inkband_core::{Error, Result};
+use inkband_core::session::{Beginning, Edit, Editor, annotators, is_same_annotator};
+use inkband_core::{Error, Result, Tier};
 
 use crate::phrases::count;
 use crate::studio::action::LabelAction as Label;
-use crate::studio::dialogs::{Dialog, LabelChoice, LabelsForm};
+use crate::studio::dialogs::{AnnotatorForm, CompareForm, Dialog, LabelChoice, LabelsForm};
 use crate::studio::label::{LabelStep, SKETCHING};
 use crate::studio::shell::Message;
 use crate::studio::{Command, Step, Studio};
 
+const SEARCHING: &str = "Searching";
+const REVIEWING: &str = "Reviewing";
+pub(super) const ALIGNING: &str = "Finding the letters";
+
 pub(in crate::studio) enum LabelCommand {
     /// The channels have been scaled or arranged.
     SaveView,
+    /// As this person: on marks of their own that begin so, or else on the settled ones.
+    WorkAs(String, Option<Beginning>),
+    Compare([String; 2], Tier),
+    AddTier(Tier),
+    /// In the active tier of the open session, and of these others.
+    Rename {
+        from: String,
+        to: String,
+        sessions: Vec<PathBuf>,
+    },
+    /// With the length of the history when the search began.
+    Realigned {
+        path: PathBuf,
+        steps: usize,
+        found: Result<Proposals>,
+    },
 }
 
 impl Studio {
     pub(super) fn apply_label(&mut self, command: LabelCommand) -> Result<()> {
-        match command {
-            LabelCommand::SaveView => self.label.iter_mut().try_for_each(LabelStep::save_view),
+        if let LabelCommand::Compare(..) = command {
+            self.cancel_assistance();
         }
+        let Some(label) = &mut self.label else { return Ok(()) };
+        match command {
+            LabelCommand::SaveView => label.save_view()?,
+            LabelCommand::WorkAs(name, beginning) => self.work_as(&name, beginning)?,
+            LabelCommand::Compare(names, tier) => label.compare(names, tier)?,
+            LabelCommand::AddTier(tier) => label.add_tier(tier),
+            LabelCommand::Rename { from, to, sessions } => self.rename_label(from, to, sessions)?,
+            LabelCommand::Realigned { path, .. } if path != label.editor.folder() => {}
+            LabelCommand::Realigned { steps, found, .. } => label.take_realigned(found, steps)?,
+        }
+        Ok(())
     }
 
     pub(super) fn open_session(&mut self, path: &Path, selection: Vec<u64>) {
@@ -34,9 +67,19 @@ impl Studio {
     /// With `is_shown`, the Label step comes up once it has loaded.
     pub(super) fn load_session(&mut self, path: &Path, selection: Vec<u64>, is_shown: bool) {
         let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+        let is_elsewhere =
+            |label: &LabelStep| label.editor.annotator().is_some() || label.editor.previewed().is_some();
+        // Segments that another step points to are among the settled marks.
+        let must_turn = !selection.is_empty() && self.label.as_ref().is_some_and(is_elsewhere);
+        if must_turn {
+            self.cancel_assistance();
+        }
         if let Some(label) =
             self.label.as_mut().filter(|label| label.editor.folder() == path && path.exists())
         {
+            if must_turn {
+                label.work_on_settled();
+            }
             label.close_gallery();
             label.select_and_reveal(selection);
             return self.go_to(Step::Label);
@@ -44,8 +87,19 @@ impl Studio {
         if !path.exists() {
             self.shelf.refresh();
         }
+        let (annotator, works_alone) = (self.preferences.annotator.clone(), self.preferences.works_alone);
         self.jobs.start("Opening", move |_| {
-            let mut label = LabelStep::new(Editor::open(&path)?);
+            let mut editor = Editor::open(&path)?;
+            if let Some(name) = &annotator {
+                editor.sign_as(name);
+                if works_alone
+                    && selection.is_empty()
+                    && annotators(&path).iter().any(|own| is_same_annotator(own, name))
+                {
+                    editor.work_as(name, Beginning::LinesOnly)?;
+                }
+            }
+            let mut label = LabelStep::new(editor);
             label.select_and_reveal(selection);
             Ok(Command::Several(Vec::from_iter(
                 is_shown
@@ -71,13 +125,13 @@ impl Studio {
             label.apply(edit)?;
             self.message = None;
         }
+        self.realign_corrected_lines();
         Ok(())
     }
 
-    /// One key labels the selection and moves on.
     pub(super) fn type_label(&mut self, text: &str) -> Result<()> {
-        self.edit_with(|label| label.relabel_selection(text))?;
-        self.label.iter_mut().for_each(LabelStep::advance);
+        self.label.iter_mut().try_for_each(|label| label.type_label(text))?;
+        self.message = None;
         Ok(())
     }
 
@@ -86,7 +140,7 @@ impl Studio {
         let (session, path) = (label.editor.session().clone(), label.editor.folder().to_owned());
         let mut propose = |detector: Detector| {
             let (session, path) = (session.clone(), path.clone());
-            self.jobs.start("Searching", move |progress| {
+            self.jobs.start(SEARCHING, move |progress| {
                 Ok(Command::Proposed(path, segment::propose(&session, detector, progress)?))
             });
         };
@@ -95,7 +149,7 @@ impl Studio {
             Label::FromText => self.ask_for_transcript()?,
             Label::Vote => propose(Detector::Vote),
             Label::TwoPhase => propose(Detector::TwoPhase),
-            Label::Review => self.jobs.start("Reviewing", move |progress| {
+            Label::Review => self.jobs.start(REVIEWING, move |progress| {
                 Ok(Command::Reviewed(path, segment::review(&session, progress)?))
             }),
             Label::ShowGallery => {
@@ -111,8 +165,18 @@ impl Studio {
             Label::ImportLabels => {
                 self.dialog = Some(Dialog::Labels(LabelsForm::new(Path::new(""), &session)))
             }
+            Label::AddTier => self.dialog = Some(Dialog::NewTier(String::new())),
+            Label::ChooseAnnotator => {
+                self.dialog = Some(Dialog::Annotator(AnnotatorForm::new(&label.editor)))
+            }
+            Label::Compare => self.dialog = Some(Dialog::Compare(CompareForm::new(&label.editor))),
+            Label::ToSettled => {
+                let name = label.editor.author().to_owned();
+                self.work_as(&name, None)?
+            }
             other => label.act(other)?,
         }
+        self.realign_corrected_lines();
         Ok(())
     }
 
@@ -154,8 +218,10 @@ impl Studio {
 
     pub(super) fn take_review(&mut self, path: &Path, concerns: Vec<Concern>) {
         if let Some(label) = self.label.as_mut().filter(|label| label.editor.folder() == path) {
-            self.message = concerns.is_empty().then(|| Message::note("The review found nothing doubtful"));
-            label.show_concerns(concerns);
+            self.message = match label.show_concerns(concerns) {
+                Ok(waiting) => (waiting == 0).then(|| Message::note("The review found nothing doubtful")),
+                Err(error) => Some(Message::error(error)),
+            };
         }
     }
 }

@@ -23,9 +23,10 @@ impl Studio {
             label.selected().map(|s| s.span).reduce(Span::joined).filter(|span| span.duration_s() > 2.0);
         form.is_for_selection &= form.selection.is_some();
         form.model = self.live.model.as_ref().map(|_| self.live.model_name.clone());
-        form.lines = session.lines().map(|line| line.span).collect();
+        let lines = label.usable_lines().filter(|line| !line.label.is_empty());
+        form.lines = lines.clone().map(|line| line.span).collect();
         if form.text.is_empty() {
-            form.text = session.lines().map(|line| line.label.clone() + "\n").collect();
+            form.text = lines.map(|line| line.label.clone() + "\n").collect();
             form.uses_model =
                 self.live.model.as_ref().is_some_and(|model| model.subject() == session.metadata().subject);
         }
@@ -46,7 +47,7 @@ impl Studio {
         let (session, path) = (label.editor.session().clone(), label.editor.folder().to_owned());
         let (transcript, model) = (form.transcript(), self.live.model.clone().filter(|_| form.uses_model));
         label.transcript = form;
-        self.jobs.start("Finding the letters", move |progress| {
+        self.jobs.start(super::label::ALIGNING, move |progress| {
             let taught = model.as_deref().map(inkband_core::Model::corpus);
             Ok(Command::Proposed(path, segment::align(&session, &transcript, taught, progress)?))
         });

@@ -1,5 +1,6 @@
 //! Modal dialogs. Each keeps its own fields, and sends one command when it is confirmed.
 
+mod annotation;
 mod armbands;
 mod check;
 mod erase;
@@ -16,6 +17,7 @@ mod transcript;
 
 use std::path::PathBuf;
 
+pub(super) use annotation::{AnnotatorForm, CompareForm, RenameForm};
 pub(super) use armbands::{ArmbandList, StreamList};
 pub(super) use check::{CheckView, SharedCheck};
 use eframe::egui::{Context, DragValue, Grid, Id, Key, Modal, Popup, ProgressBar, ScrollArea, Ui};
@@ -56,6 +58,10 @@ pub(super) enum Dialog {
     Import(Box<ImportForm>),
     Labels(LabelsForm),
     Transcript(TranscriptForm),
+    Annotator(AnnotatorForm),
+    Compare(CompareForm),
+    NewTier(String),
+    Rename(RenameForm),
     Export(ExportForm),
     Realign(Realignment),
     Shortcuts(Step),
@@ -139,6 +145,10 @@ impl Dialog {
             Self::Import(form) => form.show(ui, scene),
             Self::Labels(form) => form.show(ui, scene),
             Self::Transcript(form) => form.show(ui, scene),
+            Self::Annotator(form) => form.show(ui, scene),
+            Self::Compare(form) => form.show(ui, scene),
+            Self::NewTier(name) => annotation::ask_for_tier(ui, name, scene),
+            Self::Rename(form) => form.show(ui, scene),
             Self::Export(form) => form.show(ui, scene),
             Self::Realign(realignment) => realign::show(ui, realignment, scene),
             Self::Shortcuts(step) => shortcuts::show(ui, step, scene),
@@ -207,15 +217,26 @@ fn buttons(ui: &mut Ui, verb: &str, readiness: Readiness, scene: &mut Scene) -> 
 
 /// So that one can start typing as soon as the dialog is up.
 fn focus_first(field: &eframe::egui::Response) {
+    if is_new(field) {
+        field.request_focus();
+    }
+}
+
+/// The same, where typing is to replace what the field offers.
+fn replace_first(field: &eframe::egui::Response) {
+    if is_new(field) {
+        widgets::focus(field, true);
+    }
+}
+
+fn is_new(field: &eframe::egui::Response) -> bool {
     let pass = field.ctx.cumulative_pass_nr();
     let (opened, _) = field.ctx.data_mut(|data| {
         let seen = data.get_temp_mut_or(field.id, (pass, pass));
         *seen = (if pass > seen.1 + 1 { pass } else { seen.0 }, pass);
         *seen
     });
-    if pass <= opened + 1 {
-        field.request_focus();
-    }
+    pass <= opened + 1
 }
 
 fn path_field(

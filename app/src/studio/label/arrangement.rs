@@ -1,7 +1,8 @@
-//! How a session's channels are scaled, ordered, hidden and enlarged. It is remembered in the session's folder.
+//! How a session's channels are filtered, scaled, ordered, hidden and enlarged. It is remembered in the session's folder.
 
-use inkband_core::Span;
+use inkband_core::segment::DisplayFilter;
 use inkband_core::signal::Trace;
+use inkband_core::{Span, Tier};
 use serde::{Deserialize, Serialize};
 
 use crate::studio::widgets::lanes::{self, Lane, Scales};
@@ -19,6 +20,9 @@ pub(super) struct Arrangement {
     pub fit: Option<Fit>,
     /// From top to bottom.
     pub channels: Vec<Choice>,
+    pub filter: DisplayFilter,
+    /// Those that have a row even while they are empty.
+    pub tiers: Vec<Tier>,
 }
 
 /// Whose values set the scales.

@@ -4,6 +4,7 @@ use eframe::egui::containers::menu::{MenuButton, MenuConfig};
 use eframe::egui::{
     Button, CursorIcon, Grid, PopupCloseBehavior, Rect, Role, ScrollArea, Sense, Stroke, Ui, WidgetInfo,
 };
+use inkband_core::signal::RMS_WINDOW_S;
 
 use super::LabelStep;
 use super::arrangement::{Arrangement, Fit};
@@ -120,6 +121,46 @@ impl LabelStep {
         });
         button.accessible_name("Channels");
     }
+
+    pub(super) fn show_filters(&mut self, ui: &mut Ui) {
+        let Ok(emg) = self.editor.session().emg() else { return };
+        let (mut filter, nyquist_hz) = (self.plots.arrangement().filter, emg.info().rate_hz / 2.0);
+        let title = if filter.high_pass_hz.or(filter.notch_hz).is_some() { "Filtered" } else { "Filters" };
+        let stays_open = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
+        let button = Button::new((title, Icon::Open.atom())).frame_when_inactive(false);
+        let (button, _) = MenuButton::from_button(button).config(stays_open).ui(ui, |ui| {
+            ui.weak("For the plots only. No sample is changed.");
+            let hertz = |all: &[f64]| {
+                let possible =
+                    all.iter().filter(|&&hz| hz < 0.9 * nyquist_hz).map(|&hz| (Some(hz), format!("{hz} Hz")));
+                Vec::from_iter([(None, "Off".to_owned())].into_iter().chain(possible))
+            };
+            let widths = [0.025, 0.05, 0.1, RMS_WINDOW_S, 0.4]
+                .map(|width_s| (width_s, format!("{:.0} ms", 1e3 * width_s)));
+            Grid::new("filters").min_col_width(20.0).show(ui, |ui| {
+                choices(ui, "High-pass", &mut filter.high_pass_hz, hertz(&[1.0, 10.0, 20.0, 40.0]));
+                choices(ui, "Notch", &mut filter.notch_hz, hertz(&[50.0, 60.0]));
+                choices(ui, "Envelope width", &mut filter.envelope_s, widths.into());
+            });
+        });
+        button.accessible_name("Filters");
+        let old = self.plots.arrangement().filter;
+        if filter != old {
+            self.plots.arrange(self.editor.session(), |own| own.filter = filter);
+            if filter.envelope_s != old.envelope_s && !self.plots.shows_envelope() {
+                self.plots.show_envelope(self.editor.session(), true);
+            }
+        }
+    }
+}
+
+/// One row of a grid.
+fn choices<T: PartialEq>(ui: &mut Ui, name: &str, value: &mut T, options: Vec<(T, String)>) {
+    ui.label(name);
+    for (option, text) in options {
+        ui.selectable_value(value, option, &text).accessible_name(format!("{name} {text}"));
+    }
+    ui.end_row();
 }
 
 fn rows(ui: &mut Ui, arrangement: &mut Arrangement) {

@@ -2,9 +2,9 @@
 
 use inkband_core::segment::nearest_edge;
 use inkband_core::session::Edit;
-use inkband_core::{Origin, Result, Segment, Span, Status};
+use inkband_core::{Origin, Result, Segment, Span, Status, Tier};
 
-use super::LabelStep;
+use super::{Field, LabelStep};
 use crate::studio::action::LabelAction::{self, *};
 
 /// Zero stands for one sample.
@@ -15,8 +15,7 @@ impl LabelStep {
     pub(super) fn edit_for(&self, action: LabelAction) -> Result<Option<Edit>> {
         let ids = || Vec::from_iter(self.selection.iter().copied());
         let proposals = || {
-            self.segments()
-                .iter()
+            (self.editor.session().all_segments().iter())
                 .filter(|segment| segment.status == Status::Proposed)
                 .map(|segment| segment.id)
                 .collect()
@@ -103,7 +102,33 @@ impl LabelStep {
             self.mark_start_s = is_down.then_some(self.cursor_s);
             return None;
         };
-        (start_s != self.cursor_s)
-            .then(|| Edit::Add(vec![Segment::new(Span::new(start_s, self.cursor_s), "", Origin::Edit)]))
+        (start_s != self.cursor_s).then(|| self.new_mark(Span::new(start_s, self.cursor_s), ""))
+    }
+
+    /// In the active tier.
+    pub(super) fn new_mark(&self, span: Span, label: &str) -> Edit {
+        let mut segment = Segment::new(span, label, Origin::Edit);
+        segment.tier = self.tier;
+        Edit::Add(vec![segment])
+    }
+
+    /// A key ends any open mark. Among the letters it is the whole label, and moves on; in other tiers it begins one.
+    pub(in crate::studio) fn type_label(&mut self, text: &str) -> Result<()> {
+        let is_letter = self.tier == Tier::Letter;
+        if let Some(span) = self
+            .growing_span()
+            .filter(|span| !self.is_playing && self.drag.is_none() && span.duration_s() > 0.0)
+        {
+            self.apply(self.new_mark(span, if is_letter { text } else { "" }))?;
+            self.mark_start_s = None;
+        } else if let Some(edit) = self.relabel_selection(text).filter(|_| is_letter) {
+            self.apply(edit)?;
+            self.advance();
+        }
+        if !is_letter && !self.selection.is_empty() {
+            self.wanted_field = Some(Field::Label);
+            self.typed_ahead += text;
+        }
+        Ok(())
     }
 }

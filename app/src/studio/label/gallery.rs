@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use eframe::egui::{Button, Label, RichText, ScrollArea, Ui, vec2};
 use inkband_core::segment::Sketch;
-use inkband_core::{Result, Segment, Status};
+use inkband_core::{Result, Segment, Status, Tier};
 
 use super::LabelStep;
 use super::card::{self, Card, Extent};
@@ -33,6 +33,7 @@ impl LabelStep {
 
     pub(in crate::studio) fn open_gallery(&mut self) {
         self.stop_playing();
+        self.turn_to(Tier::Letter);
         self.gallery = Some(Gallery::default());
     }
 
@@ -91,6 +92,7 @@ impl LabelStep {
             }
             // Nothing is deleted from here, where a take is seen without what surrounds it.
             Delete | Exclude | Accept => {
+                self.editor.dismiss_concerns(&Vec::from_iter(self.selection.iter().copied()))?;
                 let edit = self.edit_for(if action == Accept { Accept } else { Exclude })?;
                 edit.map(|edit| self.apply(edit)).transpose()?;
                 self.advance();
@@ -142,7 +144,8 @@ impl LabelStep {
             let is_chosen = widgets::choice(ui, "Label to show", &mut label, choices).changed();
             ui.weak("The strangest first");
             ui.separator();
-            self.label_field(ui, scene);
+            ui.label("Label");
+            self.label_field(ui, 60.0, scene);
             scene.button(ui, Exclude);
             is_chosen
         });

@@ -5,21 +5,32 @@ mod actions;
 mod arrangement;
 mod card;
 mod channels;
+mod comparing;
 mod edits;
+mod entry;
 mod gallery;
+mod history;
+mod jumps;
 mod list;
+mod numbers;
 mod plots;
+mod pointer;
+mod realigning;
+mod rows;
+mod side;
 mod tiers;
 mod timeline;
 mod toolbar;
 
+use std::cell::OnceCell;
 use std::collections::BTreeSet;
 
 use eframe::egui::{CentralPanel, Panel, Ui};
 pub(super) use gallery::SKETCHING;
-use inkband_core::segment::{Concern, Proposals};
-use inkband_core::session::{Edit, Editor};
-use inkband_core::{Result, Segment, Span, Status};
+use inkband_core::segment::{self, Concern, Proposals};
+use inkband_core::session::{Beginning, Edit, Editor, annotators};
+use inkband_core::{Result, Segment, Span, Status, Tier};
+use side::Page;
 pub(super) use toolbar::menus;
 
 use super::action::ShellAction;
@@ -32,8 +43,11 @@ const SHORTEST_VIEW_S: f64 = 0.05;
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Field {
     Label,
+    Comment,
     Run,
-    Filter,
+    Search,
+    Cursor,
+    Start,
 }
 
 pub(super) struct LabelStep {
@@ -43,6 +57,19 @@ pub(super) struct LabelStep {
     plots: plots::Plots,
     /// Present while it is shown in place of the timeline.
     gallery: Option<gallery::Gallery>,
+    is_in_table: bool,
+    page: Page,
+    /// Present while two sets of marks are being settled.
+    comparing: Option<comparing::Comparing>,
+    /// Whether anyone has marks of their own here.
+    has_annotators: bool,
+    /// The one that is listed, selected from and marked in.
+    pub tier: Tier,
+    /// All that have a row.
+    tiers: Vec<Tier>,
+    stale: realigning::Stale,
+    pen_strokes: Vec<Span>,
+    bursts: OnceCell<Vec<Span>>,
     view: Span,
     /// How far the channels are scrolled, where they do not all fit.
     scroll_px: f32,
@@ -53,16 +80,18 @@ pub(super) struct LabelStep {
     /// Where a mark made with Space began.
     mark_start_s: Option<f64>,
     is_playing: bool,
+    is_looping: bool,
     playback_speed: f64,
     /// An index into `edits::NUDGES`.
     nudge: usize,
-    drag: Option<timeline::Drag>,
+    drag: Option<pointer::Drag>,
     /// Per EMG channel, from the last detector.
     thresholds: Vec<Option<f32>>,
     list: list::List,
-    label_text: String,
     run_text: String,
     wanted_field: Option<Field>,
+    /// What has been typed for that field before it has the keyboard.
+    typed_ahead: String,
 }
 
 impl LabelStep {
@@ -71,6 +100,17 @@ impl LabelStep {
         let mut step = Self {
             plots: plots::Plots::new(&editor, view),
             gallery: None,
+            is_in_table: false,
+            page: Page::Segments,
+            comparing: None,
+            has_annotators: !annotators(editor.folder()).is_empty(),
+            tier: Tier::Letter,
+            tiers: Vec::new(),
+            stale: Default::default(),
+            pen_strokes: segment::pen_strokes(editor.session()),
+            bursts: OnceCell::new(),
+            is_looping: false,
+            typed_ahead: String::new(),
             scroll_px: 0.0,
             view,
             editor,
@@ -85,7 +125,6 @@ impl LabelStep {
             drag: None,
             thresholds: Vec::new(),
             list: list::List::default(),
-            label_text: String::new(),
             run_text: String::new(),
             wanted_field: None,
         };
@@ -99,14 +138,26 @@ impl LabelStep {
             ui.ctx().request_repaint();
         }
         Panel::top("label tools").show(ui, |ui| self.show_toolbar(ui, scene));
+        if let Some(step) = self.editor.previewed() {
+            Panel::top("earlier state").show(ui, |ui| self.show_preview_bar(ui, step, scene));
+        }
+        let wanted_field = self.wanted_field;
         if self.is_in_gallery() {
             CentralPanel::default().show(ui, |ui| self.show_gallery(ui, scene));
         } else {
-            let panel = Panel::right("segments").default_size(236.0).size_range(236.0..=420.0);
-            panel.show(ui, |ui| self.show_list(ui, scene));
-            CentralPanel::default().show(ui, |ui| self.show_timeline(ui, scene));
+            let panel = Panel::right("segments").default_size(272.0).size_range(256.0..=420.0);
+            panel.show(ui, |ui| self.show_side(ui, scene));
+            Panel::bottom("times").show_separator_line(false).show(ui, |ui| self.show_numbers(ui, scene));
+            CentralPanel::default().show(ui, |ui| {
+                if self.is_in_table { self.show_list(ui, scene) } else { self.show_timeline(ui, scene) }
+            });
         }
-        self.wanted_field = None;
+        // One that was asked for while drawing is served on the next frame.
+        if self.wanted_field == wanted_field {
+            (self.wanted_field, self.typed_ahead) = (None, String::new());
+        } else {
+            ui.ctx().request_repaint();
+        }
         // Once the wheel has stopped, rather than on each of its frames.
         if !self.plots.is_saved()
             && ui.input(|input| input.smooth_scroll_delta().y == 0.0 && input.zoom_delta() == 1.0)
@@ -119,6 +170,37 @@ impl LabelStep {
         self.plots.save(&self.editor)
     }
 
+    /// If `field` should take the keyboard, what has been typed for it.
+    fn wanted(&self, field: Field) -> Option<String> {
+        (self.wanted_field == Some(field)).then(|| self.typed_ahead.clone())
+    }
+
+    pub(super) fn work_as(&mut self, annotator: &str, beginning: Beginning) -> Result<()> {
+        self.editor.work_as(annotator, beginning)?;
+        self.has_annotators = true;
+        self.take_other_set();
+        Ok(())
+    }
+
+    pub(super) fn work_on_settled(&mut self) {
+        self.editor.work_on_settled();
+        self.take_other_set();
+    }
+
+    fn take_other_set(&mut self) {
+        (self.comparing, self.tier, self.transcript) = (None, Tier::Letter, Default::default());
+        self.start_afresh();
+    }
+
+    /// For when other marks are shown, in which the same ids mean something else.
+    fn start_afresh(&mut self) {
+        self.close_gallery();
+        self.stop_playing();
+        self.stale = Default::default();
+        self.select(Vec::new());
+        self.relist();
+    }
+
     /// The ids of the segments in the list or in the gallery, in its order.
     fn listed(&self) -> Vec<u64> {
         match &self.gallery {
@@ -128,7 +210,7 @@ impl LabelStep {
     }
 
     fn segments(&self) -> &[Segment] {
-        self.editor.session().segments()
+        self.editor.session().tier(self.tier)
     }
 
     /// In time order.
@@ -137,11 +219,37 @@ impl LabelStep {
         candidates.iter().filter(|segment| self.selection.contains(&segment.id))
     }
 
+    /// From the first selected segment to the last, as any drag would leave them.
+    fn selected_span(&self) -> Option<Span> {
+        self.selected().map(|segment| self.shown_span(segment)).reduce(Span::joined)
+    }
+
+    /// The mark that is being made, by pointer or by key.
+    fn growing_span(&self) -> Option<Span> {
+        self.drawn_span().or(self.mark_start_s.map(|start_s| Span::new(start_s, self.cursor_s)))
+    }
+
+    /// A selection lies in one tier: the active one if it has any of `ids`, or else the first that does.
     fn select(&mut self, ids: Vec<u64>) {
-        (self.current, self.selection) = (ids.first().copied(), ids.into_iter().collect());
-        let first = self.selected().next().map(|segment| segment.label.clone());
-        self.label_text = first.unwrap_or_default();
-        self.list.must_scroll = true;
+        let wanted = BTreeSet::from_iter(ids.iter().copied());
+        let is_wanted = |segment: &&Segment| wanted.contains(&segment.id);
+        let anywhere = if self.is_in_gallery() { &[] } else { self.editor.session().all_segments() };
+        let tier =
+            self.segments().iter().chain(anywhere).find(is_wanted).map_or(self.tier, |segment| segment.tier);
+        let has_turned = std::mem::replace(&mut self.tier, tier) != tier;
+        self.selection = self.segments().iter().filter(is_wanted).map(|segment| segment.id).collect();
+        (self.current, self.list.must_scroll) =
+            (ids.into_iter().find(|id| self.selection.contains(id)), true);
+        if has_turned {
+            self.relist();
+        }
+    }
+
+    /// After an edit: as much of it as is left. A deleted segment's id may have gone to one of another tier.
+    fn keep_selection(&mut self) {
+        let left = Vec::from_iter(self.selected().map(|segment| segment.id));
+        self.select(self.current.filter(|id| left.contains(id)).into_iter().chain(left).collect());
+        self.relist();
     }
 
     pub(super) fn select_and_reveal(&mut self, ids: Vec<u64>) {
@@ -174,6 +282,12 @@ impl LabelStep {
     }
 
     fn play_on(&mut self, elapsed_s: f64) {
+        if self.is_looping {
+            let Some(span) = self.selected_span() else { return self.stop_playing() };
+            self.cursor_s =
+                Some(self.cursor_s + elapsed_s).filter(|&at_s| span.contains(at_s)).unwrap_or(span.start_s);
+            return;
+        }
         let duration_s = self.editor.session().duration_s();
         self.cursor_s = (self.cursor_s + elapsed_s).min(duration_s);
         self.is_playing = self.cursor_s < duration_s;
@@ -183,50 +297,56 @@ impl LabelStep {
     }
 
     pub(super) fn stop_playing(&mut self) {
-        (self.is_playing, self.mark_start_s) = (false, None);
+        (self.is_playing, self.is_looping, self.mark_start_s) = (false, false, None);
     }
 
     pub(super) fn apply(&mut self, edit: Edit) -> Result<()> {
         let selects_result = matches!(edit, Edit::Add(_) | Edit::Merge(_) | Edit::Split { .. });
-        let touched = self.editor.apply(edit)?;
-        let kept = self
-            .current
-            .into_iter()
-            .chain(self.selection.iter().copied())
-            .filter(|&id| self.editor.session().segment(id).is_some());
-        self.select(if selects_result { touched } else { kept.collect() });
-        self.relist();
-        Ok(())
+        let corrected_lines = self.lines_corrected_by(&edit);
+        let looked_at = if let Edit::Relabel(labels) = &edit {
+            labels.iter().map(|(id, _)| *id).collect()
+        } else {
+            Vec::new()
+        };
+        let touched = self.editor.apply(self.by_hand(edit))?;
+        self.mark_stale(corrected_lines);
+        let dismissed = self.editor.dismiss_concerns(&looked_at);
+        if selects_result {
+            self.select(touched);
+        }
+        self.keep_selection();
+        dismissed
     }
 
     /// Returns how many proposals there now are.
     pub(super) fn show_proposals(&mut self, proposals: Proposals) -> Result<usize> {
         self.close_gallery();
-        self.apply(proposals.edit(self.editor.session()))?;
-        self.thresholds = proposals.thresholds;
+        self.turn_to(Tier::Letter);
+        let stored = proposals.store(&mut self.editor);
+        self.keep_selection();
+        stored?;
+        self.thresholds.clone_from(&proposals.thresholds);
         if !self.thresholds.is_empty() {
             self.plots.show_envelope(self.editor.session(), true);
         }
-        let proposed: Vec<u64> = self
-            .segments()
-            .iter()
-            .filter(|segment| segment.status == Status::Proposed)
-            .map(|segment| segment.id)
-            .collect();
+        let proposed = self.segments().iter().filter(|segment| segment.status == Status::Proposed);
+        let proposed = Vec::from_iter(proposed.map(|segment| segment.id));
         self.select_and_reveal(proposed.iter().copied().take(1).collect());
+        if !proposals.lines.is_empty() {
+            // From now on the lines' own tier has the text.
+            self.transcript.text.clear();
+        }
         if !proposals.doubts.is_empty() {
-            self.show_concerns(
-                proposals.doubts.iter().filter_map(|doubt| doubt.concern(self.editor.session())).collect(),
-            );
+            self.start_reviewing();
         }
         Ok(proposed.len())
     }
 
-    pub(super) fn show_concerns(&mut self, concerns: Vec<Concern>) {
-        self.close_gallery();
-        self.select_and_reveal(concerns.iter().map(|concern| concern.id).take(1).collect());
-        self.list.set_concerns(concerns);
-        self.relist();
+    /// Returns how many letters there now are to review.
+    pub(super) fn show_concerns(&mut self, concerns: Vec<Concern>) -> Result<usize> {
+        self.editor.set_concerns(&[Span::new(f64::MIN, f64::MAX)], concerns)?;
+        self.start_reviewing();
+        Ok(self.list.waiting.len())
     }
 }
 

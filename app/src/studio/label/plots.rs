@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use eframe::egui::{Color32, Mesh, Rect, Shape};
 use inkband_core::session::Editor;
-use inkband_core::signal::{self, Pyramid, RMS_WINDOW_S, Trace};
+use inkband_core::signal::{Pyramid, Trace};
 use inkband_core::{Frames, Result, Session, Span};
 
 use super::arrangement::{Arrangement, Fit};
@@ -15,8 +15,9 @@ pub(super) struct Plots {
     pyramids: Vec<Pyramid>,
     /// The index of the muscle signal among the streams.
     pub emg: Option<usize>,
-    /// Present while the envelope is shown in place of the raw EMG.
-    envelope: Option<(Frames, Pyramid)>,
+    shows_envelope: bool,
+    /// Present while the EMG is shown filtered, or as its envelope.
+    filtered: Option<(Frames, Pyramid)>,
     /// Every lane in the streams' order: each fitted to the whole session, and to `fitted_to`.
     whole: Vec<Lane>,
     fitted: Vec<Lane>,
@@ -43,7 +44,8 @@ impl Plots {
         let mut plots = Self {
             pyramids: streams.iter().map(|stream| Pyramid::new(stream.frames())).collect(),
             emg: streams.iter().position(|stream| session.emg().is_ok_and(|emg| emg.name() == stream.name())),
-            envelope: None,
+            shows_envelope: false,
+            filtered: None,
             whole: Vec::new(),
             fitted: Vec::new(),
             fitted_to: None,
@@ -67,13 +69,14 @@ impl Plots {
     }
 
     pub(super) fn shows_envelope(&self) -> bool {
-        self.envelope.is_some()
+        self.shows_envelope
     }
 
     pub(super) fn show_envelope(&mut self, session: &Session, is_shown: bool) {
-        let levels = session.emg().ok().filter(|_| is_shown).map(|emg| signal::envelope(emg, RMS_WINDOW_S));
-        self.envelope =
-            levels.map(|levels| (Pyramid::new(&levels), levels)).map(|(pyramid, levels)| (levels, pyramid));
+        let frames = session.emg().ok().and_then(|emg| self.arrangement.filter.applied_to(emg, is_shown));
+        self.filtered =
+            frames.map(|frames| (Pyramid::new(&frames), frames)).map(|(pyramid, frames)| (frames, pyramid));
+        self.shows_envelope = is_shown;
         self.whole = lanes::separate(&self.traces(session), self.emg, None);
         (self.fitted, self.outline) = (Vec::new(), None);
         self.arrange(session, |_| ());
@@ -101,7 +104,9 @@ impl Plots {
         let mut arrangement = self.arrangement.clone();
         change(&mut arrangement);
         arrangement.reconcile(&self.whole, &self.traces(session));
-        self.arrangement = arrangement;
+        if std::mem::replace(&mut self.arrangement, arrangement).filter != self.arrangement.filter {
+            return self.show_envelope(session, self.shows_envelope);
+        }
         let span = match self.fit() {
             Fit::Session => None,
             Fit::View => Some(self.view),
@@ -138,7 +143,7 @@ impl Plots {
     }
 
     pub(super) fn traces<'a>(&'a self, session: &'a Session) -> Vec<Trace<'a>> {
-        let trace = |(index, (stream, pyramid))| match &self.envelope {
+        let trace = |(index, (stream, pyramid))| match &self.filtered {
             Some((frames, pyramid)) if Some(index) == self.emg => Trace { stream, frames, pyramid },
             _ => Trace { stream, frames: inkband_core::Stream::frames(stream), pyramid },
         };

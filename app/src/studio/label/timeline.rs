@@ -1,55 +1,48 @@
-//! The overview strip and the stacked channels, and what the pointer does on them.
+//! The overview strip, and the stacked channels under their rows of marks.
 
 use eframe::egui::{
-    Color32, CursorIcon, Modifiers, Painter, PointerButton, Rect, Response, Sense, Shape, Stroke, StrokeKind,
-    Ui, pos2, vec2,
+    Color32, Painter, PointerButton, Rect, Response, Sense, Shape, Stroke, StrokeKind, Ui, pos2, vec2,
 };
-use inkband_core::session::Edit;
-use inkband_core::{Origin, Segment, Span};
+use inkband_core::{Span, Tier};
 
-use super::LabelStep;
+use super::numbers::VALUES_WIDTH;
+use super::{LabelStep, tiers};
 use crate::studio::widgets::lanes::Stack;
 use crate::studio::widgets::traces::TimeAxis;
-use crate::studio::{Command, Scene, theme, widgets};
+use crate::studio::{Scene, theme, widgets};
 
 const OVERVIEW_HEIGHT: f32 = 30.0;
 /// Lower lanes would show too little to mark by.
 const LEAST_LANE_PX: f32 = 24.0;
-/// How near an edge the pointer must be to take hold of it.
-const GRIP_PX: f32 = 6.0;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Grip {
-    Start(u64),
-    End(u64),
-    /// Moves the whole selection.
-    Body(u64),
-    /// Draws a new segment.
-    Nothing,
-}
-
-/// Only shown until it is released, so that a whole drag is one step to undo.
-#[derive(Clone, Copy)]
-pub(super) struct Drag {
-    grip: Grip,
-    from_s: f64,
-    to_s: f64,
-}
 
 impl LabelStep {
     pub(super) fn show_timeline(&mut self, ui: &mut Ui, scene: &mut Scene) {
         self.show_heading(ui, scene);
         self.show_overview(ui);
-        self.show_tiers(ui);
-        let size = ui.available_size() - vec2(0.0, 22.0);
+        let size = ui.available_size() - vec2(0.0, 18.0);
         let (response, painter) = widgets::canvas(ui, size, Sense::click_and_drag(), "Timeline");
-        self.zoom_and_pan(ui, &response);
+        let rows = self.rows(response.rect);
+        let mut axis = TimeAxis::inside(response.rect, self.view);
+        axis.area.min.y = rows.last().map_or(axis.area.top(), |(_, rect)| rect.bottom() + 2.0);
+        self.zoom_and_pan(
+            ui,
+            &response,
+            TimeAxis { area: axis.area.with_max_x(axis.area.right() - VALUES_WIDTH), ..axis },
+        );
         self.plots.follow(self.editor.session(), self.view);
-        let (mut axis, lanes) = (TimeAxis::inside(response.rect, self.view), self.plots.lanes.clone());
+        let lanes = self.plots.lanes.clone();
         let stack = Stack::scrolled(ui, &mut axis.area, &lanes, LEAST_LANE_PX, &mut self.scroll_px);
+        (axis.area.max.x, axis.view) = (axis.area.right() - VALUES_WIDTH, self.view);
         let gesture = self.point_at_names(ui, axis, &stack);
-        self.point(ui, &response, axis, scene);
+        self.point(ui, &response, axis, &rows, scene);
+        response.context_menu(|ui| self.context_menu(ui, scene));
+        rows.iter().for_each(|&row| self.draw_row(ui, &painter, axis, row));
         self.draw(ui, &painter, axis, &stack);
+        if axis.view.contains(self.cursor_s) {
+            let height = response.rect.top()..=axis.area.bottom();
+            painter.vline(axis.x(self.cursor_s), height, Stroke::new(1.2, ui.visuals().error_fg_color));
+        }
+        self.draw_values(ui, &painter, axis, &stack, response.hover_pos());
         let advice = match (self.mark_start_s, self.selection.len()) {
             _ if gesture.is_hovering && gesture.overflows => {
                 "Click a channel to enlarge it, or drag it to another place. Scroll for more; with Alt, for the gain."
@@ -58,13 +51,13 @@ impl LabelStep {
                 "Click a channel to enlarge it, or drag it to another place. Scroll for the gain; with Ctrl, for its own."
             }
             (Some(_), _) if !self.is_playing => {
-                "Move the cursor with the arrow keys, and press Space again to end the mark."
+                "Go to the end with F10 (activity), F12 (pen) or the arrows. Then type the label, or press Space."
             }
             (_, 0) => {
-                "Drag to mark a letter, or click one. Scroll to zoom; drag with the right button to pan."
+                "Drag to mark, or press Insert for the next letter. Scroll to zoom. The right button pans, or opens a menu."
             }
             _ => {
-                "Type a character to label it. Drag its edges or its middle. Up and Down select its neighbours."
+                "Type to label it. Drag its edges or its middle; with Shift, an edge leaves its neighbour. Up and Down go on."
             }
         };
         ui.add(eframe::egui::Label::new(eframe::egui::RichText::new(advice).small().weak()).truncate());
@@ -106,8 +99,7 @@ impl LabelStep {
         }
     }
 
-    fn zoom_and_pan(&mut self, ui: &Ui, response: &Response) {
-        let axis = TimeAxis::inside(response.rect, self.view);
+    fn zoom_and_pan(&mut self, ui: &Ui, response: &Response, axis: TimeAxis) {
         let (scroll, pinch) = if response.hovered()
             && ui.rect_contains_pointer(response.rect.with_min_x(axis.area.left()))
             && !ui.input(|input| input.modifiers.alt)
@@ -129,115 +121,19 @@ impl LabelStep {
         }
     }
 
-    fn grip_at(&self, axis: TimeAxis, x: f32) -> Grip {
-        let near = Span::new(axis.time_s(x - GRIP_PX), axis.time_s(x + GRIP_PX));
-        let touched = self.segments().iter().filter(|segment| segment.span.overlap_s(near) > 0.0);
-        // Where two meet, the selected one is meant.
-        let Some(segment) = touched.max_by_key(|segment| {
-            (self.selection.contains(&segment.id), segment.span.contains(near.middle_s()))
-        }) else {
-            return Grip::Nothing;
-        };
-        let [to_start, to_end] =
-            [segment.span.start_s, segment.span.end_s].map(|edge_s| (axis.x(edge_s) - x).abs());
-        let reach = if segment.span.contains(near.middle_s()) {
-            GRIP_PX.min((to_start + to_end) / 4.0)
-        } else {
-            GRIP_PX
-        };
-        match () {
-            () if to_start <= reach && to_start < to_end => Grip::Start(segment.id),
-            () if to_end <= reach => Grip::End(segment.id),
-            () => Grip::Body(segment.id),
-        }
-    }
-
-    fn point(&mut self, ui: &Ui, response: &Response, axis: TimeAxis, scene: &mut Scene) {
-        let (origin, modifiers) = ui.input(|input| (input.pointer.press_origin(), input.modifiers));
-        let Some(pointer) = response.interact_pointer_pos().or(response.hover_pos()) else { return };
-        let time_s =
-            axis.time_s(pointer.x.max(axis.area.left())).clamp(0.0, self.editor.session().duration_s());
-        let grip = self.drag.map_or_else(|| self.grip_at(axis, pointer.x), |drag| drag.grip);
-        ui.ctx().set_cursor_icon(match grip {
-            Grip::Start(_) | Grip::End(_) => CursorIcon::ResizeHorizontal,
-            Grip::Body(_) => CursorIcon::Grab,
-            Grip::Nothing => CursorIcon::Crosshair,
-        });
-        if let Some(origin) = origin.filter(|_| response.drag_started_by(PointerButton::Primary)) {
-            let grip = self.grip_at(axis, origin.x);
-            if let Grip::Start(id) | Grip::End(id) | Grip::Body(id) = grip
-                && !self.selection.contains(&id)
-            {
-                self.select(vec![id]);
-            }
-            self.drag =
-                Some(Drag { grip, from_s: axis.time_s(origin.x.max(axis.area.left())), to_s: time_s });
-        }
-        self.drag.iter_mut().for_each(|drag| drag.to_s = time_s);
-        if let Some(drag) = self.drag.filter(|_| !response.dragged()) {
-            scene.send(Command::Edit(match drag.grip {
-                Grip::Nothing => {
-                    Edit::Add(vec![Segment::new(Span::new(drag.from_s, drag.to_s), "", Origin::Edit)])
-                }
-                _ => Edit::SetSpans(
-                    self.selected().map(|segment| (segment.id, self.shown_span(segment))).collect(),
-                ),
-            }));
-            self.drag = None;
-        } else if response.clicked() {
-            self.cursor_s = time_s;
-            match grip {
-                Grip::Start(id) | Grip::End(id) | Grip::Body(id) => self.click_segment(id, modifiers),
-                Grip::Nothing => self.select(Vec::new()),
-            }
-        }
-    }
-
-    /// Ctrl adds or removes one, and Shift adds all that are listed between.
-    pub(super) fn click_segment(&mut self, id: u64, modifiers: Modifiers) {
-        let listed = self.listed();
-        let [from, to] =
-            [self.current, Some(id)].map(|wanted| listed.iter().position(|&other| Some(other) == wanted));
-        let between = from
-            .zip(to)
-            .filter(|_| modifiers.shift)
-            .map_or(&[][..], |(from, to)| &listed[from.min(to)..=from.max(to)]);
-        let kept = self.selection.iter().filter(|_| modifiers.command || modifiers.shift);
-        let is_removed = modifiers.command && self.selection.contains(&id);
-        self.select(
-            [id].iter()
-                .chain(between)
-                .chain(kept)
-                .copied()
-                .filter(|&other| other != id || !is_removed)
-                .collect(),
-        );
-    }
-
-    /// A segment's span, as the drag in progress would leave it.
-    pub(super) fn shown_span(&self, segment: &Segment) -> Span {
-        let Some(Drag { grip, from_s, to_s }) = self.drag else { return segment.span };
-        match grip {
-            Grip::Start(id) if id == segment.id => Span::new(to_s, segment.span.end_s),
-            Grip::End(id) if id == segment.id => Span::new(segment.span.start_s, to_s),
-            Grip::Body(_) if self.selection.contains(&segment.id) => segment.span.shifted(to_s - from_s),
-            _ => segment.span,
-        }
-    }
-
     fn draw(&self, ui: &Ui, painter: &Painter, axis: TimeAxis, stack: &Stack) {
         let session = self.editor.session();
         axis.draw_ticks(ui, painter, 0.0);
         axis.shade(painter, session.gaps().iter().map(|gap| (gap.span, gap_colour(ui))));
-        axis.draw_segments(
-            ui,
+        let marks = self.visible(self.segments());
+        axis.shade_segments(
             painter,
-            session.segments().iter().map(|segment| (segment, self.shown_span(segment))),
+            marks.iter().copied(),
+            if self.tier == Tier::Letter { 1.0 } else { 0.6 },
         );
-        let drawn =
-            self.drag.filter(|drag| drag.grip == Grip::Nothing).map(|drag| Span::new(drag.from_s, drag.to_s));
-        let growing = drawn.or(self.mark_start_s.map(|start_s| Span::new(start_s, self.cursor_s)));
-        axis.shade(painter, growing.map(|span| (span, theme::ACCENT.gamma_multiply(0.35))).into_iter());
+        let disputed = self.comparing.as_ref().and_then(|comparing| Some(comparing.current_pair()?.span()));
+        let singled_out = self.growing_span().into_iter().chain(disputed);
+        axis.shade(painter, singled_out.map(|span| (span, theme::ACCENT.gamma_multiply(0.35))));
         axis.draw_lanes(ui, painter, &self.plots.traces(session), stack);
 
         for (rect, lane) in
@@ -255,26 +151,8 @@ impl LabelStep {
                 ));
             }
         }
-        for span in self
-            .selected()
-            .map(|segment| self.shown_span(segment))
-            .filter(|span| span.overlap_s(axis.view) > 0.0)
-            .take(300)
-        {
-            painter.rect_stroke(
-                axis.band(span),
-                0.0,
-                Stroke::new(1.8, ui.visuals().strong_text_color()),
-                StrokeKind::Middle,
-            );
-        }
-        if axis.view.contains(self.cursor_s) {
-            painter.vline(
-                axis.x(self.cursor_s),
-                axis.area.y_range(),
-                Stroke::new(1.2, ui.visuals().error_fg_color),
-            );
-        }
+        let selected = marks.iter().filter(|(segment, _)| self.selection.contains(&segment.id));
+        tiers::outline(ui, painter, axis, selected.map(|(_, span)| *span));
     }
 }
 

@@ -1,15 +1,14 @@
-//! The editor's menus, and its tools: for the session, for the plot and for the selection.
+//! The editor's menus, and its tools: for the session and for the plot.
 
-use eframe::egui::text::{CCursor, CCursorRange};
-use eframe::egui::{Button, Key, Label, Response, RichText, TextEdit, Ui};
+use eframe::egui::containers::menu::MenuButton;
+use eframe::egui::{Button, Label, RichText, Ui};
 
-use super::edits::NUDGES;
-use super::{Field, LabelStep};
-use crate::phrases::{clock, count, split_labels};
+use super::LabelStep;
+use crate::phrases::{clock, count};
 use crate::studio::action::LabelAction::*;
-use crate::studio::scene::{add_if_ready, primary_button};
+use crate::studio::scene::primary_button;
 use crate::studio::widgets::Icon;
-use crate::studio::{Command, Scene, widgets};
+use crate::studio::{Scene, widgets};
 
 pub(in crate::studio) fn menus(ui: &mut Ui, label: &LabelStep, scene: &mut Scene) {
     ui.menu_button("Edit", |ui| {
@@ -17,8 +16,19 @@ pub(in crate::studio) fn menus(ui: &mut Ui, label: &LabelStep, scene: &mut Scene
             let verb = crate::studio::Action::from(action).label();
             scene.menu_item(ui, action.into(), format!("{verb} {}", name.unwrap_or("")).trim_end());
         }
+        scene.menu_items(ui, &[ShowHistory]);
         ui.separator();
-        scene.menu_items(ui, &[Rename, Sequence, Accept, Exclude, Delete, Split, Merge]);
+        scene.menu_items(
+            ui,
+            &[MarkNext, Rename, Sequence, Comment, TypeTimes, Accept, Exclude, Delete, Split, Merge],
+        );
+        ui.menu_button("Go to", |ui| {
+            scene.menu_items(
+                ui,
+                &[NextOnset, PreviousOnset, NextPenDown, PreviousPenDown, NextEdge, PreviousEdge],
+            )
+        });
+        ui.menu_button("Tiers", |ui| scene.menu_items(ui, &[TierAbove, TierBelow, AddTier, RemoveTier]));
         ui.menu_button("Nudge", |ui| {
             scene.menu_items(
                 ui,
@@ -47,7 +57,10 @@ pub(in crate::studio) fn menus(ui: &mut Ui, label: &LabelStep, scene: &mut Scene
         });
     });
     ui.menu_button("Assist", |ui| {
-        scene.menu_items(ui, &[FromText, FindSimilar, Vote, TwoPhase, AcceptAll, DiscardProposals]);
+        scene.menu_items(
+            ui,
+            &[FromText, AlignAgain, FindSimilar, Vote, TwoPhase, AcceptAll, DiscardProposals],
+        );
         ui.separator();
         scene.menu_items(ui, &[Review, NextConcern, Realign, ImportLabels]);
         ui.separator();
@@ -59,10 +72,17 @@ pub(in crate::studio) fn menus(ui: &mut Ui, label: &LabelStep, scene: &mut Scene
 impl LabelStep {
     pub(super) fn show_toolbar(&self, ui: &mut Ui, scene: &mut Scene) {
         let views = |ui: &mut Ui, scene: &mut Scene| {
-            for (action, icon, name) in
-                [(ShowTimeline, Icon::Signal, "Timeline"), (ShowGallery, Icon::Gallery, "Gallery")]
+            let shown = if self.is_in_gallery() {
+                ShowGallery
+            } else if self.is_in_table {
+                ShowTable
+            } else {
+                ShowTimeline
+            };
+            for (action, icon) in
+                [(ShowTimeline, Icon::Signal), (ShowTable, Icon::Table), (ShowGallery, Icon::Gallery)]
             {
-                let is_shown = self.is_in_gallery() == (action == ShowGallery);
+                let (name, is_shown) = (crate::studio::Action::from(action).label(), action == shown);
                 scene
                     .add(ui, action, Button::selectable(is_shown, (icon.atom(), name)))
                     .accessible_name(format!("Show the {}", name.to_lowercase()));
@@ -73,6 +93,17 @@ impl LabelStep {
             {
                 scene.tool(ui, action, icon).on_hover_text(name.unwrap_or(""));
             }
+            ui.separator();
+            let whose =
+                self.editor.annotator().map_or("Settled marks".to_owned(), |name| format!("{name}'s marks"));
+            let button =
+                Button::selectable(self.editor.annotator().is_some(), (Icon::Person.atom(), whose.as_str()))
+                    .truncate();
+            let (button, _) = MenuButton::from_button(button)
+                .ui(ui, |ui| scene.menu_items(ui, &[ChooseAnnotator, ToSettled, Compare]));
+            button
+                .accessible_name(&whose)
+                .on_hover_text(format!("Changes are signed {}", self.editor.author()));
         };
         let assistance = |ui: &mut Ui, scene: &mut Scene| {
             let quiet = |name: &'static str| Button::new(name).frame_when_inactive(false);
@@ -86,7 +117,11 @@ impl LabelStep {
             scene.add(
                 ui,
                 FromText,
-                if self.segments().is_empty() { primary_button("From the text…") } else { text },
+                if self.editor.session().segments().is_empty() {
+                    primary_button("From the text…")
+                } else {
+                    text
+                },
             );
             scene.add(ui, FindSimilar, Button::new((Icon::Search.atom(), "Find more like these")));
             if self.list.has_examples {
@@ -115,6 +150,7 @@ impl LabelStep {
         let tools = |ui: &mut Ui, (step, scene): &mut (&mut Self, &mut Scene)| {
             (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (2.0, 5.0);
             step.show_channel_list(ui, scene);
+            step.show_filters(ui);
             scene.toggle(ui, Envelope, step.plots.shows_envelope());
             for (action, icon) in [(FitToView, Icon::Fit), (MoreGain, Icon::Add), (LessGain, Icon::Less)] {
                 scene.tool(ui, action, icon);
@@ -124,6 +160,7 @@ impl LabelStep {
             ui.spacing_mut().combo_width = 50.0;
             let speeds = [0.25, 0.5, 1.0, 2.0, 4.0].map(|speed| (speed, format!("{speed} ×")));
             widgets::choice(ui, "Playback speed", &mut step.playback_speed, speeds);
+            scene.tool(ui, Loop, Icon::Loop);
             scene.tool(ui, Play, if step.is_playing { Icon::Pause } else { Icon::Play });
             ui.spacing_mut().item_spacing.x = 8.0;
         };
@@ -143,58 +180,5 @@ impl LabelStep {
                 metadata.warnings.iter().take(12).for_each(|warning| widgets::warning(ui, warning));
             });
         }
-    }
-
-    pub(super) fn label_field(&mut self, ui: &mut Ui, scene: &mut Scene) {
-        ui.label("Label");
-        let field = TextEdit::singleline(&mut self.label_text).desired_width(52.0);
-        let field =
-            add_if_ready(ui, scene.readiness(Rename), field).accessible_name("Label of the selection");
-        if self.is_entered(Field::Label, &field) {
-            scene.commands.extend(self.relabel_selection(self.label_text.trim()).map(Command::Edit));
-        }
-    }
-
-    pub(super) fn selection_tools(&mut self, ui: &mut Ui, scene: &mut Scene) {
-        ui.horizontal(|ui| {
-            ui.spacing_mut().item_spacing.x = 5.0;
-            self.label_field(ui, scene);
-            ui.label("Run");
-            let field = widgets::text_field(ui, "Labels for a run", &mut self.run_text, "hello", ui.available_width());
-            let about = "Labels the selected segment and those after it. Several selected segments take the labels over and over.";
-            if self.is_entered(Field::Run, &field.on_hover_text(about)) {
-                scene.send(Command::LabelRun(split_labels(&std::mem::take(&mut self.run_text))));
-            }
-        });
-        ui.horizontal(|ui| {
-            ui.spacing_mut().item_spacing.x = 4.0;
-            let tools = [
-                (Accept, Icon::Accept),
-                (Exclude, Icon::Exclude),
-                (Delete, Icon::Delete),
-                (Split, Icon::Split),
-                (Merge, Icon::Merge),
-                (SnapToActivity, Icon::Snap),
-            ];
-            tools.into_iter().for_each(|(action, icon)| drop(scene.tool(ui, action, icon)));
-        });
-        ui.horizontal(|ui| {
-            ui.label("Keys nudge by");
-            ui.spacing_mut().combo_width = 90.0;
-            let sizes = NUDGES.iter().enumerate().map(|(index, (_, name))| (index, name));
-            widgets::choice(ui, "Nudge size", &mut self.nudge, sizes);
-        });
-    }
-
-    /// Gives `field` the keyboard if it is wanted, and says whether Enter was pressed in it.
-    pub(super) fn is_entered(&self, which: Field, field: &Response) -> bool {
-        if self.wanted_field == Some(which) {
-            field.request_focus();
-            // Typing then replaces what is there.
-            let mut state = eframe::egui::TextEdit::load_state(&field.ctx, field.id).unwrap_or_default();
-            state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(10_000))));
-            state.store(&field.ctx, field.id);
-        }
-        field.lost_focus() && field.ctx.input(|input| input.key_pressed(Key::Enter))
     }
 }

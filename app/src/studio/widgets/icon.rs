@@ -18,11 +18,13 @@ pub(in crate::studio) enum Icon {
     Label,
     Less,
     Live,
+    Loop,
     Merge,
     Model,
     More,
     Open,
     Pause,
+    Person,
     Play,
     Record,
     Redo,
@@ -31,6 +33,7 @@ pub(in crate::studio) enum Icon {
     Snap,
     Split,
     Study,
+    Table,
     Text,
     Undo,
     Up,
@@ -72,6 +75,10 @@ impl Icon {
             Self::Label => &[Line(&[1, 4, 11, 4, 15, 8, 11, 12, 1, 12, 1, 4]), Disc(10, 8, 1.2)],
             Self::Less => &[Line(&[3, 8, 13, 8])],
             Self::Live => &[Line(&[2, 14, 3, 10, 11, 2, 14, 5, 6, 13, 2, 14]), Line(&[9, 4, 12, 7])],
+            Self::Loop => &[
+                Line(&[10, 1, 13, 4, 10, 7]),
+                Line(&[13, 4, 4, 4, 2, 6, 2, 11, 4, 13, 12, 13, 14, 11, 14, 9]),
+            ],
             Self::Merge => &[Line(&[2, 4, 6, 8, 2, 12]), Line(&[14, 4, 10, 8, 14, 12]), Line(&[8, 2, 8, 14])],
             Self::Model => &[
                 Line(&[8, 1, 14, 4, 14, 12, 8, 15, 2, 12, 2, 4, 8, 1]),
@@ -81,6 +88,7 @@ impl Icon {
             Self::More => &[Disc(3, 8, 1.3), Disc(8, 8, 1.3), Disc(13, 8, 1.3)],
             Self::Open => &[Line(&[4, 6, 8, 10, 12, 6])],
             Self::Pause => &[Line(&[5, 3, 5, 13]), Line(&[11, 3, 11, 13])],
+            Self::Person => &[Ring(8, 5, 3.0), Line(&[2, 15, 3, 12, 6, 10, 10, 10, 13, 12, 14, 15])],
             Self::Play => &[Line(&[4, 8, 4, 2, 14, 8, 4, 14, 4, 8])],
             Self::Record => &[Ring(8, 8, 6.5), Disc(8, 8, 3.5)],
             Self::Redo => {
@@ -98,6 +106,9 @@ impl Icon {
                 Line(&[9, 11, 9, 3]),
                 Line(&[12, 11, 12, 6]),
             ],
+            Self::Table => {
+                &[Line(&[1, 3, 15, 3, 15, 13, 1, 13, 1, 3]), Line(&[1, 6, 15, 6]), Line(&[6, 3, 6, 13])]
+            }
             Self::Text => &[Line(&[2, 4, 14, 4]), Line(&[2, 8, 14, 8]), Line(&[2, 12, 9, 12])],
             Self::Undo => {
                 &[Line(&[5, 2, 2, 5, 5, 8]), Line(&[2, 5, 11, 5, 13, 6, 14, 9, 13, 12, 11, 13, 6, 13])]

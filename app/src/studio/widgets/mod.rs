@@ -10,6 +10,7 @@ mod ribbon;
 mod row;
 pub(super) mod traces;
 
+use eframe::egui::text::{CCursor, CCursorRange};
 use eframe::egui::{
     self, Align2, Color32, FontId, Painter, Pos2, Response, RichText, Role, Sense, TextEdit, Ui, Vec2,
     WidgetInfo,
@@ -54,6 +55,16 @@ pub(super) fn text_field(
     width: f32,
 ) -> Response {
     ui.add(TextEdit::singleline(text).hint_text(hint).desired_width(width)).accessible_name(name)
+}
+
+/// Gives a text field the keyboard. With `selects_all`, typing then replaces what is there; otherwise it goes on from the end.
+pub(super) fn focus(field: &Response, selects_all: bool) {
+    const END: usize = 1_000_000;
+    field.request_focus();
+    let mut state = TextEdit::load_state(&field.ctx, field.id).unwrap_or_default();
+    let from = CCursor::new(if selects_all { 0 } else { END });
+    state.cursor.set_char_range(Some(CCursorRange::two(from, CCursor::new(END))));
+    state.store(&field.ctx, field.id);
 }
 
 /// One row of a two-column grid.

@@ -90,14 +90,18 @@ impl TimeAxis {
         painter.add(mesh);
     }
 
-    /// Accepted segments are filled, proposals are dashed, and excluded ones are grey and struck out.
-    pub(in crate::studio) fn draw_segments<'a>(
+    /// Whether there is room for an outline and a label.
+    pub(in crate::studio) fn is_wide(self, span: Span) -> bool {
+        span.duration_s() * f64::from(self.area.width()) > 4.0 * self.view.duration_s()
+    }
+
+    /// Accepted segments are filled, proposals are dashed, and excluded ones are grey. `strength` is 1 behind traces.
+    pub(in crate::studio) fn shade_segments<'a>(
         self,
-        ui: &Ui,
         painter: &Painter,
         segments: impl Iterator<Item = (&'a Segment, Span)> + Clone,
+        strength: f32,
     ) {
-        let segments = segments.filter(|(_, span)| span.overlap_s(self.view) > 0.0);
         let colour = |segment: &Segment| {
             if segment.status == Status::Excluded {
                 Color32::GRAY
@@ -105,41 +109,40 @@ impl TimeAxis {
                 theme::label_colour(&segment.label)
             }
         };
-        let strength = |segment: &Segment| if segment.status == Status::Accepted { 0.26 } else { 0.11 };
-        self.shade(
-            painter,
-            segments.clone().map(|(segment, span)| (span, colour(segment).gamma_multiply(strength(segment)))),
-        );
-        let mut free_from = f32::MIN;
-        for (segment, span) in segments.filter(|(_, span)| {
-            span.duration_s() * f64::from(self.area.width()) > 4.0 * self.view.duration_s()
-        }) {
-            let band = self.band(span);
+        let fill = |segment: &Segment| {
+            colour(segment)
+                .gamma_multiply(strength * if segment.status == Status::Accepted { 0.26 } else { 0.11 })
+        };
+        self.shade(painter, segments.clone().map(|(segment, span)| (span, fill(segment))));
+        for (segment, span) in segments.filter(|(_, span)| self.is_wide(*span)) {
+            let (band, stroke) = (self.band(span), Stroke::new(1.0, colour(segment)));
             if segment.status == Status::Proposed {
                 let outline = [band.left_bottom(), band.left_top(), band.right_top(), band.right_bottom()];
-                painter.extend(Shape::dashed_line(&outline, Stroke::new(1.0, colour(segment)), 8.0, 8.0));
+                let dash = (band.height() / 4.0).clamp(2.0, 8.0);
+                painter.extend(Shape::dashed_line(&outline, stroke, dash, dash));
             } else {
-                painter.hline(band.x_range(), band.top(), Stroke::new(3.0, colour(segment)));
+                // The start shows where a segment is joined to another of its label.
+                painter.line(vec![band.left_bottom(), band.left_top(), band.right_top()], stroke);
             }
-            if band.left() >= free_from {
-                let text = if segment.label.is_empty() { "?" } else { &segment.label };
-                let shade = if segment.status == Status::Accepted {
-                    ui.visuals().text_color()
-                } else {
-                    ui.visuals().weak_text_color()
-                };
-                let written = paint_text(
-                    painter,
-                    band.left_top() + vec2(1.0, -3.0),
-                    Align2::LEFT_BOTTOM,
-                    text,
-                    14.0,
-                    shade,
-                );
-                if segment.status == Status::Excluded {
-                    painter.hline(written.x_range().expand(2.0), written.center().y, Stroke::new(1.5, shade));
-                }
-                free_from = written.right() + 3.0;
+        }
+    }
+
+    /// Shaded, with their labels above the area.
+    pub(in crate::studio) fn draw_segments<'a>(
+        self,
+        ui: &Ui,
+        painter: &Painter,
+        segments: impl Iterator<Item = (&'a Segment, Span)> + Clone,
+    ) {
+        let segments = segments.filter(|(_, span)| span.overlap_s(self.view) > 0.0);
+        self.shade_segments(painter, segments.clone(), 1.0);
+        let mut free_from = f32::MIN;
+        for (segment, span) in segments.filter(|(_, span)| self.is_wide(*span)) {
+            let corner = self.band(span).left_top();
+            if corner.x >= free_from {
+                free_from = write_label(ui, painter, segment, corner + vec2(1.0, -3.0), Align2::LEFT_BOTTOM)
+                    .right()
+                    + 3.0;
             }
         }
     }
@@ -234,6 +237,24 @@ impl TimeAxis {
             }
         }
     }
+}
+
+/// Faint unless it is accepted, and struck out if it is excluded.
+pub(in crate::studio) fn write_label(
+    ui: &Ui,
+    painter: &Painter,
+    segment: &Segment,
+    at: Pos2,
+    anchor: Align2,
+) -> Rect {
+    let (text, visuals) = (if segment.label.is_empty() { "?" } else { &segment.label }, ui.visuals());
+    let shade =
+        if segment.status == Status::Accepted { visuals.text_color() } else { visuals.weak_text_color() };
+    let written = paint_text(painter, at, anchor, text, 14.0, shade);
+    if segment.status == Status::Excluded {
+        painter.hline(written.x_range().expand(2.0), written.center().y, Stroke::new(1.5, shade));
+    }
+    written
 }
 
 struct Channel<'a> {
