@@ -33,7 +33,9 @@ impl Pair {
             Vec::from_iter(self.0.iter().flatten().map(|s| s.comment.as_str()).filter(|c| !c.is_empty()));
         comments.dedup();
         let comment = comments.join("; ");
-        Some(Segment { id: 0, repetition: None, origin: Origin::Settled, status, comment, ..chosen })
+        let is_alike = |own: &Segment| (&own.label, own.repetition) == (&chosen.label, chosen.repetition);
+        let repetition = chosen.repetition.filter(|_| self.0.iter().flatten().all(is_alike));
+        Some(Segment { id: 0, repetition, origin: Origin::Settled, status, comment, ..chosen })
     }
 }
 

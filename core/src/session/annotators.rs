@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Segment, Session, Tier, canonical_label, children, folder};
+use super::{Review, Segment, Session, Tier, canonical_label, children, folder};
 use crate::document::Format;
 use crate::{Error, Result, storage};
 
@@ -25,7 +25,7 @@ struct AnnotatorFile {
 pub enum Beginning {
     /// The lines of text, if the session has any.
     LinesOnly,
-    /// A copy of the settled marks and proposals.
+    /// A copy of the settled marks and proposals, with the doubts about them.
     Everything,
 }
 
@@ -70,6 +70,9 @@ pub(super) fn create(
     let own = session_folder.join(ANNOTATORS_FOLDER).join(storage::safe_file_name(&name.to_lowercase()));
     storage::create_folder(&own, |draft| {
         ANNOTATOR.write(&draft.join(ANNOTATOR_FILE), &AnnotatorFile { name: name.clone() })?;
+        if beginning == Beginning::Everything {
+            Review::read(session_folder).write(draft)?;
+        }
         folder::write_segments(draft, segments)
     })?;
     Ok((name, own))

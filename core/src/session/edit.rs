@@ -20,7 +20,7 @@ pub enum Edit {
         remove: Vec<u64>,
         put: Vec<Segment>,
     },
-    /// Takes the place of earlier proposals, and leaves out any that would cover a person's mark.
+    /// Takes the place of the letters proposed earlier, and leaves out any that would cover a person's mark.
     Propose(Vec<Segment>),
     SetSpans(Vec<(u64, Span)>),
     Split {
@@ -91,7 +91,7 @@ impl Edit {
                 }
             }
             Self::Propose(proposals) => {
-                segments.retain(|segment| segment.status != Status::Proposed);
+                segments.retain(|segment| segment.status != Status::Proposed || segment.tier != Tier::Letter);
                 let free = Self::unclaimed(proposals, &segments).into_iter();
                 segments.extend(free.filter_map(|proposal| {
                     Some(Segment {

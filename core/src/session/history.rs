@@ -90,6 +90,8 @@ pub(super) struct History {
     pub steps: Vec<Step>,
     /// How many of the steps are in the file. Opening writes nothing.
     written: usize,
+    /// Of the file, as far as its lines are whole.
+    length: u64,
     /// What Undo and Redo would act on, the next last.
     pub done: Vec<Range<usize>>,
     pub undone: Vec<Range<usize>>,
@@ -100,8 +102,14 @@ impl History {
     /// The history in `folder`, brought up to the `segments` that are there now. A damaged line costs only its step.
     pub(super) fn open(folder: &Path, segments: &[Segment]) -> Result<Self> {
         let path = folder.join(HISTORY_FILE);
-        let bytes = if path.exists() { storage::read_bytes(&path)? } else { Vec::new() };
-        let (mut history, mut state) = (Self { path, ..Self::default() }, State::new());
+        let mut bytes = if path.exists() { storage::read_bytes(&path)? } else { Vec::new() };
+        // A last line that a crash cut short was never carried out.
+        let last_line = bytes.iter().rposition(|&byte| byte == b'\n').unwrap_or(0);
+        if serde_json::from_slice::<IgnoredAny>(&bytes[last_line..]).is_err() {
+            bytes.truncate(last_line);
+        }
+        let (mut history, mut state) =
+            (Self { path, length: bytes.len() as u64, ..Self::default() }, State::new());
         for line in String::from_utf8_lossy(&bytes).lines().filter(|line| !line.is_empty()) {
             let is_sound = |step: &Step| step.put.iter().all(|segment| segment.span.is_valid());
             match serde_json::from_str::<Step>(line).ok().filter(is_sound) {
@@ -154,23 +162,25 @@ impl History {
         // Windows cannot shorten a file that is open for appending only.
         let file = File::options().create(true).truncate(false).write(true).open(&self.path);
         let mut file = file.during("write", &self.path)?;
-        let length = file.seek(io::SeekFrom::End(0)).during("write", &self.path)?;
+        // If it has been deleted or shortened meanwhile, it is written anew.
+        let is_intact = file.metadata().during("write", &self.path)?.len() >= self.length;
+        let (length, written) = if is_intact { (self.length, self.written) } else { (0, 0) };
         let mut append = || {
             let mut lines = Vec::new();
             if length == 0 {
                 serde_json::to_writer(&mut lines, &HISTORY.document(&serde_json::Map::new()))?;
             }
-            for step in self.steps[self.written..].iter().chain([&step]) {
-                // First, so that a line which a crash cut short does not take the next with it.
+            for step in self.steps[written..].iter().chain([&step]) {
                 lines.push(b'\n');
                 serde_json::to_writer(&mut lines, step)?;
             }
-            file.write_all(&lines).and_then(|()| storage::sync_file(&file))
+            file.set_len(length)?;
+            file.seek(io::SeekFrom::Start(length))?;
+            file.write_all(&lines)?;
+            storage::sync_file(&file).map(|()| length + lines.len() as u64)
         };
-        append()
-            .during("write", &self.path)
-            .and_then(|()| save())
-            .inspect_err(|_| drop(file.set_len(length)))?;
+        let saved = append().during("write", &self.path).and_then(|longer| save().map(|()| longer));
+        self.length = saved.inspect_err(|_| drop(file.set_len(length)))?;
         self.push(step);
         self.written = self.steps.len();
         Ok(())
