@@ -13,8 +13,6 @@ pub(crate) struct Preferences {
     pub armband: Option<String>,
     /// The name that edits are signed with, in place of the system's user.
     pub annotator: Option<String>,
-    /// A session opens with that annotator's own marks, if it has any.
-    pub works_alone: bool,
     pub raw_emg: bool,
     /// `None` follows the system.
     pub dark: Option<bool>,

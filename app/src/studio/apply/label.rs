@@ -87,17 +87,17 @@ impl Studio {
         if !path.exists() {
             self.shelf.refresh();
         }
-        let (annotator, works_alone) = (self.preferences.annotator.clone(), self.preferences.works_alone);
+        // Someone who is annotating goes on in the next session. A new window may be a colleague's, and shows nobody's marks.
+        let working =
+            self.label.as_ref().filter(|_| selection.is_empty()).and_then(|label| label.editor.annotator());
+        let (working, author) = (working.map(String::from), self.preferences.annotator.clone());
         self.jobs.start("Opening", move |_| {
             let mut editor = Editor::open(&path)?;
-            if let Some(name) = &annotator {
-                editor.sign_as(name);
-                if works_alone
-                    && selection.is_empty()
-                    && annotators(&path).iter().any(|own| is_same_annotator(own, name))
-                {
-                    editor.work_as(name, Beginning::LinesOnly)?;
-                }
+            author.into_iter().for_each(|name| editor.sign_as(&name));
+            if let Some(name) =
+                working.filter(|name| annotators(&path).iter().any(|own| is_same_annotator(own, name)))
+            {
+                editor.work_as(&name, Beginning::LinesOnly)?;
             }
             let mut label = LabelStep::new(editor);
             label.select_and_reveal(selection);
@@ -112,6 +112,16 @@ impl Studio {
 
     pub(super) fn take_opened(&mut self, label: LabelStep) {
         let path = label.editor.folder().to_owned();
+        let was_own = self.label.as_ref().is_some_and(|last| last.editor.annotator().is_some());
+        if (was_own || label.has_annotators)
+            && label.editor.annotator().is_none()
+            && label.selected().next().is_none()
+        {
+            self.message = Some(
+                Message::note("These are the settled marks, not an annotator's own")
+                    .offering(Label::ChooseAnnotator),
+            );
+        }
         self.label = Some(label);
         match self.shelf.owner_of(&path).map(|entry| entry.subject.pseudonym.clone()) {
             Some(pseudonym) => self.select_subject(pseudonym),

@@ -2,6 +2,7 @@ use std::path::{Path, PathBuf};
 
 use eframe::egui::Ui;
 use inkband_core::ExportFormat;
+use inkband_core::session::annotators;
 
 use super::PathKind;
 use crate::studio::action::need;
@@ -21,6 +22,7 @@ const FORMATS: [(ExportFormat, &str); 8] = [
 
 pub(in crate::studio) struct ExportForm {
     sessions: Vec<PathBuf>,
+    has_annotators: bool,
     format: ExportFormat,
     pub(super) folder: String,
 }
@@ -33,6 +35,7 @@ impl ExportForm {
             |path| vec![path.to_owned()],
         );
         Self {
+            has_annotators: shelf.sessions().any(|summary| !annotators(&summary.path).is_empty()),
             sessions,
             format: ExportFormat::Csv,
             folder: shelf.library.root().join("exports").display().to_string(),
@@ -47,6 +50,9 @@ impl ExportForm {
                 self.sessions.retain(|path| *path != summary.path);
                 self.sessions.extend(is_ticked.then(|| summary.path.clone()));
             }
+        }
+        if self.has_annotators {
+            widgets::hint(ui, "The settled marks are written, not an annotator's own.");
         }
         widgets::section(ui, "Format");
         ui.columns(2, |columns| {

@@ -40,7 +40,7 @@ pub(super) fn show(ui: &mut Ui, step: &mut Step, scene: &mut Scene) {
         other_keys(*step).iter().map(|&(keys, what)| (keys.to_owned(), what)).chain(named).collect();
     ui.columns(3, |columns| {
         for (index, (ui, rows)) in columns.iter_mut().zip(rows.chunks(rows.len().div_ceil(3))).enumerate() {
-            Grid::new(index).striped(true).min_row_height(16.0).spacing([8.0, 3.0]).show(ui, |ui| {
+            Grid::new(index).striped(true).min_row_height(16.0).spacing([6.0, 1.0]).show(ui, |ui| {
                 for (keys, what) in rows {
                     ui.weak(keys);
                     ui.label(*what);

@@ -1,6 +1,6 @@
 //! The list of steps, and looking at an earlier state.
 
-use eframe::egui::{Align2, Label, RichText, Ui};
+use eframe::egui::{Align2, Label, Panel, RichText, Ui};
 use inkband_core::session::Step;
 
 use super::LabelStep;
@@ -48,19 +48,18 @@ impl LabelStep {
         self.start_afresh();
     }
 
-    pub(super) fn show_preview_bar(&self, ui: &mut Ui, number: usize, scene: &mut Scene) {
+    pub(super) fn show_preview_bar(&self, ui: &mut Ui, scene: &mut Scene) {
+        let Some(number) = self.editor.previewed() else { return };
         let about = format!("An earlier state. {}", describe(number, &self.editor.history()[number]));
-        widgets::bar(
-            ui,
-            scene,
-            |ui, _| {
-                drop(ui.add(Label::new(RichText::new(about).color(ui.visuals().warn_fg_color)).truncate()))
-            },
-            |ui, scene| {
-                scene.button(ui, LeavePreview);
-                scene.primary(ui, Restore);
-            },
-        );
+        let about = Label::new(RichText::new(about).color(ui.visuals().warn_fg_color)).truncate();
+        let buttons = |ui: &mut Ui, scene: &mut Scene| {
+            scene.button(ui, LeavePreview);
+            scene.primary(ui, Restore);
+        };
+        Panel::top("earlier state").show(ui, |ui| {
+            ui.spacing_mut().interact_size.y = 30.0;
+            widgets::bar(ui, scene, |ui, _| drop(ui.add(about)), buttons)
+        });
     }
 }
 

@@ -238,7 +238,7 @@ impl LabelStep {
         });
         let (all, selected) = (count(self.segments().len(), "segment"), self.selection.len());
         ui.weak(match self.list.show {
-            Show::ToReview => format!("{} to review of {all}, {selected} selected", self.list.waiting.len()),
+            Show::ToReview => format!("{} to review, {selected} selected", self.list.waiting.len()),
             _ => format!("{} of {all}, {selected} selected", self.list.rows.len()),
         });
     }

@@ -62,7 +62,7 @@ pub(super) struct LabelStep {
     /// Present while two sets of marks are being settled.
     comparing: Option<comparing::Comparing>,
     /// Whether anyone has marks of their own here.
-    has_annotators: bool,
+    pub has_annotators: bool,
     /// The one that is listed, selected from and marked in.
     pub tier: Tier,
     /// All that have a row.
@@ -138,15 +138,14 @@ impl LabelStep {
             ui.ctx().request_repaint();
         }
         Panel::top("label tools").show(ui, |ui| self.show_toolbar(ui, scene));
-        if let Some(step) = self.editor.previewed() {
-            Panel::top("earlier state").show(ui, |ui| self.show_preview_bar(ui, step, scene));
-        }
         let wanted_field = self.wanted_field;
         if self.is_in_gallery() {
+            self.show_preview_bar(ui, scene);
             CentralPanel::default().show(ui, |ui| self.show_gallery(ui, scene));
         } else {
             let panel = Panel::right("segments").default_size(272.0).size_range(256.0..=420.0);
             panel.show(ui, |ui| self.show_side(ui, scene));
+            self.show_preview_bar(ui, scene);
             Panel::bottom("times").show_separator_line(false).show(ui, |ui| self.show_numbers(ui, scene));
             CentralPanel::default().show(ui, |ui| {
                 if self.is_in_table { self.show_list(ui, scene) } else { self.show_timeline(ui, scene) }

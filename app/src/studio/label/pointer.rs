@@ -143,6 +143,7 @@ impl LabelStep {
                 Some(id) => self.click_segment(id, modifiers),
                 None => self.select(Vec::new()),
             }
+            self.relist();
             if response.double_clicked() && !self.selection.is_empty() {
                 self.wanted_field = Some(Field::Label);
             }

@@ -25,14 +25,15 @@ impl LabelStep {
             segment.span = span;
             Some(segment)
         };
-        if spans.len() > 2 {
-            return edit;
-        }
-        Edit::Put {
-            name: edit.name(session.all_segments()),
-            remove: Vec::new(),
-            put: spans.iter().filter_map(placed).collect(),
-        }
+        let put = Vec::from_iter(spans.iter().take(2).filter_map(placed));
+        let name = match &put[..] {
+            _ if spans.len() > 2 => return edit,
+            [left, right] if left.span.end_s == right.span.start_s => {
+                format!("move {} | {}", left.label, right.label)
+            }
+            _ => edit.name(session.all_segments()),
+        };
+        Edit::Put { name, remove: Vec::new(), put }
     }
 
     /// The lines that `edit` retypes, and those with proposals in which it moves an edge by hand.

@@ -24,15 +24,11 @@ impl LabelStep {
         let rows = self.rows(response.rect);
         let mut axis = TimeAxis::inside(response.rect, self.view);
         axis.area.min.y = rows.last().map_or(axis.area.top(), |(_, rect)| rect.bottom() + 2.0);
-        self.zoom_and_pan(
-            ui,
-            &response,
-            TimeAxis { area: axis.area.with_max_x(axis.area.right() - VALUES_WIDTH), ..axis },
-        );
+        self.zoom_and_pan(ui, &response, without_values(axis));
         self.plots.follow(self.editor.session(), self.view);
         let lanes = self.plots.lanes.clone();
         let stack = Stack::scrolled(ui, &mut axis.area, &lanes, LEAST_LANE_PX, &mut self.scroll_px);
-        (axis.area.max.x, axis.view) = (axis.area.right() - VALUES_WIDTH, self.view);
+        let axis = without_values(TimeAxis { view: self.view, ..axis });
         let gesture = self.point_at_names(ui, axis, &stack);
         self.point(ui, &response, axis, &rows, scene);
         response.context_menu(|ui| self.context_menu(ui, scene));
@@ -52,6 +48,9 @@ impl LabelStep {
             }
             (Some(_), _) if !self.is_playing => {
                 "Go to the end with F10 (activity), F12 (pen) or the arrows. Then type the label, or press Space."
+            }
+            (_, 0) if self.comparing.is_some() => {
+                "Ctrl+Shift+1, 2 or 3 settles it and goes on; F8 skips it. The settled marks can be edited as usual."
             }
             (_, 0) => {
                 "Drag to mark, or press Insert for the next letter. Scroll to zoom. The right button pans, or opens a menu."
@@ -153,6 +152,14 @@ impl LabelStep {
         }
         let selected = marks.iter().filter(|(segment, _)| self.selection.contains(&segment.id));
         tiers::outline(ui, painter, axis, selected.map(|(_, span)| *span));
+    }
+}
+
+/// However narrow the window is, some width is left.
+fn without_values(axis: TimeAxis) -> TimeAxis {
+    TimeAxis {
+        area: axis.area.with_max_x((axis.area.right() - VALUES_WIDTH).max(axis.area.left() + 8.0)),
+        ..axis
     }
 }
 

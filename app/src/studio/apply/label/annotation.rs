@@ -22,8 +22,7 @@ impl Studio {
             Some(beginning) => label.work_as(name, beginning)?,
             None => label.work_on_settled(),
         }
-        (self.preferences.annotator, self.preferences.works_alone) =
-            (Some(name.to_owned()), beginning.is_some());
+        self.preferences.annotator = Some(name.to_owned());
         self.save_preferences();
         Ok(())
     }
