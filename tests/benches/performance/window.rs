@@ -1,7 +1,7 @@
 use eframe::App;
 use eframe::egui::{ClippedPrimitive, Context, Event, Key, Modifiers, Pos2, RawInput, Rect};
 use inkband::studio::{Launch, Studio};
-use inkband_core::{Session, Simulation};
+use inkband_core::{Origin, Segment, Session, Simulation, Span, Tier};
 use inkband_tests::program::Sandbox;
 use inkband_tests::timing::{once_ms, quantile};
 
@@ -10,6 +10,21 @@ use super::{Row, row};
 /// With a word's pause after every third letter, an hour holds a little over 2,000 of them.
 pub(crate) fn minutes_of_writing(minutes: usize) -> Session {
     Simulation::new(1).text(&"abc ".repeat(minutes * 23 / 2)).unwrap()
+}
+
+/// With words of three letters, lines of four words, and a user's own tier with a comment every 30 letters.
+fn with_all_tiers(session: &Session) -> Session {
+    let mut segments = session.segments().to_vec();
+    for (tier, letters) in [(Tier::Word, 3), (Tier::Line, 12), (Tier::named("artefacts").unwrap(), 30)] {
+        segments.extend(session.segments().chunks(letters).map(|run| {
+            let span = run.iter().map(|letter| letter.span).reduce(Span::joined).unwrap();
+            let mut segment = Segment::new(span, "abc ".repeat(letters / 3).trim_end(), Origin::Edit);
+            (segment.tier, segment.comment) =
+                (tier, if tier.is_own() { "loose band" } else { "" }.to_owned());
+            segment
+        }));
+    }
+    session.with_segments(segments)
 }
 
 /// The Label step, without a screen.
@@ -76,12 +91,16 @@ fn slowest_ms(mut editors: [Editor; 2]) -> [f64; 2] {
 }
 
 pub(crate) fn frames() -> Vec<Row> {
-    let hour = minutes_of_writing(60);
-    let [minute_ms, hour_ms] = slowest_ms([&minutes_of_writing(1), &hour].map(Editor::open));
+    let [minute, hour] = [1, 60].map(|minutes| with_all_tiers(&minutes_of_writing(minutes)));
+    let [minute_ms, hour_ms] = slowest_ms([&minute, &hour].map(Editor::open));
     vec![
         row("One minute", format!("{minute_ms:.2} ms"), ""),
         row(
-            format!("{:.0} minutes with {} segments", hour.duration_s() / 60.0, hour.segments().len()),
+            format!(
+                "{:.0} minutes with {} segments in four tiers",
+                hour.duration_s() / 60.0,
+                hour.all_segments().len()
+            ),
             format!("{hour_ms:.2} ms"),
             "4 ms",
         ),

@@ -116,17 +116,30 @@ fn damaged_plans_word_lists_and_labels() {
     );
     let words = sandbox.write("words.txt", "one\ntwo\n");
     assert!(refusals(std::slice::from_ref(&words), 100, || WordList::open(&words).is_ok()) > 0);
-    let labels = sandbox.write("labels.csv", "start,end,label\n0.5,1,a\n2,3,b\n");
-    assert!(
-        refusals(std::slice::from_ref(&labels), 200, || exchange::read_labels(
-            std::slice::from_ref(&labels),
-            &ImportOptions::default(),
-            &VideoSync::default(),
-            &session
-        )
-        .is_ok_and(|labels| labels.new.is_ok()))
-            > 0
-    );
+    let table = sandbox.write("labels.csv", "start,end,label\n0.5,1,a\n2,3,b\n");
+    let exported =
+        [(ExportFormat::TextGrid, "TextGrid"), (ExportFormat::Elan, "eaf")].map(|(format, extension)| {
+            inkband_core::export(
+                std::slice::from_ref(&session),
+                format,
+                sandbox.path(extension),
+                &Progress::default(),
+            )
+            .unwrap();
+            std::fs::read_dir(sandbox.path(extension)).unwrap().next().unwrap().unwrap().path()
+        });
+    for labels in exported.into_iter().chain([table]) {
+        assert!(
+            refusals(std::slice::from_ref(&labels), 200, || exchange::read_labels(
+                std::slice::from_ref(&labels),
+                &ImportOptions::default(),
+                &VideoSync::default(),
+                &session
+            )
+            .is_ok_and(|labels| labels.new.is_ok()))
+                > 0
+        );
+    }
 }
 
 #[test]

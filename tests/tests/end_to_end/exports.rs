@@ -1,5 +1,7 @@
 //! Exports, read back by Inkband and by other people's programs.
 
+mod editors;
+
 use inkband_core::{Segment, Session, Status};
 use inkband_tests::program::Sandbox;
 

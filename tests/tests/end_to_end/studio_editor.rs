@@ -1,13 +1,41 @@
 //! The Label step, by pointer and by keyboard alone.
 
+mod annotators;
+mod history;
+mod speed;
+mod tiers;
+
 use eframe::egui::{Event, ImeEvent, Key, Modifiers, vec2};
-use inkband_core::{Simulation, Status};
+use inkband_core::{Session, Simulation, Status};
 use inkband_tests::figures::only;
 use inkband_tests::program::Sandbox;
 use inkband_tests::window::Window;
 
 fn labels(sandbox: &Sandbox) -> String {
     sandbox.session("s").examples().map(|segment| segment.label.as_str()).collect()
+}
+
+/// With `session` saved as `s`.
+fn opened(session: &Session) -> (Sandbox, Window) {
+    let sandbox = Sandbox::default();
+    session.save_as(sandbox.path("s")).unwrap();
+    let mut window = Window::open(&sandbox, Some("s"), 1.0);
+    window.find("Timeline");
+    (sandbox, window)
+}
+
+#[track_caller]
+fn enter(window: &mut Window, field: &str, text: &str) {
+    window.fill(field, text);
+    window.key(Key::Enter);
+}
+
+/// Clicks the first control whose name starts so.
+#[track_caller]
+fn click_starting(window: &mut Window, start: &str) {
+    window.expect(start);
+    let name = window.names().into_iter().find(|name| name.starts_with(start)).unwrap();
+    window.click(&name);
 }
 
 #[test]
