@@ -25,7 +25,8 @@ impl Entry<'_> {
         let mut text = draft.unwrap_or_else(|| self.value.clone());
         let field = TextEdit::singleline(&mut text).id(id).hint_text(self.hint).desired_width(self.width);
         let field = add_if_ready(ui, self.readiness, field).accessible_name(self.name);
-        if self.wanted.is_some() {
+        let is_tabbed_to = field.gained_focus() && ui.input(|input| input.key_pressed(Key::Tab));
+        if self.wanted.is_some() || is_tabbed_to {
             focus(&field, typed.is_none());
         }
         let [is_entered, is_escaped] =
@@ -33,7 +34,7 @@ impl Entry<'_> {
         if field.lost_focus() {
             return (is_entered || (text != self.value && !is_escaped)).then(|| text.trim().to_owned());
         }
-        if ui.memory(|memory| memory.has_focus(id)) {
+        if text != self.value && ui.memory(|memory| memory.has_focus(id)) {
             ui.data_mut(|data| data.insert_temp(id, text));
         }
         None

@@ -27,6 +27,9 @@ impl LabelStep {
             ui.spacing_mut().item_spacing.x = 5.0;
             let mut time =
                 |title: &str, name: &str, value_s: Option<f64>, is_ready: bool, wanted: Option<String>| {
+                    if ui.available_size_before_wrap().x < FIELD_WIDTH + 80.0 {
+                        ui.end_row();
+                    }
                     ui.label(title);
                     let value = value_s.map(|value_s| format!("{value_s:.3}")).unwrap_or_default();
                     let readiness = need(is_ready, "Select one segment first");

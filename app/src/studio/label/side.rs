@@ -1,6 +1,6 @@
 //! The panel beside the plots: the selection, above the segments, the labels or the history.
 
-use eframe::egui::{Align2, Button, Key, Sense, Ui, vec2};
+use eframe::egui::{Align2, Button, Key, Sense, TextWrapMode, Ui, vec2};
 use inkband_core::session::{Edit, PEN};
 use inkband_core::{Segment, Status, Tier};
 
@@ -188,6 +188,7 @@ impl LabelStep {
 
     /// What applies to the selection, or without one, at the cursor.
     pub(super) fn context_menu(&self, ui: &mut Ui, scene: &mut Scene) {
+        ui.style_mut().wrap_mode = Some(TextWrapMode::Extend);
         let is_waiting =
             self.selected().any(|s| s.status != Status::Accepted || self.list.waiting.contains(&s.id));
         let is_cut = self.selected().any(|segment| segment.span.contains(self.cursor_s));

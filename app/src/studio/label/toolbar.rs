@@ -71,6 +71,7 @@ pub(in crate::studio) fn menus(ui: &mut Ui, label: &LabelStep, scene: &mut Scene
 
 impl LabelStep {
     pub(super) fn show_toolbar(&self, ui: &mut Ui, scene: &mut Scene) {
+        let is_narrow = ui.available_width() < 1000.0;
         let views = |ui: &mut Ui, scene: &mut Scene| {
             let shown = if self.is_in_gallery() {
                 ShowGallery
@@ -83,9 +84,12 @@ impl LabelStep {
                 [(ShowTimeline, Icon::Signal), (ShowTable, Icon::Table), (ShowGallery, Icon::Gallery)]
             {
                 let (name, is_shown) = (crate::studio::Action::from(action).label(), action == shown);
-                scene
-                    .add(ui, action, Button::selectable(is_shown, (icon.atom(), name)))
-                    .accessible_name(format!("Show the {}", name.to_lowercase()));
+                let button = if is_narrow && !is_shown {
+                    icon.button()
+                } else {
+                    Button::selectable(is_shown, (icon.atom(), name))
+                };
+                scene.add(ui, action, button).accessible_name(format!("Show the {}", name.to_lowercase()));
             }
             ui.separator();
             for (action, icon, name) in
@@ -123,6 +127,10 @@ impl LabelStep {
                     text
                 },
             );
+            // These are in the menu too.
+            if is_narrow {
+                return;
+            }
             scene.add(ui, FindSimilar, Button::new((Icon::Search.atom(), "Find more like these")));
             if self.list.has_examples {
                 scene.add(ui, Review, quiet("Review"));
@@ -139,6 +147,7 @@ impl LabelStep {
 
     /// The session's name, and the tools of the plot below.
     pub(super) fn show_heading(&mut self, ui: &mut Ui, scene: &mut Scene) {
+        let has_gain = ui.available_width() > 600.0;
         let facts = |ui: &mut Ui, (step, _): &mut (&mut Self, &mut Scene)| {
             let session = step.editor.session();
             let (name, length, gaps) =
@@ -152,10 +161,13 @@ impl LabelStep {
             step.show_channel_list(ui, scene);
             step.show_filters(ui);
             scene.toggle(ui, Envelope, step.plots.shows_envelope());
-            for (action, icon) in [(FitToView, Icon::Fit), (MoreGain, Icon::Add), (LessGain, Icon::Less)] {
-                scene.tool(ui, action, icon);
+            if has_gain {
+                for (action, icon) in [(FitToView, Icon::Fit), (MoreGain, Icon::Add), (LessGain, Icon::Less)]
+                {
+                    scene.tool(ui, action, icon);
+                }
+                ui.weak("Gain");
             }
-            ui.weak("Gain");
             ui.separator();
             ui.spacing_mut().combo_width = 50.0;
             let speeds = [0.25, 0.5, 1.0, 2.0, 4.0].map(|speed| (speed, format!("{speed} ×")));

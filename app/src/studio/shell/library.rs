@@ -82,10 +82,11 @@ fn subject(ui: &mut Ui, entry: &SubjectEntry, open: Option<&Path>, scene: &mut S
 fn session(ui: &mut Ui, summary: &Summary, open: Option<&Path>, indent: f32, scene: &mut Scene) {
     let length = if summary.finished { clock(summary.duration_s) } else { "Unfinished".to_owned() };
     let origin = if summary.metadata.simulated { "Simulated, " } else { "" };
-    let waiting =
-        if summary.to_review > 0 { format!("{} to review, ", summary.to_review) } else { String::new() };
-    let details =
-        &format!("{origin}{length}, {waiting}{}", crate::phrases::labelled(summary.examples, summary.lines));
+    let details = &match summary.to_review {
+        0 => format!("{origin}{length}, {}", crate::phrases::labelled(summary.examples, summary.lines)),
+        waiting if summary.metadata.simulated && summary.finished => format!("{origin}{waiting} to review"),
+        waiting => format!("{origin}{length}, {waiting} to review"),
+    };
     let is_selected = open == Some(&summary.path);
     let row = Row { icon: Icon::Signal, name: &summary.name, details, is_selected, indent }.show(ui);
     let row =

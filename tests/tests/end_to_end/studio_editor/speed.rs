@@ -163,9 +163,7 @@ fn the_review_and_the_library_count_the_same_even_after_a_restart() {
     let agree = |window: &mut Window| {
         let waiting = Summary::read(&sandbox.path("s")).unwrap().to_review;
         window.expect(&format!("{waiting} to review, 1 selected"));
-        assert!(
-            window.names().iter().any(|name| name.contains(&format!(", {waiting} to review, 15 labelled")))
-        );
+        assert!(window.names().iter().any(|name| *name == format!("Simulated, {waiting} to review")));
         waiting
     };
     window.click("Review");
