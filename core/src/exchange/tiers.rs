@@ -7,6 +7,8 @@ use crate::session::{Origin, Segment, Session, Span, Status, Tier};
 use crate::storage::file_name;
 
 const OWN_TIERS_ENDING: &str = ".tiers.txt";
+/// Joined letters overlap by up to a millisecond where the clock is uneven. That is cut off, and is no reason for a row.
+const SLIGHT_S: f64 = 1.001e-3;
 const UNLABELLED: &str = "unlabelled";
 const COMMENTS: &str = "comments";
 
@@ -74,10 +76,16 @@ impl Row {
             let mut kinds = BTreeMap::from([(Vec::new(), vec![Vec::<(Span, String)>::new()])]);
             let mut place = |notes: Vec<&'static str>, span: Span, text: &str| {
                 let rows = kinds.entry(notes).or_default();
-                let is_free =
-                    |row: &Vec<(Span, String)>| row.last().is_none_or(|(last, _)| last.end_s <= span.start_s);
+                let is_free = |row: &Vec<(Span, String)>| {
+                    row.last().is_none_or(|(last, _)| {
+                        last.start_s < span.start_s && last.end_s - span.start_s < SLIGHT_S
+                    })
+                };
                 let free = rows.iter().position(is_free).unwrap_or(rows.len());
                 rows.resize_with(rows.len().max(free + 1), Vec::new);
+                if let Some((last, _)) = rows[free].last_mut() {
+                    last.end_s = last.end_s.min(span.start_s);
+                }
                 rows[free].push((span, text.to_owned()));
             };
             for segment in session.tier(tier) {

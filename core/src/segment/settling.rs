@@ -4,6 +4,7 @@
 //! alone, and follows Undo. A mark that is turned down is kept as an excluded one.
 
 use super::matching::matches;
+use super::transcript::clear_of;
 use super::{Comparison, Pair};
 use crate::session::{Edit, Origin, Segment, Session, Span, Status};
 
@@ -50,14 +51,20 @@ impl Comparison {
         decisions
     }
 
-    /// Decides one pair, in place of any earlier decision and of the undecided marks that are there.
+    /// Decides one pair, in place of any earlier decision and of the undecided marks that are there. Its
+    /// neighbours give way.
     pub fn settle(&self, settled: &Session, pair: usize, verdict: Verdict) -> Edit {
         let own = &self.pairs[pair];
         let earlier = self.decisions(settled)[pair].map(|segment| segment.id);
         let mut remove = self.undecided(settled, |span| span.clashes_with(own.span()));
         remove.extend(earlier);
         let name = format!("settle the marks at {:.2} s", own.span().start_s);
-        let put = Vec::from_iter(own.decided(verdict));
+        let mut put = Vec::from_iter(own.decided(verdict));
+        if let Some(span) = put.first().filter(|new| new.status == Status::Accepted).map(|new| new.span) {
+            let neighbours =
+                self.accepted(settled).filter(|old| grazes(old.span, span) && !remove.contains(&old.id));
+            put.extend(neighbours.map(|old| Segment { span: clear_of(old.span, span), ..old.clone() }));
+        }
         Edit::Put { name, remove: if put.is_empty() { Vec::new() } else { remove }, put }
     }
 
@@ -69,7 +76,12 @@ impl Comparison {
         let put = Vec::from_iter(agreed.filter_map(|pair| {
             let is_unchecked = pair.0.iter().flatten().all(|segment| segment.status == Status::Proposed);
             let status = if is_unchecked { Status::Proposed } else { Status::Accepted };
-            Some(Segment { status, ..pair.decided(Verdict::Halfway)? })
+            let new = pair.decided(Verdict::Halfway)?;
+            let neighbours = self
+                .accepted(settled)
+                .filter(|old| old.origin == Origin::Settled && grazes(old.span, new.span));
+            let span = neighbours.fold(new.span, |span, old| clear_of(span, old.span));
+            Some(Segment { status, span, ..new })
         }));
         let extents =
             [0, 1].map(|side| self.side(side).map(|s| s.span).reduce(Span::joined).unwrap_or_default());
@@ -83,6 +95,10 @@ impl Comparison {
         Edit::Put { name: "settle what is agreed".to_owned(), remove, put }
     }
 
+    fn accepted<'a>(&self, settled: &'a Session) -> impl Iterator<Item = &'a Segment> {
+        settled.tier(self.tier).iter().filter(|segment| segment.status == Status::Accepted)
+    }
+
     fn undecided(&self, settled: &Session, is_meant: impl Fn(Span) -> bool) -> Vec<u64> {
         let old = settled
             .tier(self.tier)
@@ -90,4 +106,9 @@ impl Comparison {
             .filter(|s| s.origin != Origin::Settled && s.status != Status::Excluded);
         old.filter(|segment| is_meant(segment.span)).map(|segment| segment.id).collect()
     }
+}
+
+/// Neighbours that are taken from different sets overlap by as much as those differ.
+fn grazes(a: Span, b: Span) -> bool {
+    a.overlap_s(b) > 0.0 && !a.clashes_with(b)
 }

@@ -264,7 +264,7 @@ fn add_line(found: &mut Proposals, sheet: &Sheet, index: usize, alignment: &Alig
 }
 
 /// Without the end or the start that lies in `mark`.
-fn clear_of(span: Span, mark: Span) -> Span {
+pub(super) fn clear_of(span: Span, mark: Span) -> Span {
     match (mark.contains(span.start_s), mark.contains(span.end_s)) {
         (true, false) => Span::new(mark.end_s, span.end_s),
         (false, true) => Span::new(span.start_s, mark.start_s),

@@ -8,7 +8,7 @@ use crate::text::harmless;
 
 /// In the long text form. An interval tier has no holes, so pauses are intervals without text.
 pub(super) fn text_grid(session: &Session) -> String {
-    // To the nanosecond, so that marks which touch but for rounding share a row.
+    // To the nanosecond, so that rounding leaves no slivers between marks that touch.
     let rows = Row::all_of(session, |span| on_grid(span, 1e9));
     let ends_s = rows.iter().filter_map(|row| row.texts.last()).map(|(span, _)| span.end_s);
     let end_s = ends_s.fold(session.duration_s(), f64::max);

@@ -134,3 +134,16 @@ fn praatio_and_pympi_read_the_same_and_what_they_save_comes_back() {
         assert_same(&sandbox.session(&format!("bare-{format}")), &sandbox.session("s"), 5.1e-4);
     }
 }
+
+#[test]
+fn letters_that_overlap_by_a_hair_share_their_tier() {
+    let sandbox = Sandbox::default();
+    let marks = [(1.0, 1.5006), (1.5004, 2.0)]
+        .map(|(from_s, to_s)| Segment::new(Span::new(from_s, to_s), "a", Origin::Edit));
+    Simulation::new(1).text("ab").unwrap().with_segments(marks.into()).save_as(sandbox.path("s")).unwrap();
+    for (format, file) in FILES {
+        sandbox.json(&format!("export s --format {format} --out {format}"));
+        assert!(!std::fs::read_to_string(sandbox.path(format).join(file)).unwrap().contains("letters (2)"));
+        assert_eq!(sandbox.json(&format!("import {format}/{file} --onto s --preview"))["new_segments"], 0);
+    }
+}

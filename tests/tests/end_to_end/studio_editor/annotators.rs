@@ -1,7 +1,9 @@
 //! Two annotators, from the text to the settled marks.
 
 use eframe::egui::{Key, Modifiers};
-use inkband_core::{Simulation, Status};
+use inkband_core::segment::{Comparison, Verdict};
+use inkband_core::session::Editor;
+use inkband_core::{Origin, Segment, Simulation, Span, Status, Tier};
 use inkband_tests::program::Sandbox;
 use inkband_tests::window::Window;
 
@@ -114,4 +116,35 @@ fn automatic_cuts_are_checked_against_a_persons_and_other_recordings_are_refused
     sandbox.fails("compare s1 aligner", "a second annotator");
     sandbox.fails("compare s1 aligner Cy", "choose among: settled, aligner");
     sandbox.fails("compare s1 s1 --tier artefacts", "neither has any marks");
+}
+
+#[test]
+fn joined_letters_do_not_overlap_whichever_is_settled_first() {
+    let written = Simulation::new(1).text("ab").unwrap();
+    let [ann, bob] = [(1.5, "a"), (1.54, "o")].map(|(edge_s, first)| {
+        let marks = [(1.0, edge_s, first), (edge_s, 2.0, "b")];
+        written.with_segments(
+            marks
+                .map(|(from_s, to_s, label)| Segment::new(Span::new(from_s, to_s), label, Origin::Edit))
+                .into(),
+        )
+    });
+    let comparison = Comparison::of([&ann, &bob], Tier::Letter).unwrap();
+    for order in [[true, false], [false, true]] {
+        let sandbox = Sandbox::default();
+        ann.save_as(sandbox.path("s")).unwrap();
+        let mut editor = Editor::open(&sandbox.path("s")).unwrap();
+        for is_agreed in order {
+            let edit = match is_agreed {
+                true => comparison.settle_agreed(editor.settled(), 0.05),
+                false => comparison.settle(editor.settled(), 0, Verdict::Side(1)),
+            };
+            editor.apply(edit).unwrap();
+        }
+        let spans = Vec::from_iter(editor.settled().segments().iter().map(|segment| segment.span));
+        assert_eq!(
+            (labels(&sandbox), spans),
+            ("ob".into(), vec![Span::new(1.0, 1.54), Span::new(1.54, 2.0)])
+        );
+    }
 }
