@@ -38,8 +38,8 @@ impl LabelStep {
         });
         if let Some(number) = clicked {
             self.preview(Some(number));
-            let touched = if number == 0 { Vec::new() } else { self.editor.history()[number].touched() };
-            self.select_and_reveal(touched);
+            // Outlines round everything that a large step touched would hide it.
+            self.select_and_reveal(self.editor.history()[number].touched().into_iter().take(1).collect());
         }
     }
 
