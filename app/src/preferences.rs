@@ -11,6 +11,8 @@ pub(crate) struct Preferences {
     pub subject: Option<String>,
     /// As `--source` takes it.
     pub armband: Option<String>,
+    /// The name that edits are signed with, in place of the system's user.
+    pub annotator: Option<String>,
     pub raw_emg: bool,
     /// `None` follows the system.
     pub dark: Option<bool>,

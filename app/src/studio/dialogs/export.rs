@@ -2,16 +2,19 @@ use std::path::{Path, PathBuf};
 
 use eframe::egui::Ui;
 use inkband_core::ExportFormat;
+use inkband_core::session::annotators;
 
 use super::PathKind;
 use crate::studio::action::need;
 use crate::studio::shelf::Shelf;
 use crate::studio::{Command, Scene, widgets};
 
-const FORMATS: [(ExportFormat, &str); 6] = [
+const FORMATS: [(ExportFormat, &str); 8] = [
     (ExportFormat::Csv, "CSV tables"),
     (ExportFormat::Parquet, "Parquet tables"),
     (ExportFormat::Labels, "Audacity labels"),
+    (ExportFormat::TextGrid, "Praat TextGrid"),
+    (ExportFormat::Elan, "ELAN document"),
     (ExportFormat::Edf, "EDF+ with annotations"),
     (ExportFormat::Bids, "BIDS data set"),
     (ExportFormat::Png, "PNG figure"),
@@ -19,6 +22,7 @@ const FORMATS: [(ExportFormat, &str); 6] = [
 
 pub(in crate::studio) struct ExportForm {
     sessions: Vec<PathBuf>,
+    has_annotators: bool,
     format: ExportFormat,
     pub(super) folder: String,
 }
@@ -31,6 +35,7 @@ impl ExportForm {
             |path| vec![path.to_owned()],
         );
         Self {
+            has_annotators: shelf.sessions().any(|summary| !annotators(&summary.path).is_empty()),
             sessions,
             format: ExportFormat::Csv,
             folder: shelf.library.root().join("exports").display().to_string(),
@@ -46,10 +51,13 @@ impl ExportForm {
                 self.sessions.extend(is_ticked.then(|| summary.path.clone()));
             }
         }
+        if self.has_annotators {
+            widgets::hint(ui, "The settled marks are written, not an annotator's own.");
+        }
         widgets::section(ui, "Format");
         ui.columns(2, |columns| {
             FORMATS.iter().enumerate().for_each(|(index, (format, name))| {
-                drop(columns[index / 3].radio_value(&mut self.format, *format, *name))
+                drop(columns[index / 4].radio_value(&mut self.format, *format, *name))
             })
         });
         widgets::section(ui, "Put a new folder in");
