@@ -237,10 +237,14 @@ impl Scribe {
             }
         }));
         let [across, up] = self.strokes.axes.each_ref().map(|axis| axis.smooth(&evidence));
+        // Round a word that is believed, the pen is only on its way.
+        let is_letter = |evidence: &Evidence| evidence.expected.belief > 0.3;
+        let written = evidence.iter().position(is_letter).zip(evidence.iter().rposition(is_letter));
+        let is_outside = |frame: usize| written.is_some_and(|(first, last)| !(first..=last).contains(&frame));
         let with_lift = |part: usize| {
-            let frames = across.iter().zip(&up).zip(&evidence);
+            let frames = across.iter().zip(&up).zip(&evidence).enumerate();
             Vec::from_iter(
-                frames.map(|((x, y), evidence)| [x[part] as f32, y[part] as f32, super::lift(evidence)]),
+                frames.map(|(frame, ((x, y), evidence))| [x[part] as f32, y[part] as f32, if is_outside(frame) { 1.0 } else { super::lift(evidence) }]),
             )
         };
         let mut ink = self.strokes.ink(&Frames::from_rows(3, with_lift(POSITION)));

@@ -18,6 +18,8 @@ const FRAMES_PER_STATE: f32 = 1.1;
 const ROUNDS: usize = 4;
 /// A letter's frames count as so many independent ones.
 const OBSERVATIONS_PER_LETTER: f32 = 10.0;
+/// While the letter is not known they count for less, so that no label wins too early.
+const UNREAD_WEIGHT: f32 = 0.6;
 const DEGREES_OF_FREEDOM: f32 = 8.0;
 /// A state's variances are pulled towards the usual ones as if by so many frames.
 const USUAL_FRAMES: f32 = 10.0;
@@ -342,6 +344,7 @@ impl Shapes {
             densities.score(point.values(), &mut own);
             scores.append(&mut own);
         }
+        scores.iter_mut().for_each(|score| *score *= UNREAD_WEIGHT);
         decoder.push(&scores);
         let mut chances = decoder.state_chances();
         chances.retain(|(state, _)| state + 1 < scores.len());

@@ -8,7 +8,7 @@ use super::LiveStep;
 
 /// In heights of a typical letter.
 pub(super) const LINE_PITCH: f32 = 3.0;
-const WORD_GAP: f32 = 0.9;
+const WORD_GAP: f32 = 1.3;
 const LETTER_GAP: f32 = 0.25;
 /// Of a word that has no ink, for each character.
 const TYPED_WIDTH: f32 = 0.6;

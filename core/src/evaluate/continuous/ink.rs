@@ -118,7 +118,7 @@ impl InkedLine {
 
         let (mut truly, mut page) = (Ink::of_pen(&pen), Ink::default());
         truly.baseline = stats::quantile(truly.strokes().flatten().map(|point| point[1]), 0.15);
-        let gap = 0.8 * model.strokes().map_or(1.0, |strokes| strokes.typical_height());
+        let gap = 1.3 * model.strokes().map_or(1.0, |strokes| strokes.typical_height());
         words.iter().for_each(|word| page.append(word.ink(), gap));
         let in_region = points.iter().filter(|point| region.scored.contains(point.time_s));
         let drawn = in_region.map(|point| [point.position[0], point.position[1], f32::from(!point.is_down)]);
@@ -178,7 +178,7 @@ impl RunningInk {
             figure.text([10.0, top + 0.35 * ROW_PX], 17.0, caption.trim_start_matches(", "), TEXT);
             let widest =
                 line.inks.iter().map(|ink| ink.bounds()[0][1] - ink.bounds()[0][0]).fold(1e-6, f32::max);
-            let scale = (0.3 * ROW_PX / self.typical_height).min((WIDTH_PX - MARGIN_PX - 30.0) / widest);
+            let scale = (0.26 * ROW_PX / self.typical_height).min((WIDTH_PX - MARGIN_PX - 30.0) / widest);
             for (row, (ink, (name, colour))) in line.inks.iter().zip(ROWS).enumerate() {
                 let (baseline, left) = (top + ROW_PX * (row as f32 + 1.15), ink.bounds()[0][0]);
                 let place = |&[x, y]: &[f32; 2]| {
