@@ -10,6 +10,8 @@ const EVERY_S: f64 = 2.0;
 const JUDGED_S: f64 = 10.0;
 /// The share of other activity is a running mean over about so many letters.
 const MEMORY_LETTERS: f64 = 12.0;
+/// With so many letters in that time, it is a fair sample of writing.
+const FAIR_LETTERS: usize = 12;
 const UNTAUGHT: &str =
     "most of what is written is unlike the model's labels; write what it was taught, or train it on this";
 
@@ -18,6 +20,8 @@ pub(super) struct Watch {
     judged_s: Option<f64>,
     /// Of the arm's recent activity, the share that was not read as a label.
     untaught: f64,
+    /// When the latest letters began.
+    letters_s: Vec<f64>,
     mismatches: Vec<Mismatch>,
     /// What has been warned of. It is not said again when it comes back.
     said: Vec<String>,
@@ -25,6 +29,7 @@ pub(super) struct Watch {
 
 impl Watch {
     pub(super) fn note_letter(&mut self, letter: &Letter) {
+        self.letters_s.push(letter.span.start_s);
         self.untaught += (f64::from(letter.recognition.rejected) - self.untaught) / MEMORY_LETTERS;
     }
 
@@ -36,11 +41,12 @@ impl Watch {
             return Vec::new();
         }
         self.judged_s = Some(now_s);
+        self.letters_s.retain(|start_s| now_s - start_s < JUDGED_S);
         let layout = &model.corpus().layout;
         let take = recogniser.raw_take(Span::new(now_s - JUDGED_S, now_s));
         let levels = model.levels().zip(Levels::of(layout, take.iter()));
         self.mismatches = levels
-            .map(|(trained, today)| trained.mismatches(&today, layout, today.shows_activity()))
+            .map(|(trained, today)| trained.mismatches(&today, layout, self.letters_s.len() >= FAIR_LETTERS))
             .unwrap_or_default();
         self.mismatches.extend(
             (self.untaught > 0.5).then(|| Mismatch { of: String::new(), advice: UNTAUGHT.to_owned() }),

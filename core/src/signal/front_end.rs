@@ -37,7 +37,8 @@ struct Design {
     most_lookahead: isize,
     /// In frames: the memory of the mean acceleration, which is gravity.
     gravity_memory: f32,
-    /// For a linear read-out, sizes are kept. It sums the velocity itself, so there is no integral of that.
+    /// A linear read-out wants the sizes as they are, and the tilt too, which shows where a pen's tip is. It sums the
+    /// velocity itself, so there is no integral of that.
     is_linear: bool,
 }
 
@@ -333,7 +334,9 @@ impl Observer {
         let ([measured, turned], memory) =
             (&mut self.gravities, self.front.design.gravity_memory.min(self.frames as f32));
         follow(measured, motion, memory);
-        self.tilt = turn_between(&Vector3::from(*measured), &upright);
+        if !self.front.design.is_linear {
+            self.tilt = turn_between(&Vector3::from(*measured), &upright);
+        }
         for vector in motion.as_chunks_mut().0 {
             *vector = (self.tilt * Vector3::from(*vector)).into();
         }

@@ -6,11 +6,19 @@ use crate::{Frames, stats};
 const WINDOW_S: f64 = 0.25;
 /// So many windows say enough.
 const MOST_WINDOWS: usize = 4000;
-/// Days and people differ by less than this factor, and one electrode from the others by less than that.
-const USUAL_FACTOR: f32 = 4.0;
-const USUAL_CHANNEL_FACTOR: f32 = 6.0;
-/// A resting arm is weaker than a writing one by less than this.
-const RESTING_FACTOR: f32 = 100.0;
+/// By how many times a sensor may be weaker, and stronger, than in training; and one electrode beside the others.
+#[derive(Clone, Copy)]
+struct Tolerance {
+    emg: [f32; 2],
+    motion: [f32; 2],
+    channel: [f32; 2],
+}
+
+/// Days and people differ by less than this.
+const IN_WRITING: Tolerance = Tolerance { emg: [4.0; 2], motion: [4.0; 2], channel: [6.0; 2] };
+/// A few seconds may hold only rest, or a single gesture.
+const IN_ANYTHING: Tolerance =
+    Tolerance { emg: [80.0, 8.0], motion: [f32::INFINITY, 8.0], channel: [30.0; 2] };
 /// A muscle at work is so many times stronger at its most than at its least, and noise not even that many.
 const WORKING_RANGE: f32 = 3.0;
 const STEADY_RANGE: f32 = 1.5;
@@ -80,18 +88,20 @@ impl Levels {
         stats::quantile(ranges.iter().map(|level| level.range()), 0.75) > WORKING_RANGE
     }
 
-    /// How `today` differs from these, which are of training. Unless the arm `is_writing`, it may well be weaker.
+    /// How `today` differs from these, which are of training. Less can be told unless it `is_writing`, or at least
+    /// holds as many kinds of movement.
     pub(crate) fn mismatches(&self, today: &Self, layout: &Layout, is_writing: bool) -> Vec<Mismatch> {
-        let usual = (if is_writing { USUAL_FACTOR } else { RESTING_FACTOR }).recip()..=USUAL_FACTOR;
+        let tolerance = if is_writing { IN_WRITING } else { IN_ANYTHING };
         let [trained, found] =
             [self, today].map(|own| stats::median(own.muscles.iter().map(|level| level.busy)));
         let motion = MOTION.iter().zip(self.motion.iter().zip(&today.motion));
-        let sensors = motion.map(|((_, name), (trained, found))| (*name, trained.busy, found.busy));
-        let unusual = [("EMG", trained, found)]
+        let sensors =
+            motion.map(|((_, name), (trained, found))| (*name, trained.busy, found.busy, tolerance.motion));
+        let unusual = [("EMG", trained, found, tolerance.emg)]
             .into_iter()
             .chain(sensors)
-            .filter(|(_, trained, found)| *trained > 0.0 && !usual.contains(&(found / trained)));
-        let mut all = Vec::from_iter(unusual.map(|(name, trained, found)| Mismatch {
+            .filter(|&(_, trained, found, usual)| trained > 0.0 && is_beyond(usual, found / trained));
+        let mut all = Vec::from_iter(unusual.map(|(name, trained, found, _)| Mismatch {
             of: name.to_owned(),
             advice: format!(
                 "the {name} is {}; check its units and gain, or train on sessions recorded this way",
@@ -124,11 +134,11 @@ impl Levels {
             all.iter().map(|factors| factors.iter().map(|(factor, _)| factor.ln().abs().min(1.0)).sum());
         let are_others_working =
             stats::median(today.muscles.iter().map(|level| level.range())) > WORKING_RANGE;
-        let usual =
-            (if is_writing { USUAL_CHANNEL_FACTOR } else { RESTING_FACTOR }).recip()..=USUAL_CHANNEL_FACTOR;
+        let usual = if is_writing { IN_WRITING } else { IN_ANYTHING }.channel;
         let odd = all[stats::argmin(misfits).unwrap_or(0)].iter().enumerate().filter_map(
             |(channel, (factor, trained))| {
-                let is_steady = are_others_working
+                let is_steady = is_writing
+                    && are_others_working
                     && trained.range() > WORKING_RANGE
                     && today.muscles[channel].range() < STEADY_RANGE;
                 let name = layout
@@ -136,7 +146,7 @@ impl Levels {
                     .get(channel)
                     .map_or_else(|| (channel + 1).to_string(), |own| own.name.clone());
                 let how = if is_steady && *factor > 0.0 { "steady while the others work, and " } else { "" };
-                (is_steady || !usual.contains(factor)).then(|| Mismatch {
+                (is_steady || is_beyond(usual, *factor)).then(|| Mismatch {
                     advice: format!(
                         "channel {name} is {how}{}; check that its electrode touches the skin",
                         compared(common * factor)
@@ -147,6 +157,10 @@ impl Levels {
         );
         odd.collect()
     }
+}
+
+fn is_beyond([weaker, stronger]: [f32; 2], factor: f32) -> bool {
+    !(weaker.recip()..=stronger).contains(&factor)
 }
 
 fn compared(factor: f32) -> String {

@@ -16,7 +16,7 @@ const MOST_CANDIDATES: usize = 3;
 /// How far the fit of its shape reorders the candidates, per unit of log-likelihood.
 const SHARPNESS: f32 = 0.1;
 /// In log-likelihood for each letter, against any movement: where a shape is half believed, and how quickly that changes.
-const HALF_BELIEVED: (f32, f32) = (0.0, 3.0);
+const HALF_BELIEVED: (f32, f32) = (-5.0, 3.0);
 /// Between letters that were written apart, in heights of a typical one.
 const LETTER_GAP: f32 = 0.25;
 
@@ -243,9 +243,9 @@ impl Scribe {
         let is_outside = |frame: usize| written.is_some_and(|(first, last)| !(first..=last).contains(&frame));
         let with_lift = |part: usize| {
             let frames = across.iter().zip(&up).zip(&evidence).enumerate();
-            Vec::from_iter(
-                frames.map(|(frame, ((x, y), evidence))| [x[part] as f32, y[part] as f32, if is_outside(frame) { 1.0 } else { super::lift(evidence) }]),
-            )
+            Vec::from_iter(frames.map(|(frame, ((x, y), evidence))| {
+                [x[part] as f32, y[part] as f32, if is_outside(frame) { 1.0 } else { super::lift(evidence) }]
+            }))
         };
         let mut ink = self.strokes.ink(&Frames::from_rows(3, with_lift(POSITION)));
         let beliefs = Vec::from_iter(evidence.iter().map(|evidence| evidence.expected.belief));

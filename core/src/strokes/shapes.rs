@@ -20,6 +20,8 @@ const ROUNDS: usize = 4;
 const OBSERVATIONS_PER_LETTER: f32 = 10.0;
 /// While the letter is not known they count for less, so that no label wins too early.
 const UNREAD_WEIGHT: f32 = 0.6;
+/// Added to each column's spread within a state, as a share of it, for what another day changes.
+const LEAST_SPREAD: f64 = 0.7;
 const DEGREES_OF_FREEDOM: f32 = 8.0;
 /// A state's variances are pulled towards the usual ones as if by so many frames.
 const USUAL_FRAMES: f32 = 10.0;
@@ -171,7 +173,7 @@ impl Shapes {
             stats::mean_sd(residuals.column(column)).1.max(0.2 * stats::mean_sd(means.column(column)).1)
         };
         let scales = Vec::from_iter((0..columns).map(scale));
-        let least = Matrix::from_diagonal(&crate::signal::linear::vector_of(&scales)) * 0.45;
+        let least = Matrix::from_diagonal(&crate::signal::linear::vector_of(&scales)) * LEAST_SPREAD;
         let whitener = Whitener::of_scaled_residuals(&residuals, &scales, 0.0, &least);
         let means = whitener.apply(&means);
         let total: f32 = counts.iter().sum();

@@ -12,7 +12,7 @@ use crate::signal::{Observer, Take, finite};
 use crate::{Frames, stats};
 
 /// What multiplies the shapes' variances while the letter is not known.
-const UNREAD_DOUBT: f32 = 2.0;
+const UNREAD_DOUBT: f32 = 2.5;
 /// Older points are forgotten.
 const MOST_POINTS: usize = 1500;
 
