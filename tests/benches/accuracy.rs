@@ -23,8 +23,10 @@ fn fill(name: &str, headings: &[&str], rows: impl IntoIterator<Item = Vec<String
 }
 
 fn main() {
-    let sections: [(&str, fn()); 13] = [
+    let sections: [(&str, fn()); 15] = [
         ("running", running),
+        ("running-ink", running_ink),
+        ("visitors", visitors),
         ("other-activity", other_activity),
         ("following", following),
         ("ordeals", ordeals),
@@ -71,6 +73,28 @@ fn running() {
         }
     }
     fill("running", &["From the text alone", "Mean", "People left out"], rows);
+}
+
+fn running_ink() {
+    let rows = ["running-words", "running-sentences"].into_iter().flat_map(|set| {
+        let fits = Vec::from_par_iter(running::writers(set).par_iter().map(running::Writer::ink));
+        [(0, "live"), (1, "settled")].map(|(index, ink)| {
+            let values = Vec::from_iter(fits.iter().map(|fit| fit[index]));
+            row(&format!("`{set}`: {ink}"), over_people(&values, f64::min, rate))
+        })
+    });
+    fill("running-ink", &["1 - SSE/SST of the velocity", "Mean", "People left out"], rows);
+}
+
+fn visitors() {
+    let writers = running::writers("air-words");
+    let errors = Vec::from_par_iter(writers.par_iter().map(|writer| writer.errors_as_a_visitor(&writers)));
+    let [_, signs] = figures::fixed_and_adapting(&figures::each_left_out(&data::sign_words()));
+    let rows = [
+        row("`air-words`, from the other eight: character error rate", over_people(&errors, f64::max, rate)),
+        row("`sign-words`, from the other four: pre-cut, right", over_people(&signs, f64::min, percent)),
+    ];
+    fill("visitors", &["Adapting", "Mean", "People left out"], rows);
 }
 
 fn other_activity() {
@@ -365,6 +389,13 @@ fn strokes() {
             figures::strokes(&Vec::from_iter((1..=5).map(figures::simulated_digits)), &Default::default()),
         ),
         ("glove", figures::glove_strokes(each(data::ninapro(), &Split::TestRepetitions(vec![2, 5, 7])))),
+        (
+            "pen-imu",
+            figures::strokes(
+                &each([data::pen_imu_letters()], &Split::TestRepetitions(vec![10, 11, 12])),
+                &Default::default(),
+            ),
+        ),
     ];
     let hundredths = |value: f64| format!("{value:.2}");
     let over = |people: &[StrokeReport], measure: &dyn Fn(&StrokeReport) -> f32, show: fn(f64) -> String| {

@@ -58,6 +58,14 @@ pub fn fingers() -> Vec<Session> {
     entries("fingers").iter().map(|person| takes(person, "{label}{rep}.csv", 4000.0)).collect()
 }
 
+pub fn pen_imu_letters() -> Session {
+    import(&path("pen-imu-letters"), |options| options.pattern = Some("{label}_{rep}.csv".into()))
+}
+
+pub fn sign_words() -> Vec<Session> {
+    entries("sign-words").iter().map(|person| takes(person, "{label}_{rep}.csv", 200.0)).collect()
+}
+
 pub fn air_letters() -> Vec<Session> {
     entries("air-letters")
         .iter()

@@ -83,6 +83,17 @@ pub fn strokes(studies: &[Study], target: &PenTarget) -> Vec<StrokeReport> {
     studies.par_iter().map(score).collect()
 }
 
+/// Per person, a study that trains on all the others.
+pub fn each_left_out(people: &[Session]) -> Vec<Study> {
+    let study = |index: usize| {
+        Study::new(
+            [&people[..index], &people[index + 1..], &people[index..=index]].concat(),
+            Split::TestLastSessions(1),
+        )
+    };
+    (0..people.len()).map(study).collect()
+}
+
 /// Per person, NinaPro's first four movements with two glove channels as the pen.
 pub fn glove_strokes(studies: Vec<Study>) -> Vec<StrokeReport> {
     let first_four = |study: Study| study.only_labels(["1", "2", "3", "4"].map(String::from).into());

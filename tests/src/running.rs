@@ -26,7 +26,8 @@ pub fn writers(set: &str) -> Vec<Writer> {
         let [train, test] = ["train", "test"].map(|part| {
             let text = folder.join(format!("{part}.txt"));
             data::import(&folder.join(part), |options| {
-                (options.rate_hz, options.text) = (Some(rate_hz), Some(text))
+                (options.rate_hz, options.text) = (Some(rate_hz), Some(text));
+                options.subject = folder.file_name().map(|name| name.to_string_lossy().into());
             })
         });
         Writer { folder, train, test, words: words.clone() }
@@ -39,6 +40,28 @@ impl Writer {
         let study = Study::new(vec![self.train.clone(), test.clone()], Split::TestLastSessions(1));
         let listening = Listening { words, ..Gate::HandsFree.into() };
         study.evaluate_continuous(&Settings::default(), &listening, &Progress::default()).unwrap()
+    }
+
+    /// 1 - SSE/SST of the pen's velocity, as the mean of x and y: live, and settled.
+    pub fn ink(&self) -> [f64; 2] {
+        let study = Study::new(vec![self.train.clone(), self.test.clone()], Split::TestLastSessions(1));
+        let listening = Listening { words: Some(self.words.clone()), ..Gate::HandsFree.into() };
+        let ink = study
+            .evaluate_running_ink(&Settings::default(), &listening, &Default::default(), &Progress::default())
+            .unwrap();
+        [ink.live(), ink.settled()].map(|fit| fit.velocity_x.midpoint(fit.velocity_y).into())
+    }
+
+    /// The character error rate with a model of the other writers among `all`.
+    pub fn errors_as_a_visitor(&self, all: &[Self]) -> f64 {
+        let others = all.iter().filter(|other| other.folder != self.folder).map(|other| other.train.clone());
+        let study = Study::new(others.chain([self.test.clone()]).collect(), Split::TestLastSessions(1));
+        let listening = Listening { words: Some(self.words.clone()), ..Gate::HandsFree.into() };
+        study
+            .evaluate_continuous(&Settings::default(), &listening, &Progress::default())
+            .unwrap()
+            .characters
+            .rate()
     }
 
     /// The character error rate, and the share of words that are right with the list.

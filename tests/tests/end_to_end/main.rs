@@ -19,6 +19,7 @@ mod lsl;
 mod manual;
 #[cfg(target_os = "linux")]
 mod mishaps;
+mod reading;
 mod real_accuracy;
 mod real_files;
 #[cfg(target_os = "linux")]

@@ -20,7 +20,8 @@ impl Studio {
     /// people have any, since a visitor writes words.
     fn pool(&self) -> Vec<Vec<&Summary>> {
         let shape = |streams: &[StreamInfo]| {
-            let signal = [EMG, IMU].into_iter().find_map(|name| streams.iter().find(|own| own.name == name))?;
+            let signal =
+                [EMG, IMU].into_iter().find_map(|name| streams.iter().find(|own| own.name == name))?;
             Some((signal.channels.len(), signal.envelope, (signal.rate_hz / 10.0).round() as i64))
         };
         let Some(source) = &self.rig.monitor.source else { return Vec::new() };
