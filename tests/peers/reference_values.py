@@ -1,4 +1,4 @@
-"""Print the answers that core's filters, wavelets and DTW are tested against.
+"""Print the answers that core's filters, wavelets, DTW and statistics are tested against.
 
 Usage: python tests/peers/reference_values.py > core/src/reference.json
 """
@@ -20,11 +20,26 @@ def butterworth(x: Array, kind: str, cutoff_hz: float, rate_hz: float) -> Array:
     return np.asarray(signal.lfilter(b, a, x, zi=signal.lfilter_zi(b, a) * x[0])[0])
 
 
+def hudgins(x: Array) -> list[float]:
+    """Mean absolute value, zero crossings, slope sign changes and waveform length."""
+    slopes = np.diff(x)
+    crossings, turns = np.sum(x[1:] * x[:-1] < 0), np.sum(slopes[1:] * slopes[:-1] < 0)
+    return [float(value) for value in (np.abs(x).mean(), crossings, turns, np.abs(slopes).sum())]
+
+
+def signed_rank_p(differences: Array) -> float:
+    """Two-sided, over every assignment of signs, which is exact with ties and zeros too."""
+    method = stats.PermutationMethod(n_resamples=2 ** len(differences))
+    return float(stats.wilcoxon(differences, method=method).pvalue)
+
+
 def main() -> None:
     random = np.random.RandomState(7)
     x = random.normal(0.5, 2, 91).round(2)
     a = random.normal(0, 1, (17, 3)).round(2)
     b = random.normal(0, 1, (20, 3)).round(2)
+
+    tied = np.array([2, -1, 0, 2, 3, 1, -2, 5, 0, 3, 1], dtype=float)
 
     high = butterworth(x, "high", 20, 200)
     bands = pywt.wavedec(x, "db3", mode="symmetric", level=3)
@@ -52,6 +67,19 @@ def main() -> None:
         "wilson_81_of_263": tuple(stats.binomtest(81, 263).proportion_ci(method="wilson")),
         "singular_shares_a": linalg.svdvals(a) / linalg.svdvals(a).sum(),
         "dtw_path": dtw_ndim.warping_path(a, b),
+        "hudgins_features": hudgins(x),
+        "tied_differences": tied,
+        "signed_rank_of_tied": signed_rank_p(tied),
+        "signed_rank_of_first_1_to_12": [
+            stats.wilcoxon(x[:n], method="exact").pvalue for n in range(1, 13)
+        ],
+        "signed_rank_of_series_a": stats.wilcoxon(
+            a.ravel() + 1e-4 * np.arange(a.size), method="exact"
+        ).pvalue,
+        "sd_and_t_interval_of_first_2_3_4_7_30_91": [
+            (np.std(x[:n], ddof=1), *stats.ttest_1samp(x[:n], 0).confidence_interval())
+            for n in (2, 3, 4, 7, 30, 91)
+        ],
     }
     lines = (
         f'  "{name}": {json.dumps(np.round(np.ravel(np.array(value)), 6).tolist())}'

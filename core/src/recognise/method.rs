@@ -1,6 +1,6 @@
 use serde::{Deserialize, Serialize};
 
-use super::{Classifier, TreeNode, Views, fused, li, md_dtw, spectrum, tveit, wavelet_tree};
+use super::{Classifier, TreeNode, Views, fused, hudgins, li, md_dtw, spectrum, tveit, wavelet_tree};
 use crate::session::{Session, StreamInfo};
 use crate::signal::{Corpus, Filter, Layout, SensorGroup, Signals, Take};
 use crate::{Error, Result};
@@ -31,6 +31,8 @@ pub enum Method {
     SpectrumLvq,
     /// Fourier bands under a multilayer perceptron.
     SpectrumMlp,
+    /// Hudgins et al. (1993), Englehart and Hudgins (2003): time-domain features under linear discriminant analysis.
+    Lda,
 }
 
 impl Method {
@@ -46,6 +48,7 @@ impl Method {
         Self::SpectrumKnn,
         Self::SpectrumLvq,
         Self::SpectrumMlp,
+        Self::Lda,
     ];
 
     /// Its name on the command line and in models.
@@ -61,6 +64,7 @@ impl Method {
             Self::SpectrumKnn => "spectrum-knn",
             Self::SpectrumLvq => "spectrum-lvq",
             Self::SpectrumMlp => "spectrum-mlp",
+            Self::Lda => "lda",
         }
     }
 }
@@ -165,6 +169,7 @@ impl Settings {
             Method::Fused => Box::new(fused::Fused::fit(corpus, self)),
             Method::MdDtw => Box::new(md_dtw::MdDtw::fit(corpus, self)),
             Method::Dtw | Method::DtwT | Method::DtwTm => Box::new(li::Li::fit(corpus, self)),
+            Method::Lda => Box::new(hudgins::Lda::fit(corpus)),
             Method::Knn => Notched::fit(corpus, |corpus| tveit::Knn::fit(corpus, self)),
             Method::Wavelet => Notched::fit(corpus, |corpus| wavelet_tree::WaveletTree::fit(corpus, self)),
             Method::SpectrumKnn | Method::SpectrumLvq | Method::SpectrumMlp => {

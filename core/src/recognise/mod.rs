@@ -7,6 +7,7 @@
 mod discriminant;
 mod follow;
 mod fused;
+mod hudgins;
 mod li;
 mod md_dtw;
 mod method;

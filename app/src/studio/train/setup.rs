@@ -93,7 +93,7 @@ impl TrainStep {
                 }
             }
             Method::Wavelet => drop(ui.checkbox(&mut settings.signed_coefficients, "Signed coefficients")),
-            Method::SpectrumLvq | Method::SpectrumMlp => {}
+            Method::SpectrumLvq | Method::SpectrumMlp | Method::Lda => {}
             _ => {
                 let mut has_band = settings.band_s.is_some();
                 ui.checkbox(&mut has_band, "Limit the warping");
