@@ -120,19 +120,7 @@ impl Evaluation {
 
     /// For each true label, how often each label was guessed, zeros included.
     pub fn confusion(&self) -> BTreeMap<String, BTreeMap<String, usize>> {
-        let labels: BTreeSet<&str> =
-            self.trials.iter().flat_map(|trial| [&trial.label, trial.recognition.best_guess()]).collect();
-        let zeros: BTreeMap<String, usize> = labels.iter().map(|&label| (label.to_owned(), 0)).collect();
-        let mut table: BTreeMap<_, _> =
-            labels.iter().map(|&label| (label.to_owned(), zeros.clone())).collect();
-        for trial in &self.trials {
-            *table
-                .entry(trial.label.clone())
-                .or_default()
-                .entry(trial.recognition.best_guess().to_owned())
-                .or_default() += 1;
-        }
-        table
+        confusion_of(self.trials.iter().map(|trial| [&trial.label, trial.recognition.best_guess()]))
     }
 
     /// AbdelMaseeh's greedy search: the label dropped at each step, and the accuracy of those that are
@@ -163,7 +151,19 @@ impl Evaluation {
     }
 }
 
-fn wilson_interval(correct: usize, tested: usize) -> (f64, f64) {
+/// From pairs of a true label and a guess.
+pub(crate) fn confusion_of<'a>(
+    pairs: impl Iterator<Item = [&'a str; 2]> + Clone,
+) -> BTreeMap<String, BTreeMap<String, usize>> {
+    let zeros = BTreeMap::from_iter(pairs.clone().flatten().map(|label| (label.to_owned(), 0)));
+    let mut table = BTreeMap::from_iter(zeros.keys().map(|label| (label.clone(), zeros.clone())));
+    for [truth, guess] in pairs {
+        *table.entry(truth.to_owned()).or_default().entry(guess.to_owned()).or_default() += 1;
+    }
+    table
+}
+
+pub(crate) fn wilson_interval(correct: usize, tested: usize) -> (f64, f64) {
     const Z: f64 = 1.959_964;
     let (correct, tested) = (correct as f64, tested.max(1) as f64);
     let centre = correct + Z * Z / 2.0;

@@ -1,7 +1,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::file_split;
 use super::overlap::Tested;
+use super::{file_split, flattery};
 use crate::recognise::{self, Pool, Settings, deal_folds};
 use crate::segment::Lettered;
 use crate::session::{Segment, Session};
@@ -64,6 +64,10 @@ impl Study {
         &self.sessions
     }
 
+    pub(crate) fn divided(self, split: Split) -> Self {
+        Self { split, ..self }
+    }
+
     pub fn has_lines(&self) -> bool {
         self.sessions.iter().any(|session| session.lines().next().is_some())
     }
@@ -71,6 +75,10 @@ impl Study {
     /// With the letters of every line marked, so that scoring it several times finds them only once.
     pub fn with_letters(&self, settings: &Settings, progress: &Progress) -> Result<Self> {
         let mut study = self.lettered(settings, |_| true, progress)?;
+        // Only the words and lines show that the letters were aligned.
+        let aligned = study.has_aligned_tests().then(|| flattery::ALIGNED.to_owned());
+        let aligned = aligned.filter(|warning| !study.line_warnings.contains(warning));
+        study.line_warnings.extend(aligned);
         study.sessions.iter_mut().for_each(|session| *session = session.with_letters_only());
         Ok(study)
     }
@@ -87,13 +95,9 @@ impl Study {
         if self.has_lines() {
             let lettered =
                 Lettered::of(&self.sessions[..count], &settings.layout_of(&self.sessions)?, progress)?;
-            let is_tested = |index: usize| {
-                self.is_test_session(index) || !matches!(self.split, Split::TestLastSessions(_))
-            };
             study.line_warnings.extend(lettered.warnings);
-            study.line_warnings.extend((0..count).any(|index| is_tested(index) && lettered.found[index] > 0).then(|| {
-                "the test letters were cut by aligning to their own text, which flatters; the score of the running signal does not".to_owned()
-            }));
+            let is_aligned = (0..count).any(|index| self.has_tests_in(index) && lettered.found[index] > 0);
+            study.line_warnings.extend(is_aligned.then(|| flattery::ALIGNED.to_owned()));
             study.sessions.splice(..count, lettered.sessions);
         }
         Ok(study)
@@ -131,6 +135,11 @@ impl Study {
 
     pub(super) fn is_test_session(&self, index: usize) -> bool {
         matches!(self.split, Split::TestLastSessions(count) if index + count >= self.sessions.len())
+    }
+
+    /// Whether any of that session's examples may be tested.
+    pub(super) fn has_tests_in(&self, index: usize) -> bool {
+        self.is_test_session(index) || !matches!(self.split, Split::TestLastSessions(_))
     }
 
     pub(super) fn folds(&self, dealing: Dealing) -> Result<Vec<Fold>> {
@@ -214,7 +223,9 @@ impl Study {
     /// The training and the test examples of `fold`. A test example of a session that is also trained on is
     /// corrected for how the band sat there, which its training examples tell.
     pub(super) fn sides(&self, fold: &Fold, settings: &Settings, target: &PenTarget) -> Result<Sides> {
-        self.prepared_sides(fold, settings, target, |_, _| Ok(()))
+        let mut sides = self.prepared_sides(fold, settings, target, |_, _| Ok(()))?;
+        sides.caveats.is_cut = true;
+        Ok(sides)
     }
 
     /// The same for reading the running signal, which needs passages and no pen.
@@ -280,6 +291,7 @@ impl Study {
                 "for {untaught} of the test takes, the label has no training example, so it counts as wrong"
             )
         }));
+        warnings.extend(self.flattery(caveats.iter().any(|caveats| caveats.is_cut)));
         warnings
     }
 }
@@ -295,6 +307,8 @@ pub(super) struct Sides {
 pub(super) struct Caveats {
     shared: usize,
     untaught: usize,
+    /// The test is of segments as they were cut, not of the running signal.
+    is_cut: bool,
 }
 
 /// How cross-validation deals out the examples.
