@@ -5,6 +5,7 @@
 
 mod bids;
 mod cell_text;
+pub mod chart;
 mod edf;
 mod manifest;
 mod options;

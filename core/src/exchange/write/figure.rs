@@ -29,21 +29,40 @@ pub fn label_colour(label: &str) -> [u8; 3] {
         [label.chars().fold(0_usize, |sum, c| sum.wrapping_mul(31).wrapping_add(c as usize)) % PALETTE.len()]
 }
 
+/// A figure for print is measured in points, and its PNG has 576 dots to the inch.
+const DOTS_PER_POINT: f32 = 8.0;
+/// The built-in font is small for its size.
+const FONT_SCALE: f32 = 1.15;
+
 enum Shape {
     Line { points: Vec<[f32; 2]>, width: f32 },
     Box { corners: [[f32; 2]; 2] },
-    Text { baseline: [f32; 2], size: f32, text: String },
+    Text(Lettering),
 }
 
-/// In pixels, with y downwards.
+struct Lettering {
+    baseline: [f32; 2],
+    size: f32,
+    text: String,
+    /// The share of the text that lies before `baseline`: 0, a half or 1.
+    anchor: f32,
+    reads_upwards: bool,
+}
+
+/// In pixels, or for print in points, with y downwards.
 pub struct Figure {
     size: [u32; 2],
+    is_for_print: bool,
     shapes: Vec<(Shape, Colour)>,
 }
 
 impl Figure {
     pub fn new(size: [u32; 2]) -> Self {
-        Self { size, shapes: Vec::new() }
+        Self { size, is_for_print: false, shapes: Vec::new() }
+    }
+
+    pub(crate) fn for_print(size_pt: [f32; 2]) -> Self {
+        Self { is_for_print: true, ..Self::new(size_pt.map(|length| length.ceil() as u32)) }
     }
 
     pub fn line(&mut self, points: Vec<[f32; 2]>, width: f32, colour: Colour) {
@@ -63,7 +82,38 @@ impl Figure {
     }
 
     pub fn text(&mut self, baseline: [f32; 2], size: f32, text: impl Into<String>, colour: Colour) {
-        self.shapes.push((Shape::Text { baseline, size, text: text.into() }, colour));
+        self.anchored_text(baseline, 0.0, size, &text.into(), colour);
+    }
+
+    /// With `anchor` 0 it starts at `baseline`, with a half it is centred there, and with 1 it ends there.
+    pub(crate) fn anchored_text(
+        &mut self,
+        baseline: [f32; 2],
+        anchor: f32,
+        size: f32,
+        text: &str,
+        colour: Colour,
+    ) {
+        let lettering = Lettering { baseline, size, text: text.to_owned(), anchor, reads_upwards: false };
+        self.shapes.push((Shape::Text(lettering), colour));
+    }
+
+    /// The same, turned to read upwards.
+    pub(crate) fn upward_text(
+        &mut self,
+        baseline: [f32; 2],
+        anchor: f32,
+        size: f32,
+        text: &str,
+        colour: Colour,
+    ) {
+        let lettering = Lettering { baseline, size, text: text.to_owned(), anchor, reads_upwards: true };
+        self.shapes.push((Shape::Text(lettering), colour));
+    }
+
+    /// With a little to spare, since an SVG is set in the reader's own font.
+    pub(crate) fn text_width(text: &str, size: f32) -> f32 {
+        font().map_or(0.0, |font| 1.06 * advance(&font, size, text))
     }
 
     /// As SVG if `path` ends in `.svg`, and otherwise as PNG.
@@ -73,22 +123,18 @@ impl Figure {
         }
         let pixels = self.pixels().ok_or_else(|| Error::invalid("the figure is too large to draw"))?;
         storage::replace_file(path, |out| {
-            let encoder = image::codecs::png::PngEncoder::new(out);
-            image::ImageEncoder::write_image(
-                encoder,
-                pixels.data(),
-                self.size[0],
-                self.size[1],
-                image::ExtendedColorType::Rgba8,
-            )
-            .map_err(std::io::Error::other)
+            let (mut png, layout) = (Vec::new(), image::ExtendedColorType::Rgba8);
+            let encoder = image::codecs::png::PngEncoder::new(&mut png);
+            image::ImageEncoder::write_image(encoder, pixels.data(), pixels.width(), pixels.height(), layout)
+                .map_err(std::io::Error::other)?;
+            std::io::Write::write_all(out, &if self.is_for_print { with_resolution(&png) } else { png })
         })
     }
 
-    fn svg(&self) -> String {
-        let [width, height] = self.size;
+    pub(crate) fn svg(&self) -> String {
+        let ([width, height], unit) = (self.size, if self.is_for_print { "pt" } else { "" });
         let mut svg = format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\">\n<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n"
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}{unit}\" height=\"{height}{unit}\" viewBox=\"0 0 {width} {height}\">\n<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n"
         );
         for (shape, [red, green, blue, alpha]) in &self.shapes {
             let paint =
@@ -101,9 +147,11 @@ impl Figure {
                 Shape::Box { corners: [[left, top], [right, bottom]] } => {
                     writeln!(svg, "<rect x=\"{left}\" y=\"{top}\" width=\"{}\" height=\"{}\" fill={paint}/>", right - left, bottom - top)
                 }
-                Shape::Text { baseline: [x, y], size, text } => {
+                Shape::Text(Lettering { baseline: [x, y], size, text, anchor, reads_upwards }) => {
                     let text = html_escape::encode_text(&crate::text::harmless(text)).into_owned();
-                    writeln!(svg, "<text x=\"{x:.1}\" y=\"{y:.1}\" font-family=\"sans-serif\" font-size=\"{size}\" fill={paint}>{text}</text>")
+                    let anchor = ["start", "middle", "end"][((2.0 * anchor) as usize).min(2)];
+                    let turn = if *reads_upwards { format!(" transform=\"rotate(-90 {x:.1} {y:.1})\"") } else { String::new() };
+                    writeln!(svg, "<text x=\"{x:.1}\" y=\"{y:.1}\"{turn} text-anchor=\"{anchor}\" font-family=\"Helvetica, Arial, sans-serif\" font-size=\"{size}\" fill={paint}>{text}</text>")
                 }
             }
             .ok();
@@ -112,8 +160,11 @@ impl Figure {
     }
 
     fn pixels(&self) -> Option<Pixmap> {
-        let font = FontRef::try_from_slice(epaint_default_fonts::UBUNTU_LIGHT).ok()?;
-        let mut pixels = Pixmap::new(self.size[0], self.size[1])?;
+        const LONGEST_SIDE_PX: f32 = 16_000.0;
+        let (font, [width, height]) = (font()?, self.size.map(|length| length as f32));
+        let scale =
+            if self.is_for_print { DOTS_PER_POINT.min(LONGEST_SIDE_PX / width.max(height)) } else { 1.0 };
+        let mut pixels = Pixmap::new((width * scale) as u32, (height * scale) as u32)?;
         pixels.fill(tiny_skia::Color::WHITE);
         for (shape, colour) in &self.shapes {
             match shape {
@@ -128,13 +179,17 @@ impl Figure {
                         ..Stroke::default()
                     };
                     path.finish().inspect(|path| {
-                        pixels.stroke_path(path, &paint(*colour), &stroke, Transform::identity(), None)
+                        pixels.stroke_path(
+                            path,
+                            &paint(*colour),
+                            &stroke,
+                            Transform::from_scale(scale, scale),
+                            None,
+                        )
                     });
                 }
-                Shape::Box { corners } => fill(&mut pixels, *corners, *colour),
-                Shape::Text { baseline, size, text } => {
-                    draw_text(&mut pixels, &font, *baseline, *size, text, *colour)
-                }
+                Shape::Box { corners } => fill(&mut pixels, corners.map(|at| at.map(|v| v * scale)), *colour),
+                Shape::Text(lettering) => lettering.draw(&mut pixels, &font, scale, *colour),
             }
         }
         Some(pixels)
@@ -156,27 +211,50 @@ fn fill(pixels: &mut Pixmap, [[left, top], [right, bottom]]: [[f32; 2]; 2], colo
     }
 }
 
+/// Adds the `pHYs` chunk after the header, by which a word processor knows the figure's size.
+fn with_resolution(png: &[u8]) -> Vec<u8> {
+    const HEADER_BYTES: usize = 33;
+    let per_metre = ((DOTS_PER_POINT * 72.0 / 0.0254).round() as u32).to_be_bytes();
+    let chunk = [&b"pHYs"[..], &per_metre, &per_metre, &[1]].concat();
+    let (header, rest) = png.split_at(HEADER_BYTES.min(png.len()));
+    [header, &9_u32.to_be_bytes(), &chunk, &crc32fast::hash(&chunk).to_be_bytes(), rest].concat()
+}
+
+fn font() -> Option<FontRef<'static>> {
+    FontRef::try_from_slice(epaint_default_fonts::UBUNTU_LIGHT).ok()
+}
+
 /// The built-in font has Latin, Greek and Cyrillic. Any other character is spelt as its code point.
-fn draw_text(
-    pixels: &mut Pixmap,
-    font: &FontRef,
-    [mut x, y]: [f32; 2],
-    size: f32,
-    text: &str,
-    [red, green, blue, alpha]: Colour,
-) {
-    let scaled = font.as_scaled(size * 1.15);
+fn spelt(font: &FontRef, text: &str) -> String {
     let spelt =
         |c: char| if font.glyph_id(c).0 == 0 { format!("U+{:04X} ", c as u32) } else { c.to_string() };
-    for character in text.chars().map(spelt).collect::<String>().chars() {
-        let mut glyph = scaled.scaled_glyph(character);
-        glyph.position = ab_glyph::point(x, y);
-        x += scaled.h_advance(glyph.id);
-        let Some(outline) = font.outline_glyph(glyph) else { continue };
-        outline.draw(|column, row, coverage| {
-            let corner = [outline.px_bounds().min.x + column as f32, outline.px_bounds().min.y + row as f32];
-            fill(pixels, [corner, corner], [red, green, blue, (f32::from(alpha) * coverage.sqrt()) as u8]);
-        });
+    text.chars().map(spelt).collect()
+}
+
+fn advance(font: &FontRef, size: f32, text: &str) -> f32 {
+    spelt(font, text).chars().map(|c| font.as_scaled(size * FONT_SCALE).h_advance(font.glyph_id(c))).sum()
+}
+
+impl Lettering {
+    fn draw(&self, pixels: &mut Pixmap, font: &FontRef, scale: f32, [red, green, blue, alpha]: Colour) {
+        let (size, [x, y]) = (self.size * scale, self.baseline.map(|at| (at * scale).round()));
+        let (scaled, mut along) =
+            (font.as_scaled(size * FONT_SCALE), -self.anchor * advance(font, size, &self.text));
+        // The font is light, and in print would fade beside the lines.
+        let weight = (scale / 4.0).floor();
+        for character in spelt(font, &self.text).chars() {
+            let mut glyph = scaled.scaled_glyph(character);
+            glyph.position = ab_glyph::point(along, 0.0);
+            along += scaled.h_advance(glyph.id);
+            let Some(outline) = font.outline_glyph(glyph) else { continue };
+            outline.draw(|column, row, coverage| {
+                let [along, down] =
+                    [outline.px_bounds().min.x + column as f32, outline.px_bounds().min.y + row as f32];
+                let corner = if self.reads_upwards { [x + down, y - along] } else { [x + along, y + down] };
+                let opacity = (f32::from(alpha) * coverage.sqrt()) as u8;
+                fill(pixels, [corner, corner.map(|at| at + weight)], [red, green, blue, opacity]);
+            });
+        }
     }
 }
 
