@@ -3,6 +3,7 @@
 use inkband_core::Evaluation;
 use inkband_core::capture::lines::Copied;
 use inkband_core::evaluate::{Analysis, GroupAnalysis};
+use inkband_core::exchange::PlannedSession;
 use inkband_core::signal::Placement;
 use inkband_core::source::myo::Report;
 use inkband_core::survey::{Overall, Sitting};
@@ -232,4 +233,26 @@ pub(crate) fn labelled(examples: usize, lines: usize) -> String {
         (0, 1..) => count(lines, "line"),
         _ => format!("{examples} labelled"),
     }
+}
+
+/// What a bulk import would make.
+pub(crate) fn planned(sessions: &[PlannedSession]) -> String {
+    let subjects = sessions.chunk_by(|a, b| a.subject == b.subject).count();
+    format!("{} of {}", count(sessions.len(), "session"), count(subjects, "subject"))
+}
+
+pub(crate) fn planned_session(session: &PlannedSession) -> String {
+    let labels =
+        if session.labels > 0 { format!(", {}", count(session.labels, "label")) } else { String::new() };
+    format!("{}: {}{labels}", session.name, count(session.files, "file"))
+}
+
+pub(crate) fn filed(filed: &[inkband_core::exchange::Filed]) -> String {
+    let new = Vec::from_iter(filed.iter().filter(|own| own.is_new));
+    let subjects = count(new.chunk_by(|a, b| a.subject == b.subject).count(), "subject");
+    let there = match filed.len() - new.len() {
+        0 => String::new(),
+        there => format!(", beside {there} that the library already had"),
+    };
+    format!("Imported {} of {subjects}{there}.", count(new.len(), "session"))
 }

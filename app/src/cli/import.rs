@@ -2,20 +2,21 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use inkband_core::exchange::{self, Existing, Report, VideoSync};
-use inkband_core::session::{Editor, is_session};
+use inkband_core::session::{Editor, Library, is_session};
 use inkband_core::{ImportOptions, Role, Session, TimeUnit};
 use serde_json::{Value, json};
 
 use super::output::{self, Output};
 use super::{info, one_of};
-use crate::phrases::count;
+use crate::phrases::{self, count};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     /// Files and folders
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// The session to make; for a data set of several, the folder to put them in
+    /// The session to make; for a data set of several, the folder to put them in; with {subject} or {session} in the
+    /// pattern, a library, new or existing
     #[arg(long, value_name = "SESSION", required_unless_present_any = ["onto", "preview"], conflicts_with = "onto")]
     out: Option<PathBuf>,
     /// Only say what each column would be taken for, and where the rate would come from
@@ -27,7 +28,8 @@ pub(super) struct Arguments {
     /// The writer's pseudonym
     #[arg(long)]
     subject: Option<String>,
-    /// Make each matching file one segment, as in 'R_{rep}_C_{label}_EMG.csv'
+    /// Make each matching file one segment, as in 'R_{rep}_C_{label}_EMG.csv'. {subject} and {session} sort the
+    /// files into a library
     #[arg(long)]
     pattern: Option<String>,
     /// Make each file a line of running writing; FILE has a line of text for each, in the order of their names
@@ -131,6 +133,7 @@ impl Arguments {
             bail!("{option} is for label files, which go --onto a session; leave it out");
         }
         match &self.out {
+            Some(target) if !self.preview && self.options().is_bulk() => self.import_in_bulk(target, out),
             Some(target) if !self.preview => self.import(target, out),
             _ => self.show_preview(out),
         }
@@ -143,6 +146,11 @@ impl Arguments {
             exchange::save_imported(&sessions, target).map(|folders| (sessions, report, folders))
         })?;
         if let [only] = &sessions[..] {
+            if let Some(pattern) = self.suggestion().filter(|pattern| pattern.contains("{subject}/")) {
+                output::note(format!(
+                    "This is one session. If its folders are people, --pattern '{pattern}' makes a library."
+                ));
+            }
             return tell(&report, info::as_json(only), info::lines(only), out);
         }
         let saved = || sessions.iter().zip(&folders);
@@ -152,6 +160,28 @@ impl Arguments {
         let lines =
             saved().map(|(session, folder)| format!("{}: {}", folder.display(), info::marks(session)));
         tell(&report, json!({ "sessions": Vec::from_iter(described) }), lines.collect(), out)
+    }
+
+    fn import_in_bulk(&self, library: &Path, out: &Output) -> Result<()> {
+        let (sessions, report, filed) = output::with_progress(|progress| {
+            let (sessions, report) =
+                exchange::import_with_report(&self.paths, &self.options(), &progress.step(0, 2))?;
+            let filed = exchange::file_imported(&sessions, &Library::at(library), &progress.step(1, 2));
+            filed.map(|filed| (sessions, report, filed))
+        })?;
+        let described = sessions.iter().zip(&filed).map(|(session, own)| {
+            json!({ "path": own.path.to_string_lossy(), "subject": own.subject, "is_new": own.is_new, "info": info::as_json(session) })
+        });
+        let new = sessions.iter().zip(&filed).filter(|(_, own)| own.is_new);
+        let lines =
+            new.map(|(session, own)| format!("{} {}: {}", own.subject, session.name(), info::marks(session)));
+        let json = json!({ "library": library.to_string_lossy(), "sessions": Vec::from_iter(described) });
+        tell(&report, json, lines.chain([phrases::filed(&filed)]).collect(), out)
+    }
+
+    /// A pattern from the files' names, unless they are sorted by one already.
+    fn suggestion(&self) -> Option<String> {
+        (!self.options().is_bulk()).then(|| exchange::suggest_pattern(&self.paths)).flatten()
     }
 
     fn show_preview(&self, out: &Output) -> Result<()> {
@@ -166,7 +196,7 @@ impl Arguments {
         (json["files"], json["is_partial"]) =
             (json!(preview.files), json!(preview.files_read < preview.files));
         if preview.files_read < preview.files {
-            let (files, sessions) = (count(preview.files, "file"), count(preview.sessions, "session"));
+            let (files, sessions) = (count(preview.files, "file"), count(preview.sessions.len(), "session"));
             let text = if preview.lines > 0 {
                 format!(" with {}", count(preview.lines, "line"))
             } else {
@@ -177,6 +207,16 @@ impl Arguments {
                 preview.files_read
             ));
         }
+        if self.options().is_bulk() {
+            lines.push(format!("It would make {}:", phrases::planned(&preview.sessions)));
+            lines.extend(preview.sessions.iter().map(|session| {
+                let subject = session.subject.as_ref().or(self.subject.as_ref());
+                format!("  {} {}", subject.map_or("", String::as_str), phrases::planned_session(session))
+            }));
+        }
+        let suggested = self.suggestion().filter(|pattern| Some(pattern) != self.pattern.as_ref());
+        lines.extend(suggested.iter().map(|pattern| format!("The names suggest --pattern '{pattern}'")));
+        (json["sessions"], json["suggested_pattern"]) = (json!(preview.sessions), json!(suggested));
         lines.push("Nothing was written.".to_owned());
         tell(&preview.report, json, lines, out)
     }

@@ -15,13 +15,19 @@ mod write;
 
 pub use options::{ImportOptions, Role, TimeUnit};
 pub use read::{
-    ColumnReading, Existing, Labels, Preview, Punctuation, RateReading, Reading, Report, SplitRow, VideoSync,
-    import, import_with_report, is_label_file, preview, read_labels, read_split_rows, save_imported,
+    ColumnReading, Existing, Filed, Labels, PlannedSession, Preview, Punctuation, RateReading, Reading,
+    Report, SplitRow, VideoSync, file_imported, import, import_with_report, is_label_file, preview,
+    read_labels, read_split_rows, save_imported, suggest_pattern,
 };
 pub use write::{ExportFormat, Figure, export, label_colour};
 
 use crate::session::Session;
 use crate::storage::safe_file_name;
+
+/// For a table that a spreadsheet may open.
+pub(crate) fn protected(text: &str) -> String {
+    cell_text::protect(text)
+}
 
 fn distinct_file_names(sessions: &[Session]) -> Vec<String> {
     let is_shared = |name: &str| sessions.iter().filter(|session| session.name() == name).count() > 1;

@@ -13,6 +13,7 @@ pub struct ImportOptions {
     /// The writer's pseudonym.
     pub subject: Option<String>,
     /// Makes each file whose path ends like this one segment. It takes `{label}`, `{rep}` and `*`.
+    /// With `{subject}` or `{session}`, files that differ in those go to different sessions.
     pub pattern: Option<String>,
     /// Makes each run of one value in this column a segment.
     pub label_column: Option<String>,
@@ -37,11 +38,24 @@ pub struct ImportOptions {
     /// A workbook's sheet, by its name or its number from 1.
     pub sheet: Option<String>,
     /// A text file with a line for each file, in the order of import. Each file becomes a segment of the line
-    /// tier, unless its line is blank. A single file gets the whole text.
+    /// tier, unless its line is blank. A single file gets the whole text. Where the pattern makes several
+    /// sessions, `{subject}` and `{session}` in this path give each a text of its own.
     pub text: Option<PathBuf>,
     /// Whether a label file's times are on the clock that the recording's own file had, rather than counted from
     /// its first sample. It is needed only where both would fit.
     pub original_clock: Option<bool>,
+}
+
+#[doc(hidden)]
+impl ImportOptions {
+    /// Whether the pattern sorts the files into subjects or sessions, which then belong in a library.
+    pub fn is_bulk(&self) -> bool {
+        self.names_subjects() || self.pattern.as_ref().is_some_and(|pattern| pattern.contains("{session}"))
+    }
+
+    pub fn names_subjects(&self) -> bool {
+        self.pattern.as_ref().is_some_and(|pattern| pattern.contains("{subject}"))
+    }
 }
 
 /// What a column is.

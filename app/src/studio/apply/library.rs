@@ -7,7 +7,7 @@ use inkband_core::session::{Filing, Subject, is_session};
 use inkband_core::source::SourceSpec;
 use inkband_core::{Error, ExportFormat, ImportOptions, Result, Session, exchange};
 
-use crate::phrases::count;
+use crate::phrases::{self, count};
 use crate::studio::action::ShellAction;
 use crate::studio::dialogs::{Dialog, ImportForm, LabelsForm};
 use crate::studio::shelf::Shelf;
@@ -81,7 +81,7 @@ impl Studio {
         self.label.take_if(|label| is_theirs(label.editor.folder()));
         self.jobs.active().for_each(|job| job.progress.cancel());
         self.forget_training();
-        self.study.archive.forget(pseudonym);
+        self.forget_study();
         let is_chosen = self.shelf.chosen.as_deref() == Some(pseudonym);
         if self.live.model.as_ref().is_some_and(|model| is_chosen || model.subject() == pseudonym) {
             self.live = Default::default();
@@ -140,8 +140,17 @@ impl Studio {
     pub(super) fn import(&mut self, paths: Vec<PathBuf>, options: ImportOptions) {
         let library = self.shelf.library.clone();
         self.jobs.start(IMPORTING, move |progress| {
-            let sessions = exchange::import(&paths, &options, progress)?;
+            let steps = if options.is_bulk() { 2 } else { 1 };
+            let sessions = exchange::import(&paths, &options, &progress.step(0, steps))?;
             let mut commands = vec![Command::CloseDialog, Command::RefreshLibrary];
+            if options.is_bulk() {
+                let filed = exchange::file_imported(&sessions, &library, &progress.step(1, steps))?;
+                commands.extend([
+                    Command::action(ShellAction::Study),
+                    Command::Say(Message::note(phrases::filed(&filed))),
+                ]);
+                return Ok(Command::Several(commands));
+            }
             for session in &sessions {
                 let subject = Some(session.metadata().subject.as_str())
                     .filter(|subject| !subject.is_empty())
@@ -163,7 +172,7 @@ impl Studio {
             let text = warnings
                 .iter()
                 .take(2)
-                .map(crate::phrases::sentence)
+                .map(phrases::sentence)
                 .fold(done, |text, warning| format!("{text} {warning}"));
             Ok(Command::Several(vec![Command::CloseDialog, Command::Say(Message::note(text))]))
         });

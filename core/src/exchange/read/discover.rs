@@ -7,7 +7,7 @@ use regex::Regex;
 use super::warnings::{Warnings, listed};
 use crate::error::IoContext;
 use crate::exchange::ImportOptions;
-use crate::session::children;
+use crate::session::{canonical_label, children};
 use crate::storage::file_name;
 use crate::{Error, Result};
 
@@ -20,6 +20,14 @@ const OTHER_ENDINGS: [&str; 7] = ["xdf", "xdfz", "xlsx", "wav", "npy", "npz", "s
 pub(super) struct Found {
     pub path: PathBuf,
     pub take: Option<Take>,
+    pub owner: Owner,
+}
+
+/// Whose a file is, as far as the pattern says.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Owner {
+    pub subject: Option<String>,
+    pub session: Option<String>,
 }
 
 /// Makes a whole file one segment.
@@ -64,7 +72,7 @@ pub(super) fn files(
         let endings = if are_others_wanted { &OTHER_ENDINGS[..] } else { &TABLE_ENDINGS };
         for path in candidates {
             let is_named = path == *root || path.is_dir();
-            let take = matcher.as_ref().and_then(|matcher| take_of(matcher, &path));
+            let fields = matcher.as_ref().and_then(|matcher| fields_of(matcher, &path));
             // A logger leaves an empty file for a sensor that was off.
             if !is_named
                 && matcher.is_none()
@@ -72,13 +80,11 @@ pub(super) fn files(
                 && path.metadata().is_ok_and(|own| own.len() == 0)
             {
                 warnings.add(&path, None, "it is empty and was left out");
-            } else if take.is_some() || (matcher.is_none() && (is_named || is_data(&path, endings))) {
-                let folder = folders.above(index, &path);
-                found.push(Found {
-                    path,
-                    take: take.map(|(label, repetition)| Take { label, repetition, folder }),
-                });
-            } else if is_named || is_data(&path, &TABLE_ENDINGS) || is_data(&path, &OTHER_ENDINGS) {
+            } else if fields.is_some() || (matcher.is_none() && (is_named || is_data(&path, endings))) {
+                let (take, owner) = fields.unwrap_or_default();
+                let take = take.map(|take| Take { folder: folders.above(index, &path), ..take });
+                found.push(Found { path, take, owner });
+            } else if is_named || may_be_recording(&path) {
                 passed_over.push(path);
             }
         }
@@ -113,6 +119,11 @@ pub(super) fn files(
         ),
     }
     Ok(found)
+}
+
+/// Whether `path`, one of the [`candidates`], could be a recording.
+pub(super) fn may_be_recording(path: &Path) -> bool {
+    path.is_dir() || is_data(path, &TABLE_ENDINGS) || is_data(path, &OTHER_ENDINGS)
 }
 
 fn is_data(path: &Path, endings: &[&str]) -> bool {
@@ -191,7 +202,7 @@ pub(super) fn candidates(root: &Path) -> Result<Vec<PathBuf>> {
     Ok(found)
 }
 
-fn natural_key(name: &str) -> Vec<(u128, Vec<u8>)> {
+pub(super) fn natural_key(name: &str) -> Vec<(u128, Vec<u8>)> {
     let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
     runs.map(|run| (String::from_utf8_lossy(run).parse().unwrap_or(u128::MAX), run.to_vec())).collect()
 }
@@ -199,26 +210,32 @@ fn natural_key(name: &str) -> Vec<(u128, Vec<u8>)> {
 fn compile(pattern: &str) -> Result<Regex> {
     let mut expression = regex::escape(pattern.replace('\\', "/").trim_end_matches('/'));
     for (field, meaning) in
-        [(r"\{label\}", "(?<label>[^/]+?)"), (r"\{rep\}", "(?<rep>[0-9]+)"), (r"\*", "[^/]*")]
+        [("label", "[^/]+?"), ("rep", "[0-9]+"), ("subject", "[^/]+?"), ("session", "[^/]+?")]
     {
-        expression = expression.replace(field, meaning);
+        expression = expression.replace(&format!(r"\{{{field}\}}"), &format!("(?<{field}>{meaning})"));
     }
+    let expression = expression.replace(r"\*", "[^/]*");
     let compiled = Regex::new(&format!("(?i){expression}$")).ok().filter(|_| !expression.contains(r"\{"));
     compiled.ok_or_else(|| {
         Error::invalid(format!(
-            "the pattern {pattern} may hold {{label}} and {{rep}}, once each, and * for anything"
+            "the pattern {pattern} may hold {{label}}, {{rep}}, {{subject}} and {{session}}, once each, and * for anything"
         ))
     })
 }
 
-fn take_of(matcher: &Regex, path: &Path) -> Option<(String, Option<u32>)> {
+/// `None` if the path does not match. A pattern that only sorts files into sessions makes no takes.
+fn fields_of(matcher: &Regex, path: &Path) -> Option<(Option<Take>, Owner)> {
     let text = std::path::absolute(path)
         .unwrap_or_else(|_| path.to_owned())
         .to_string_lossy()
         .replace(std::path::MAIN_SEPARATOR, "/");
     let fields = matcher.captures(text.trim_end_matches('/'))?;
-    let label = fields.name("label").map_or("", |label| label.as_str()).to_owned();
-    Some((label, fields.name("rep").and_then(|digits| digits.as_str().parse().ok())))
+    let [label, rep, subject, session] =
+        ["label", "rep", "subject", "session"].map(|name| Some(canonical_label(fields.name(name)?.as_str())));
+    let owner = Owner { subject, session };
+    let is_take = label.is_some() || rep.is_some() || owner == Owner::default();
+    let repetition = rep.and_then(|digits| digits.parse().ok());
+    Some((is_take.then(|| Take { label: label.unwrap_or_default(), repetition, folder: None }), owner))
 }
 
 #[cfg(test)]
@@ -227,12 +244,16 @@ mod tests {
 
     #[test]
     fn patterns_match_the_end_of_a_path() {
-        let take = |pattern: &str, path: &str| take_of(&compile(pattern).unwrap(), Path::new(path));
+        let take = |pattern: &str, path: &str| {
+            let take = fields_of(&compile(pattern).unwrap(), Path::new(path))?.0?;
+            Some((take.label, take.repetition))
+        };
         assert_eq!(take("R_{rep}_C_{label}_EMG.csv", "s/R_13_C_9_EMG.csv"), Some(("9".to_owned(), Some(13))));
         assert_eq!(take("{label}{rep}.csv", "s_1/I-I12.csv"), Some(("I-I".to_owned(), Some(12))));
         assert_eq!(take("{label}/*.txt", "x/wave_in/7.txt"), Some(("wave_in".to_owned(), None)));
         assert_eq!(take("{label}_{rep}.csv", "a_1.csv.bak"), None);
-        assert!(compile("{letter}.csv").is_err());
+        assert_eq!(take("{subject}/{session}/*.txt", "x/ann/monday/7.txt"), None);
+        assert!(compile("{letter}.csv").is_err() && compile("{subject}/{subject}.csv").is_err());
     }
 
     #[test]

@@ -77,6 +77,9 @@ impl<'a> Importer<'a> {
         if options.rate_hz.is_some_and(|rate_hz| !limits::RATE_HZ.contains(&rate_hz)) {
             return Err(Error::invalid("the rate must be between 0.001 and 1,000,000 Hz"));
         }
+        if options.subject.is_some() && options.names_subjects() {
+            return Err(Error::invalid("the pattern already names the subjects; give no other"));
+        }
         Ok(Self {
             options,
             layouts: Vec::new(),
@@ -90,8 +93,19 @@ impl<'a> Importer<'a> {
     /// Returns how many files get a line of the text, if there is one.
     pub(super) fn take_text(&mut self, roots: &[PathBuf], sittings: &mut [Sitting]) -> Result<usize> {
         let Some(text) = &self.options.text else { return Ok(0) };
-        self.text_warning = crate::text::encoding_warning(text);
-        lines::hand_out(text, roots, sittings)
+        let template = text.to_string_lossy();
+        if !template.contains("{subject}") && !template.contains("{session}") {
+            self.text_warning = crate::text::encoding_warning(text);
+            return lines::hand_out(text, roots, sittings);
+        }
+        let hand_out = |sitting: &mut Sitting| {
+            let subject = sitting.subject.as_ref().or(self.options.subject.as_ref());
+            let own = template.replace("{subject}", subject.map_or("", String::as_str));
+            let own = PathBuf::from(own.replace("{session}", &sitting.name));
+            self.text_warning = self.text_warning.take().or_else(|| crate::text::encoding_warning(&own));
+            lines::hand_out(&own, roots, std::slice::from_mut(sitting))
+        };
+        sittings.iter_mut().map(hand_out).sum()
     }
 
     pub(super) fn session(&mut self, sitting: Sitting, progress: &Progress) -> Result<Session> {

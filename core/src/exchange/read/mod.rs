@@ -6,7 +6,8 @@
 //! 4. `assemble` makes streams and segments of that, `together` finds the files that were recorded at once,
 //!    and `part` joins the recordings into a session.
 //!
-//! `importer` drives those steps, for [`import`] and [`preview`] alike, and keeps the [`Report`].
+//! `importer` drives those steps, for [`import`] and [`preview`] alike, and keeps the [`Report`]. `filing` puts the
+//! sessions of several subjects in a library.
 
 mod arrivals;
 mod assemble;
@@ -16,6 +17,7 @@ mod damage;
 mod data_sets;
 mod decide;
 mod discover;
+mod filing;
 mod formats;
 mod importer;
 mod labels;
@@ -24,6 +26,7 @@ mod marks;
 mod part;
 mod report;
 mod splits;
+mod suggestion;
 mod text_table;
 mod together;
 mod vocabulary;
@@ -32,10 +35,12 @@ mod warnings;
 use std::path::{Path, PathBuf};
 
 pub use contents::Punctuation;
+pub use filing::{Filed, file_imported};
 use importer::{BATCH, Importer};
 pub use labels::{Existing, Labels, VideoSync, is_label_file, read_labels};
 pub use report::{ColumnReading, RateReading, Reading, Report};
 pub use splits::{SplitRow, read_split_rows};
+pub use suggestion::suggest_pattern;
 
 use super::{ImportOptions, distinct_file_names};
 use crate::session::Session;
@@ -49,17 +54,42 @@ pub struct Preview {
     pub files_read: usize,
     /// How many there are in all.
     pub files: usize,
-    pub sessions: usize,
+    /// By subject, and then in order.
+    pub sessions: Vec<PlannedSession>,
     /// How many of all the files get a line of the text.
     pub lines: usize,
     /// What the first files make, or why they make none.
     pub session: Result<Session, String>,
 }
 
+/// One of the sessions that an import would make.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct PlannedSession {
+    /// As far as the files' names tell.
+    pub subject: Option<String>,
+    pub name: String,
+    pub files: usize,
+    /// How many different labels their names have.
+    pub labels: usize,
+}
+
+impl PlannedSession {
+    fn of(sitting: &data_sets::Sitting) -> Self {
+        let labels = sitting.items.iter().filter_map(|item| Some(&item.take.as_ref()?.label));
+        Self {
+            subject: sitting.subject.clone(),
+            name: sitting.name.clone(),
+            files: sitting.items.len(),
+            labels: std::collections::BTreeSet::from_iter(labels.filter(|label| !label.is_empty())).len(),
+        }
+    }
+}
+
 /// Reads files and folders in any format that Inkband knows.
 ///
 /// They make one session, with a gap between files, unless the one path is a data set of several subjects
-/// or sessions. Doubts and damage are listed in each session's [`Metadata::warnings`](crate::Metadata).
+/// or sessions, or the pattern names those. Doubts and damage are listed in each session's [`Metadata::warnings`](crate::Metadata).
 pub fn import(paths: &[PathBuf], options: &ImportOptions, progress: &Progress) -> Result<Vec<Session>> {
     import_with_report(paths, options, progress).map(|(sessions, _)| sessions)
 }
@@ -84,7 +114,8 @@ pub fn import_with_report(
 pub fn preview(paths: &[PathBuf], options: &ImportOptions, progress: &Progress) -> Result<Preview> {
     let mut importer = Importer::new(options)?;
     let mut sittings = data_sets::sittings(paths, options)?;
-    let (files, sessions) = (sittings.iter().map(|sitting| sitting.items.len()).sum(), sittings.len());
+    let sessions = Vec::from_iter(sittings.iter().map(PlannedSession::of));
+    let files = sessions.iter().map(|session| session.files).sum();
     let handed_out = importer.take_text(paths, &mut sittings);
     let lines = *handed_out.as_ref().unwrap_or(&0);
     let mut first = sittings.swap_remove(0);

@@ -1,6 +1,7 @@
 //! Other people's files, written here in the layouts of their programs.
 
 mod binary;
+mod bulk;
 mod clocks;
 mod data_sets;
 pub(crate) mod files;

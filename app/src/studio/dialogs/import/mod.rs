@@ -2,6 +2,7 @@
 
 pub(super) mod columns;
 mod preview;
+mod tree;
 
 use std::path::PathBuf;
 
@@ -9,7 +10,7 @@ use columns::for_the_window;
 use eframe::egui::{ScrollArea, Ui};
 use inkband_core::exchange::{Preview, Reading};
 use inkband_core::{ImportOptions, Role, TimeUnit};
-use preview::{Plot, Previewer};
+use preview::{PLOT_HEIGHT, Plot, Previewer};
 
 use super::PathKind;
 use crate::phrases::count;
@@ -38,6 +39,7 @@ pub(in crate::studio) struct ImportForm {
     sheet: String,
     options: ImportOptions,
     previewer: Previewer,
+    suggester: tree::Suggester,
 }
 
 fn filled(text: &str) -> Option<String> {
@@ -90,6 +92,23 @@ impl ImportForm {
         });
     }
 
+    fn field_row(&mut self, ui: &mut Ui) {
+        ui.horizontal(|ui| {
+            let names_subjects = self.options.names_subjects();
+            for (name, text, hint, width) in [
+                ("Name pattern", &mut self.pattern, "Such as {subject}/{session}/{label}_{rep}.csv", 325.0),
+                ("Rate (Hz)", &mut self.rate, "From the file", 90.0),
+                ("Rest label", &mut self.rest_label, "None", 45.0),
+                ("Subject", &mut self.subject, "Pseudonym", 85.0),
+            ] {
+                if name != "Subject" || !names_subjects {
+                    ui.label(name);
+                    text_field(ui, name, text, hint, width);
+                }
+            }
+        });
+    }
+
     fn paths(&self) -> Vec<PathBuf> {
         if self.path.trim().is_empty() { self.chosen.clone() } else { vec![super::typed_path(&self.path)] }
     }
@@ -120,20 +139,11 @@ impl ImportForm {
             }
         });
         self.text_row(ui, scene);
-        ui.horizontal(|ui| {
-            for (name, text, hint, width) in [
-                ("Subject", &mut self.subject, "Pseudonym", 100.0),
-                ("Rate (Hz)", &mut self.rate, "From the file", 105.0),
-                ("Name pattern", &mut self.pattern, "Such as {label}_{rep}.csv", 190.0),
-                ("Rest label", &mut self.rest_label, "None", 70.0),
-            ] {
-                ui.label(name);
-                text_field(ui, name, text, hint, width);
-            }
-        });
+        self.field_row(ui);
         let is_rate_readable = self.read_fields();
         // A half-typed path is often a huge folder, which would take long to list.
         let is_half_typed = is_typing_path && !self.paths().iter().all(|path| path.is_file());
+        self.suggester.show(ui, if is_half_typed { Vec::new() } else { self.paths() }, &mut self.pattern);
         let request = Some((self.paths(), self.options.clone())).filter(|(paths, _)| !paths.is_empty());
         self.previewer.follow(request.filter(|_| !is_half_typed), ui.ctx());
         let latest = self.previewer.latest.take();
@@ -160,7 +170,7 @@ impl ImportForm {
             .and(need(is_importable && is_rate_readable, "It cannot be imported yet; see the note above"));
         if super::buttons(ui, "Import", readiness, scene) {
             let mut options = Box::new(self.options.clone());
-            options.subject = filled(&self.subject);
+            options.subject = filled(&self.subject).filter(|_| !options.names_subjects());
             scene.send(Command::Several(vec![
                 Command::DismissMessage,
                 Command::Import { paths: self.paths(), options },
@@ -184,7 +194,14 @@ impl ImportForm {
         self.correction_fields(ui, Some(reading));
         ui.add_space(4.0);
         columns::table(ui, reading, &Role::OF_SAMPLES, &mut self.options.roles);
-        Plot::show(self.previewer.plot.as_ref(), ui);
+        if self.options.is_bulk() {
+            ui.columns_const(|[left, right]| {
+                tree::show(left, &preview.sessions, &self.subject, PLOT_HEIGHT - 24.0);
+                Plot::show(self.previewer.plot.as_ref(), right);
+            });
+        } else {
+            Plot::show(self.previewer.plot.as_ref(), ui);
+        }
         let area = ScrollArea::vertical().id_salt("summary").auto_shrink(false);
         area.min_scrolled_height(SUMMARY_HEIGHT).max_height(SUMMARY_HEIGHT).show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 1.0;
@@ -199,7 +216,8 @@ impl ImportForm {
                 ));
             }
             if preview.files_read < preview.files {
-                let (files, sessions) = (count(preview.files, "file"), count(preview.sessions, "session"));
+                let (files, sessions) =
+                    (count(preview.files, "file"), count(preview.sessions.len(), "session"));
                 ui.label(format!(
                     "{files} make {sessions}. The preview is from the first {}.",
                     preview.files_read

@@ -13,7 +13,7 @@ use crate::studio::widgets::lanes::{Lane, Stack, lanes};
 use crate::studio::widgets::traces::TimeAxis;
 use crate::studio::widgets::{self, paint_text};
 
-const PLOT_HEIGHT: f32 = 150.0;
+pub(super) const PLOT_HEIGHT: f32 = 150.0;
 const PLOTTED_S: f64 = 6.0;
 const MOST_LANES: usize = 9;
 
