@@ -6,7 +6,7 @@ use inkband_core::evaluate::{Analysis, GroupAnalysis};
 use inkband_core::exchange::PlannedSession;
 use inkband_core::signal::Placement;
 use inkband_core::source::myo::Report;
-use inkband_core::survey::{Overall, Sitting};
+use inkband_core::survey::{LibraryStudy, Metric, Protocol, SittingEntry};
 
 pub(crate) fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
@@ -38,17 +38,51 @@ pub(crate) fn accuracy(evaluation: &Evaluation) -> String {
     )
 }
 
-/// The mean over the subjects, and the worst of them.
-pub(crate) fn overall(overall: &Overall) -> String {
-    if overall.subjects == 1 {
-        return format!("{}, of {} alone", percent(overall.mean), overall.worst_subject);
-    }
-    let (mean, worst) = (percent(overall.mean), percent(overall.worst));
-    format!("{mean} over {} subjects; worst {worst} ({})", overall.subjects, overall.worst_subject)
+/// The first method's figures within a sitting and on the next, and the largest share of errors among them. `None`
+/// if there is none. Lines go by their character error rate.
+pub(crate) fn sitting_scores(study: &LibraryStudy, subject: usize, sitting: usize) -> Option<(String, f64)> {
+    let figures = |metric: Metric| {
+        let figure = |(name, protocol): (&str, Protocol)| {
+            let mut own = study.runs.iter().filter(|run| run.subject == subject && run.belongs_to(sitting));
+            let run = own.find(|run| run.gives(protocol.by(metric), study.design.first_method(), None))?;
+            let share = run.score()?.tally(metric)?.share();
+            Some((
+                format!("{name} {}", percent(share)),
+                if metric.is_error_rate() { share } else { 1.0 - share },
+            ))
+        };
+        let all =
+            [("same", Protocol::SameSitting), ("next", Protocol::NextSitting)].into_iter().filter_map(figure);
+        all.reduce(|a, b| (format!("{}, {}", a.0, b.0), a.1.max(b.1)))
+    };
+    let running = figures(Metric::CharacterErrorRate).map(|(text, errors)| (format!("CER: {text}"), errors));
+    running.or_else(|| figures(Metric::Accuracy))
+}
+
+/// What a bulk import would make.
+pub(crate) fn planned(sessions: &[PlannedSession]) -> String {
+    let subjects = sessions.chunk_by(|a, b| a.subject == b.subject).count();
+    format!("{} of {}", count(sessions.len(), "session"), count(subjects, "subject"))
+}
+
+pub(crate) fn planned_session(session: &PlannedSession) -> String {
+    let labels =
+        if session.labels > 0 { format!(", {}", count(session.labels, "label")) } else { String::new() };
+    format!("{}: {}{labels}", session.name, count(session.files, "file"))
+}
+
+pub(crate) fn filed(filed: &[inkband_core::exchange::Filed]) -> String {
+    let new = Vec::from_iter(filed.iter().filter(|own| own.is_new));
+    let subjects = count(new.chunk_by(|a, b| a.subject == b.subject).count(), "subject");
+    let there = match filed.len() - new.len() {
+        0 => String::new(),
+        there => format!(", beside {there} that the library already had"),
+    };
+    format!("Imported {} of {subjects}{there}.", count(new.len(), "session"))
 }
 
 /// What a sitting holds.
-pub(crate) fn recorded(sitting: Sitting) -> String {
+pub(crate) fn recorded(sitting: SittingEntry) -> String {
     let origin = if sitting.is_simulated() { "Simulated, " } else { "" };
     format!("{origin}{}, {}", clock(sitting.duration_s()), sitting.streams().join(" "))
 }
@@ -233,26 +267,4 @@ pub(crate) fn labelled(examples: usize, lines: usize) -> String {
         (0, 1..) => count(lines, "line"),
         _ => format!("{examples} labelled"),
     }
-}
-
-/// What a bulk import would make.
-pub(crate) fn planned(sessions: &[PlannedSession]) -> String {
-    let subjects = sessions.chunk_by(|a, b| a.subject == b.subject).count();
-    format!("{} of {}", count(sessions.len(), "session"), count(subjects, "subject"))
-}
-
-pub(crate) fn planned_session(session: &PlannedSession) -> String {
-    let labels =
-        if session.labels > 0 { format!(", {}", count(session.labels, "label")) } else { String::new() };
-    format!("{}: {}{labels}", session.name, count(session.files, "file"))
-}
-
-pub(crate) fn filed(filed: &[inkband_core::exchange::Filed]) -> String {
-    let new = Vec::from_iter(filed.iter().filter(|own| own.is_new));
-    let subjects = count(new.chunk_by(|a, b| a.subject == b.subject).count(), "subject");
-    let there = match filed.len() - new.len() {
-        0 => String::new(),
-        there => format!(", beside {there} that the library already had"),
-    };
-    format!("Imported {} of {subjects}{there}.", count(new.len(), "session"))
 }

@@ -40,6 +40,26 @@ impl Values {
         }
     }
 
+    pub(crate) fn clear(&mut self) {
+        match self {
+            Self::F32(values) => values.clear(),
+            Self::F64(values) => values.clear(),
+            Self::Integers(values) => values.clear(),
+            Self::Text(values) => values.clear(),
+        }
+    }
+
+    /// Values of another kind are left out, and the table is then refused for its uneven columns.
+    pub(crate) fn append(&mut self, more: Self) {
+        match (self, more) {
+            (Self::F32(values), Self::F32(more)) => values.extend(more),
+            (Self::F64(values), Self::F64(more)) => values.extend(more),
+            (Self::Integers(values), Self::Integers(more)) => values.extend(more),
+            (Self::Text(values), Self::Text(more)) => values.extend(more),
+            _ => {}
+        }
+    }
+
     /// Empty for a missing value.
     pub(crate) fn text(&self, row: usize) -> String {
         match self {
@@ -109,6 +129,9 @@ fn data_frame(columns: Vec<Column>) -> pl::PolarsResult<pl::DataFrame> {
                 let present: Vec<_> =
                     values.into_iter().map(|value| (!value.is_nan()).then_some(value)).collect();
                 pl::Series::new(name, present)
+            }
+            Values::F64(values) if values.iter().any(|value| value.is_nan()) => {
+                pl::Series::new(name, Vec::from_iter(values.into_iter().map(|v| (!v.is_nan()).then_some(v))))
             }
             Values::F32(values) => pl::Series::new(name, values),
             Values::F64(values) => pl::Series::new(name, values),

@@ -4,6 +4,8 @@ use std::fmt::{self, Display};
 
 use html_escape::encode_safe;
 
+use crate::exchange::chart::Plot;
+
 #[derive(Clone, Default)]
 pub(super) struct Html(String);
 
@@ -12,6 +14,11 @@ impl Html {
     pub(super) fn element(tag: &str, content: impl Into<Self>) -> Self {
         let name = tag.split(' ').next().unwrap_or(tag);
         Self(format!("<{tag}>{}</{name}>", content.into().0))
+    }
+
+    /// A figure escapes its own text.
+    pub(super) fn plot(plot: &Plot) -> Self {
+        Self::element("figure", Self(plot.figure().svg()))
     }
 }
 

@@ -11,7 +11,7 @@ const PROBES: usize = 9;
 const PROBE_S: f64 = 2.5;
 const MOST_LOST_SHARE: f64 = 0.05;
 
-#[derive(Clone, Debug, Default, PartialEq, serde::Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Quality {
     /// Of the time; the seams between imported files do not count.
@@ -19,7 +19,7 @@ pub struct Quality {
     /// The median channel's strongest moments against its rest. `None` without EMG.
     pub contrast: Option<f32>,
     /// The channels, counted from 1, that have each fault.
-    pub faults: BTreeMap<&'static str, Vec<usize>>,
+    pub faults: BTreeMap<String, Vec<usize>>,
 }
 
 impl Quality {
@@ -55,7 +55,7 @@ impl Quality {
                 Condition::Good | Condition::Flat | Condition::Hum => continue,
                 other => other,
             };
-            self.faults.entry(condition.name()).or_default().push(channel + 1);
+            self.faults.entry(condition.name().to_owned()).or_default().push(channel + 1);
         }
         self.contrast =
             (!whole.is_empty()).then(|| stats::median(whole.iter().map(|electrode| electrode.contrast)));
@@ -66,7 +66,7 @@ impl Quality {
     }
 
     pub fn in_words(&self) -> String {
-        let fault = |(fault, channels): (&&str, &Vec<usize>)| match channels[..] {
+        let fault = |(fault, channels): (&String, &Vec<usize>)| match channels[..] {
             [only] => format!("channel {only}: {fault}"),
             _ if channels.len() > 4 => format!("{} channels: {fault}", channels.len()),
             _ => format!(

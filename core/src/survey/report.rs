@@ -1,12 +1,13 @@
-//! The survey as one HTML file that needs no other.
+//! The study as one HTML file that needs no other.
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::html::{Html, table};
-use super::{Findings, Measure, Sitting, SittingFindings, Survey};
-use crate::evaluate::{StrokeReport, StrokeTrial};
-use crate::session::{Hand, SubjectEntry};
+use super::tables::marked;
+use super::{Cell, LibraryStudy, Metric, Protocol, Run, SittingEntry, Table};
+use crate::exchange::chart::{Confusion, Plot};
+use crate::session::Hand;
 use crate::{Error, Result, storage};
 
 const HEAD: &str = concat!(
@@ -16,14 +17,29 @@ const HEAD: &str = concat!(
     include_str!("report.css"),
     "</style></head>\n"
 );
-const NONE: &str = "–";
-const STROKE_CELL_PX: f32 = 84.0;
 
 fn element(tag: &str, content: impl Into<Html>) -> Html {
     Html::element(tag, content)
 }
 
-impl Survey<'_> {
+fn side_by_side(parts: impl IntoIterator<Item = Html>) -> Html {
+    element("div class=\"side-by-side\"", Html::from_iter(parts))
+}
+
+fn plots(plots: &[Plot]) -> Html {
+    side_by_side(plots.iter().map(Html::plot))
+}
+
+/// Under a heading of this `level`. Nothing if it is empty.
+fn titled(level: &str, own: &Table) -> Html {
+    if own.is_empty() {
+        return Html::default();
+    }
+    let rows = table(&own.headings(), own.rows().map(|row| row.map(Cell::shown)));
+    Html::from([element(level, own.title), rows, element("p class=\"note\"", own.note.as_str())])
+}
+
+impl LibraryStudy {
     /// Writes a new file. The subjects' own notes stay out of it, as they do of every export.
     pub fn save_report(&self, path: &Path) -> Result<()> {
         if path.exists() {
@@ -33,129 +49,99 @@ impl Survey<'_> {
         let opening = [
             element("h1", "Inkband study"),
             element("p", format!("Scored with Inkband {version} on {date}.")),
-            self.overview(),
-            self.protocol(),
+            self.notice(),
+            titled("h2", &self.summary_table()),
+            titled("h2", &self.comparison_table()),
+            self.warning_list(),
+            plots(&[self.result_plots(), self.curve_plots()].concat()),
+            self.methods(),
+            titled("h2", &self.subject_table()),
+            titled("h2", &self.curve_table()),
+            element("h2", "Confusions"),
+            plots(&self.confusion_plots()),
         ];
-        let subjects = self.subjects.iter().map(|(entry, findings)| subject(entry, findings));
-        let body = element("body", Html::from_iter(opening.into_iter().chain(subjects)));
+        let subjects = (0..self.subjects.len()).map(|subject| self.subject(subject));
+        let checksums = element("section class=\"checksums\"", titled("h2", &self.session_table()));
+        let body = element("body", Html::from_iter(opening.into_iter().chain(subjects).chain([checksums])));
         std::fs::create_dir_all(storage::parent_of(path)).ok();
         storage::write_text(path, &format!("{HEAD}{body}</html>\n"))
     }
 
-    fn overview(&self) -> Html {
-        let overall = |measure: Measure| {
-            let overall = self.overall(measure)?;
-            let worst = format!("{} ({})", percent(overall.worst), overall.worst_subject);
-            Some([measure.name().to_owned(), percent(overall.mean), worst, overall.subjects.to_string()])
-        };
-        let subject = |(entry, findings): &(&SubjectEntry, &Findings)| {
-            let total =
-                |count: fn(Sitting) -> usize| Sitting::all_of(entry).map(count).sum::<usize>().to_string();
-            let name = marked(&entry.subject.pseudonym, findings.is_simulated());
-            let counts = [name, total(|_| 1), total(|own| own.examples()), total(|own| own.to_review())];
-            counts
-                .into_iter()
-                .chain(Measure::ALL.map(|measure| findings.mean(measure).map_or(NONE.into(), percent)))
-        };
-        let notice = if self.is_simulated() {
-            element("p class=\"simulated\"", "Simulated data. These figures say nothing about people.")
-        } else if self.subjects.iter().any(|(entry, _)| Sitting::all_of(entry).any(Sitting::is_simulated)) {
-            element(
-                "p class=\"simulated\"",
-                "Simulated sittings are marked, and are not averaged with real ones.",
-            )
+    fn notice(&self) -> Html {
+        let mut sessions = self.subjects.iter().flat_map(|subject| &subject.entry.sessions);
+        let text = if self.is_simulated() {
+            "Simulated data. These figures say nothing about people."
+        } else if sessions.any(|session| session.metadata.simulated) {
+            "Simulated sittings are marked, and are not averaged with real ones."
         } else {
-            Html::default()
+            return Html::default();
         };
-        let headings =
-            [&["Subject", "Sittings", "Examples", "To review"][..], &Measure::ALL.map(Measure::name)]
-                .concat();
+        element("p class=\"simulated\"", text)
+    }
+
+    /// The tables give their numbers.
+    fn warning_list(&self) -> Html {
+        if self.remarks.is_empty() {
+            return Html::default();
+        }
+        let items = self.remarks.iter().map(|remark| element("li class=\"remark\"", remark.to_string()));
+        Html::from([element("h2", "Warnings"), element("ol", Html::from_iter(items))])
+    }
+
+    fn methods(&self) -> Html {
+        let design = &self.design;
+        let settings = design.methods.iter().map(|&own| (own.name(), design.settings_in_words(own)));
+        let words = design.words.iter().filter(|words| !words.checksum.is_empty());
+        let words = words.map(|own| ("Word list", format!("{}; SHA-256 {}", own.described(), own.checksum)));
+        let terms =
+            settings.chain(words).flat_map(|(term, meaning)| [element("dt", term), element("dd", meaning)]);
         Html::from([
-            notice,
-            table(
-                &["Accuracy", "Mean", "Worst subject", "Subjects"],
-                Measure::ALL.into_iter().filter_map(overall),
-            ),
-            element("h2", "Subjects"),
-            table(&headings, self.subjects.iter().map(subject)),
+            element("h2", "Methods"),
+            element("p", self.methods_paragraph()),
+            element("h3", "Settings"),
+            element("dl", Html::from_iter(terms)),
         ])
     }
 
-    fn protocol(&self) -> Html {
-        let settings = serde_json::to_string(self.settings).unwrap_or_default();
-        let method = format!("{}, with the settings {settings}", self.settings.method.name());
-        let general = [
-            ("Method", method.as_str()),
-            (
-                "Accuracy",
-                "The share of accepted, labelled takes whose best guess was right, with no rejection. No take is tested by a model that was trained on its samples. Intervals are Wilson's, at 95 %.",
-            ),
-            ("Means", "A subject's figure is the mean over sittings; the study's is the mean over subjects."),
-        ];
-        let terms =
-            general.into_iter().chain(Measure::ALL.map(|measure| (measure.name(), measure.protocol())));
-        let list =
-            Html::from_iter(terms.flat_map(|(term, meaning)| [element("dt", term), element("dd", meaning)]));
-        Html::from([element("h2", "Protocol"), element("dl", list)])
+    fn subject(&self, index: usize) -> Html {
+        let (subject, method) = (&self.subjects[index], self.design.first_method());
+        let hand = match subject.entry.subject.hand {
+            Hand::Right => ", right-handed",
+            Hand::Left => ", left-handed",
+            Hand::Unknown => "",
+        };
+        let row = |(sitting, inspection): (SittingEntry, &super::Outcome<super::Inspection>)| {
+            [
+                marked(&sitting.name(), sitting.is_simulated()),
+                format!("{:.1} min; {}", sitting.duration_s() / 60.0, sitting.streams().join(", ")),
+                sitting.examples().to_string(),
+                sitting.lines().to_string(),
+                sitting.to_review().to_string(),
+                inspection.as_ref().map_or("cannot be opened".into(), |own| own.quality.in_words()),
+                sitting.notes(),
+            ]
+        };
+        let headings = ["Sitting", "Recorded", "Examples", "Lines", "To review", "Signal", "Notes"];
+        let is_counted = |run: &Run| run.subject == index && run.is_simulated == subject.is_simulated();
+        let matrices = Protocol::ALL.map(|protocol| {
+            let counts = self.confusion(protocol.by(Metric::Accuracy), method, is_counted);
+            confusion(format!("{}, {}", protocol.name(), method.name()), &counts)
+        });
+        element(
+            "section",
+            [
+                element("h2", marked(subject.name(), subject.is_simulated()) + hand),
+                table(&headings, subject.sittings().into_iter().zip(&subject.inspections).map(row)),
+                titled("h3", &self.test_table(|own| own == index)),
+                side_by_side(matrices),
+                titled("h3", &self.stroke_table(|own| own == index)),
+                plots(self.stroke_plot(index).as_slice()),
+            ],
+        )
     }
 }
 
-fn subject(entry: &SubjectEntry, findings: &Findings) -> Html {
-    let sittings = Vec::from_iter(Sitting::all_of(entry).zip(&findings.sittings));
-    let hand = match entry.subject.hand {
-        Hand::Right => ", right-handed",
-        Hand::Left => ", left-handed",
-        Hand::Unknown => "",
-    };
-    let before = ["Sitting", "Recorded", "Examples", "To review", "Signal"];
-    let headings = [&before[..], &Measure::ALL.map(Measure::name), &["Notes"]].concat();
-    // A problem names a file, whose place on this computer is nobody else's business.
-    let folder = format!("{}{}", entry.folder.display(), std::path::MAIN_SEPARATOR);
-    let remark = |text: String| element("p class=\"remark\"", text.replace(&folder, ""));
-    let matrices =
-        [Measure::Same, Measure::Next].map(|measure| confusion(measure, &findings.confusion(measure)));
-    let strokes = findings.strokes.iter().filter_map(|(index, repetition, report)| {
-        let (sitting, _) = sittings.get(*index)?;
-        let title = format!(
-            "Strokes: repetition {repetition} of {}, held out",
-            marked(&sitting.name(), sitting.is_simulated())
-        );
-        Some(Html::from([
-            element("h3", title),
-            report.as_ref().map_or_else(|problem| remark(problem.clone()), strokes),
-        ]))
-    });
-    element(
-        "section",
-        [
-            element("h2", marked(&entry.subject.pseudonym, findings.is_simulated()) + hand),
-            table(&headings, sittings.iter().map(|&(sitting, found)| sitting_row(sitting, found))),
-            findings.remarks(entry).into_iter().map(remark).collect(),
-            element("div class=\"side-by-side\"", matrices),
-            strokes.collect(),
-        ],
-    )
-}
-
-fn sitting_row(sitting: Sitting, found: &SittingFindings) -> Vec<String> {
-    let score = |measure: Measure| match (found.accuracy(measure), found.score(measure)) {
-        (Some(accuracy), Some(Ok(evaluation))) if measure != Measure::NextAdapting => {
-            let ((low, high), tested) = (evaluation.interval(), evaluation.trials.len());
-            format!("{} of {tested}\n({:.0} to {:.0})", percent(accuracy), 100.0 * low, 100.0 * high)
-        }
-        (accuracy, _) => accuracy.map_or(NONE.into(), percent),
-    };
-    let facts = [
-        marked(&sitting.name(), sitting.is_simulated()),
-        format!("{:.1} min\n{}", sitting.duration_s() / 60.0, sitting.streams().join(", ")),
-        sitting.examples().to_string(),
-        sitting.to_review().to_string(),
-        found.quality.as_ref().map_or(NONE.into(), |quality| quality.in_words()),
-    ];
-    facts.into_iter().chain(Measure::ALL.map(score)).chain([sitting.notes()]).collect()
-}
-
-fn confusion(measure: Measure, counts: &BTreeMap<String, BTreeMap<String, usize>>) -> Html {
+fn confusion(title: String, counts: &Confusion) -> Html {
     if counts.is_empty() {
         return Html::default();
     }
@@ -173,58 +159,6 @@ fn confusion(measure: Measure, counts: &BTreeMap<String, BTreeMap<String, usize>
         };
         element("tr", [element("th", truth.as_str()), guesses.iter().map(cell).collect()])
     };
-    let title = element("h3", format!("{}: written (rows) and recognised", measure.name()));
+    let title = element("h3", format!("{title}: written (rows) and recognised"));
     element("div", [title, element("table class=\"confusion\"", [head, counts.iter().map(row).collect()])])
-}
-
-fn strokes(report: &StrokeReport) -> Html {
-    let fits = report.overall.named().into_iter().map(|(name, fit)| {
-        [name.to_owned()].into_iter().chain(fit.values().map(|figure| format!("{figure:.2}")))
-    });
-    Html::from([
-        element("p", "The true path is grey, and the settled ink blue."),
-        element("div class=\"strokes\"", Html::from_iter(report.first_trials().map(drawing))),
-        table(&[&["Filter"], &crate::strokes::Fit::HEADINGS[..]].concat(), fits),
-    ])
-}
-
-fn drawing(trial: &StrokeTrial) -> Html {
-    let inks = [("true", &trial.truth), ("drawn", &trial.settled)];
-    let lines = Vec::from_iter(
-        inks.into_iter().flat_map(|(class, ink)| ink.strokes().map(move |line| (class, line))),
-    );
-    let [x, y] = [0, 1].map(|axis| {
-        let values = lines.iter().flat_map(|(_, line)| line.iter().map(move |point| point[axis]));
-        let (low, high) =
-            values.fold((f32::MAX, f32::MIN), |(low, high), value| (low.min(value), high.max(value)));
-        (low.midpoint(high), high - low)
-    });
-    let (middle, scale) = (STROKE_CELL_PX / 2.0, 0.85 * STROKE_CELL_PX / x.1.max(y.1).max(1e-6));
-    let polyline = |(class, line): &(&str, &[[f32; 2]])| {
-        let point = |at: &[f32; 2]| {
-            format!("{:.1},{:.1} ", middle + (at[0] - x.0) * scale, middle - (at[1] - y.0) * scale)
-        };
-        element(
-            &format!("polyline class=\"{class}\" points=\"{}\"", String::from_iter(line.iter().map(point))),
-            "",
-        )
-    };
-    let svg = format!(
-        "svg width=\"{STROKE_CELL_PX}\" height=\"{STROKE_CELL_PX}\" fill=\"none\" stroke=\"#143c82\""
-    );
-    element(
-        "figure",
-        [
-            element(&svg, Html::from_iter(lines.iter().map(polyline))),
-            element("figcaption", trial.caption().as_str()),
-        ],
-    )
-}
-
-fn marked(name: &str, is_simulated: bool) -> String {
-    if is_simulated { format!("{name} (Simulated)") } else { name.to_owned() }
-}
-
-fn percent(share: f64) -> String {
-    format!("{:.1}\u{a0}%", 100.0 * share)
 }

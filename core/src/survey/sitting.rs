@@ -8,12 +8,12 @@ const LONGEST_BREAK_S: f64 = 600.0;
 /// A session, with any calibrations that resumed it or added to it straight away. Testing on those as if they
 /// were the next sitting would flatter.
 #[derive(Clone, Copy)]
-pub struct Sitting<'a> {
+pub struct SittingEntry<'a> {
     /// At least one.
     pub sessions: &'a [Summary],
 }
 
-impl<'a> Sitting<'a> {
+impl<'a> SittingEntry<'a> {
     /// Oldest first.
     pub fn all_of(entry: &'a SubjectEntry) -> impl Iterator<Item = Self> {
         entry.sessions.chunk_by(continues).map(|sessions| Self { sessions })

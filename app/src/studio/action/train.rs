@@ -8,5 +8,6 @@ actions! {
         ScoreStrokes: "Score the strokes" = CTRL + K,
         Analyse: "Analyse similarity" = CTRL + Y,
         RecordMore: "Record more of these" = CTRL + R,
+        SavePlots: "Save plots…" = CTRL_SHIFT + P,
     }
 }

@@ -94,6 +94,7 @@ impl Studio {
         let outcome = self.shelf.library.erase_subject(pseudonym);
         self.shelf.trashed.retain(|trashed| trashed.still_exists());
         self.shelf.refresh();
+        inkband_core::survey::forget_other_subjects(&self.shelf.subjects);
         self.save_preferences();
         outcome.map(|()| self.say(format!("Removed {pseudonym} for good")))
     }

@@ -25,7 +25,7 @@ impl Studio {
             Train::Train => need(!self.train.chosen(&self.shelf).is_empty(), "Tick a session to train on")
                 .and(need(!self.jobs.is_running(TRAINING), "A model is being trained")),
             Train::Save => need(trained?.saved_as.is_none(), "This model is saved"),
-            Train::Compare | Train::Analyse => trained.map(drop),
+            Train::Compare | Train::Analyse | Train::SavePlots => trained.map(drop),
             Train::ScoreStrokes => need(trained?.model.has_pen(), "No pen path was recorded"),
             Train::RecordMore => {
                 need(!trained?.needy.is_empty(), "No label needs more examples").and(self.need_no_recording())
@@ -59,6 +59,9 @@ impl Studio {
             }),
             Train::Analyse => self.jobs.start(Measurement::SIMILARITY.job, move |progress| {
                 inkband_core::evaluate::analyse(study.sessions(), progress).map(Command::Analysed)
+            }),
+            Train::SavePlots => self.ask_where("Save the plots in a new folder", ["plots", ""], |path| {
+                Command::Study(super::StudyCommand::SaveModelPlots(path))
             }),
             Train::RecordMore => {
                 self.record.choose_plan(Plan { name: "More examples".to_owned(), labels, ..Plan::default() });

@@ -1,59 +1,68 @@
-use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use inkband_core::session::SubjectEntry;
-use inkband_core::survey::{Depth, Findings};
-use inkband_core::{Progress, Result, Settings};
+use inkband_core::Progress;
+use inkband_core::exchange::chart::Plot;
+use inkband_core::survey::{LibraryStudy, Measure, Metric, Overall, Protocol, Table, Task};
 
-/// The findings so far, by pseudonym. A job adds each subject's as they come, so the page fills while it runs,
-/// and Cancel loses none.
+/// A study, and what the page shows of it, which is too slow to work out for every frame.
+pub(in crate::studio) struct Results {
+    pub study: LibraryStudy,
+    /// Of the first method.
+    pub(super) headlines: Vec<(Measure, Option<Overall>)>,
+    pub(super) tables: [Table; 3],
+    pub(super) plots: Vec<Plot>,
+    pub(super) curve_table: Table,
+    pub(super) curves: Vec<Plot>,
+}
+
+/// Running writing is judged by what is read from the running signal.
+pub(super) fn headline_measures(is_running: bool) -> [Measure; 4] {
+    let [first, second] = if is_running {
+        [Metric::CharacterErrorRate, Metric::WordErrorRate]
+    } else {
+        [Metric::Accuracy, Metric::AccuracyAdapting]
+    };
+    let [same, next, others] = Protocol::ALL;
+    [same.by(first), next.by(first), next.by(second), others.by(first)]
+}
+
+impl Results {
+    fn of(study: &LibraryStudy) -> Self {
+        let method = study.design.first_method();
+        let count =
+            |task: Task| study.runs.iter().filter(|run| run.task == task && run.size.is_none()).count();
+        let measures = headline_measures(2 * count(Task::Running) > count(Task::Segments)).into_iter();
+        let useful = measures.filter(|measure| measure.metric.is_of_use_for(method));
+        Self {
+            headlines: useful.map(|measure| (measure, study.overall(measure, method))).collect(),
+            tables: [study.summary_table(), study.comparison_table(), study.subject_table()],
+            plots: study.result_plots(),
+            curve_table: study.curve_table(),
+            curves: study.curve_plots(),
+            study: study.clone(),
+        }
+    }
+}
+
+/// The latest results. A job replaces them after every run, so the page fills while it works.
 #[derive(Clone, Default)]
-pub(in crate::studio) struct Archive(Arc<Mutex<HashMap<String, Arc<Findings>>>>);
+pub(in crate::studio) struct Archive(Arc<Mutex<Option<Arc<Results>>>>);
 
 impl Archive {
-    fn lock(&self) -> MutexGuard<'_, HashMap<String, Arc<Findings>>> {
+    fn lock(&self) -> MutexGuard<'_, Option<Arc<Results>>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// `None` if there are none, or if the subject's sessions have changed since.
-    pub(super) fn get(&self, entry: &SubjectEntry) -> Option<Arc<Findings>> {
-        self.lock().get(&entry.subject.pseudonym).filter(|findings| findings.are_of(entry)).cloned()
+    pub(super) fn latest(&self) -> Option<Arc<Results>> {
+        self.lock().clone()
     }
 
-    fn get_at(&self, entry: &SubjectEntry, depth: Depth) -> Option<Arc<Findings>> {
-        self.get(entry).filter(|findings| findings.depth >= depth)
-    }
-
-    pub(in crate::studio) fn reaches(&self, subjects: &[SubjectEntry], depth: Depth) -> bool {
-        subjects.iter().all(|entry| self.get_at(entry, depth).is_some())
-    }
-
-    pub(in crate::studio) fn complete(
-        &self,
-        subjects: &[SubjectEntry],
-        depth: Depth,
-        progress: &Progress,
-    ) -> Result<Vec<Arc<Findings>>> {
-        let find = |(index, entry): (usize, &SubjectEntry)| {
-            if let Some(known) = self.get_at(entry, depth) {
-                return Ok(known);
-            }
-            let found = Arc::new(Findings::of(
-                entry,
-                depth,
-                &Settings::default(),
-                &progress.step(index, subjects.len()),
-            )?);
-            // Another job may have gone deeper meanwhile.
-            if self.get_at(entry, depth).is_none() {
-                self.lock().insert(entry.subject.pseudonym.clone(), Arc::clone(&found));
-            }
-            Ok(found)
-        };
-        subjects.iter().enumerate().map(find).collect()
-    }
-
-    pub(in crate::studio) fn forget(&self, pseudonym: &str) {
-        self.lock().remove(pseudonym);
+    /// Unless the job has been cancelled, since another may have gone further by now.
+    pub(in crate::studio) fn publish(&self, study: &LibraryStudy, progress: &Progress) {
+        let results = Arc::new(Results::of(study));
+        let mut latest = self.lock();
+        if !progress.is_cancelled() {
+            *latest = Some(results);
+        }
     }
 }

@@ -4,7 +4,7 @@ use eframe::egui::{
     Color32, Label, Rect, Response, RichText, Role, ScrollArea, Sense, Ui, UiBuilder, WidgetInfo, vec2,
 };
 use inkband_core::session::SubjectEntry;
-use inkband_core::survey::{Findings, Measure, Sitting, SittingFindings};
+use inkband_core::survey::{LibraryStudy, Metric, Protocol, Run, SittingEntry};
 
 use crate::phrases::{self, count, percent, sentence};
 use crate::studio::{Command, Scene, shell, theme};
@@ -12,29 +12,38 @@ use crate::studio::{Command, Scene, shell, theme};
 const ROW_HEIGHT: f32 = 104.0;
 const SUBJECT_WIDTH: f32 = 150.0;
 const CARD_WIDTHS: (f32, f32) = (205.0, 300.0);
-/// A score below this is pointed out.
-const POOR_ACCURACY: f64 = 0.7;
+/// A larger share of errors is pointed out.
+const MANY_ERRORS: f64 = 0.3;
 
 /// A line of a card, and its colour if it is to stand out.
 type Line = (String, Option<Color32>);
 
-pub(super) fn show(ui: &mut Ui, rows: &[(&SubjectEntry, Option<&Findings>)], scene: &mut Scene) {
-    let most = rows.iter().map(|(entry, _)| Sitting::all_of(entry).count()).max().unwrap_or(0).max(1) as f32;
+pub(super) fn show(ui: &mut Ui, study: Option<&LibraryStudy>, scene: &mut Scene) {
+    let rows = &scene.shelf.subjects;
+    let most = rows.iter().map(|entry| SittingEntry::all_of(entry).count()).max().unwrap_or(0).max(1) as f32;
     let gap = ui.spacing().item_spacing.x;
     let width =
         ((ui.available_width() - SUBJECT_WIDTH - 20.0) / most - gap).clamp(CARD_WIDTHS.0, CARD_WIDTHS.1);
     ScrollArea::both().auto_shrink(false).show_rows(ui, ROW_HEIGHT, rows.len(), |ui, shown| {
         ui.set_min_width(SUBJECT_WIDTH + most * (width + gap));
-        for &(entry, findings) in &rows[shown] {
-            ui.push_id(&entry.folder, |ui| ui.horizontal(|ui| row(ui, entry, findings, width, scene)));
+        for (index, entry) in rows.iter().enumerate().take(shown.end).skip(shown.start) {
+            let found = study.map(|study| (study, index));
+            ui.push_id(&entry.folder, |ui| ui.horizontal(|ui| row(ui, entry, found, width, scene)));
         }
     });
 }
 
-fn row(ui: &mut Ui, entry: &SubjectEntry, findings: Option<&Findings>, width: f32, scene: &mut Scene) {
+/// `found` is the study, and the subject's index in it.
+fn row(
+    ui: &mut Ui,
+    entry: &SubjectEntry,
+    found: Option<(&LibraryStudy, usize)>,
+    width: f32,
+    scene: &mut Scene,
+) {
     let (_, place) = ui.allocate_space(vec2(SUBJECT_WIDTH, ROW_HEIGHT));
-    for (index, sitting) in Sitting::all_of(entry).enumerate() {
-        card(ui, sitting, findings.and_then(|findings| findings.sittings.get(index)), width, scene);
+    for (at, sitting) in SittingEntry::all_of(entry).enumerate() {
+        card(ui, sitting, found.map(|(study, subject)| (study, subject, at)), width, scene);
     }
     if entry.sessions.is_empty() {
         ui.weak("No sessions yet");
@@ -42,20 +51,35 @@ fn row(ui: &mut Ui, entry: &SubjectEntry, findings: Option<&Findings>, width: f3
     // The subject stays in sight while the sittings scroll.
     let place = place.translate(vec2((ui.clip_rect().left() - place.left()).max(0.0), 0.0));
     ui.painter().rect_filled(place.expand(4.0), 0.0, ui.visuals().panel_fill);
-    let mean = |(measure, name): (Measure, &str)| Some(score(ui, name, findings?.mean(measure)?));
-    let mut lines = vec![(count(Sitting::all_of(entry).count(), "sitting"), None)];
-    lines.extend(Measure::ALL.into_iter().zip(["Same", "Next", "Following"]).filter_map(mean));
-    lines.extend(
-        (!entry.problems.is_empty())
-            .then(|| (count(entry.problems.len(), "problem"), Some(ui.visuals().warn_fg_color))),
-    );
+    let figure = |(protocol, name): (Protocol, &str)| {
+        let (study, subject) = found?;
+        let of = |metric| study.figure(subject, protocol.by(metric), study.design.first_method());
+        let running = of(Metric::CharacterErrorRate)
+            .map(|rate| score(ui, format!("{name} CER {}", percent(rate)), rate));
+        running.or_else(|| {
+            of(Metric::Accuracy).map(|share| score(ui, format!("{name} {}", percent(share)), 1.0 - share))
+        })
+    };
+    let remarks = found.map_or(entry.problems.clone(), |(study, subject)| {
+        let own = study.warnings(&study.remarks_on(|run| run.subject == subject && run.size.is_none()));
+        if own.is_empty() { entry.problems.clone() } else { own }
+    });
+    let mut lines = vec![warned(ui, (count(SittingEntry::all_of(entry).count(), "sitting"), None), &remarks)];
+    lines.extend(Protocol::ALL.into_iter().zip(["Same", "Next", "Others"]).filter_map(figure));
     let name = &entry.subject.pseudonym;
-    let response = block(ui, place, name, lines, &entry.problems);
+    let response = block(ui, place, name, lines, &remarks);
     shell::menu(ui, &response, &format!("the subject {name}"), |ui| shell::subject_menu(ui, entry, scene));
     scene.commands.extend(response.clicked().then(|| Command::SelectSubject(name.clone())));
 }
 
-fn card(ui: &mut Ui, sitting: Sitting, found: Option<&SittingFindings>, width: f32, scene: &mut Scene) {
+/// `found` is the study, the subject's index in it, and the sitting's.
+fn card(
+    ui: &mut Ui,
+    sitting: SittingEntry,
+    found: Option<(&LibraryStudy, usize, usize)>,
+    width: f32,
+    scene: &mut Scene,
+) {
     let (_, place) = ui.allocate_space(vec2(width, ROW_HEIGHT));
     if !ui.is_rect_visible(place) {
         return;
@@ -67,7 +91,9 @@ fn card(ui: &mut Ui, sitting: Sitting, found: Option<&SittingFindings>, width: f
         (examples, 0) => (crate::phrases::labelled(examples, sitting.lines()), None),
         (examples, waiting) => (format!("{examples} labelled, {waiting} to review"), warning),
     };
-    let signal = match found.map(|found| &found.quality) {
+    let signal = match found
+        .map(|(study, subject, at)| study.subjects[subject].inspections[at].as_ref().map(|own| &own.quality))
+    {
         Some(Ok(quality)) => {
             (format!("Signal: {}", quality.in_words()), warning.filter(|_| !quality.is_good()))
         }
@@ -75,12 +101,23 @@ fn card(ui: &mut Ui, sitting: Sitting, found: Option<&SittingFindings>, width: f
         None => ("Signal: not checked yet".to_owned(), None),
     };
     let mut lines = vec![(phrases::recorded(sitting), None), labelled, signal];
-    lines.extend(found.and_then(|found| scores(ui, found)));
-    let following = found.and_then(|found| found.accuracy(Measure::NextAdapting));
-    let mut remarks = Vec::from_iter(
-        following.map(|share| format!("{}: {}", Measure::NextAdapting.name(), percent(share))),
-    );
-    remarks.extend(found.into_iter().flat_map(SittingFindings::remarks).map(sentence));
+    let mut remarks = Vec::new();
+    if let Some((study, subject, at)) = found {
+        let is_own = |run: &Run| {
+            (run.subject, run.size) == (subject, None)
+                && run.protocol != Protocol::OtherSubjects
+                && run.belongs_to(at)
+        };
+        remarks.extend(study.warnings(&study.remarks_on(is_own)).into_iter().map(sentence));
+        let has_failed =
+            study.runs.iter().any(|run| is_own(run) && matches!(run.outcome.as_deref(), Some(Err(_))));
+        lines.extend(match phrases::sitting_scores(study, subject, at) {
+            Some((text, errors)) => {
+                Some(warned(ui, score(ui, sentence(text).trim_end_matches('.').to_owned(), errors), &remarks))
+            }
+            None => has_failed.then(|| ("Cannot be scored".to_owned(), warning)),
+        });
+    }
     remarks.extend(Some(sitting.notes()).filter(|notes| !notes.is_empty()));
 
     // The session that still needs work, if there is one.
@@ -93,24 +130,15 @@ fn card(ui: &mut Ui, sitting: Sitting, found: Option<&SittingFindings>, width: f
     scene.commands.extend(response.clicked().then(|| Command::OpenSession(session.path.clone())));
 }
 
-fn score(ui: &Ui, name: &str, accuracy: f64) -> Line {
-    let colour = if accuracy < POOR_ACCURACY { ui.visuals().warn_fg_color } else { theme::good(ui) };
-    (format!("{name} {}", percent(accuracy)), Some(colour))
+fn score(ui: &Ui, text: String, errors: f64) -> Line {
+    (text, Some(if errors > MANY_ERRORS { ui.visuals().warn_fg_color } else { theme::good(ui) }))
 }
 
-/// In the colour of the worse. `None` if it has not been scored.
-fn scores(ui: &Ui, found: &SittingFindings) -> Option<Line> {
-    let Some(same) = found.accuracy(Measure::Same) else {
-        return found
-            .same
-            .as_ref()
-            .map(|_| ("Cannot be scored".to_owned(), Some(ui.visuals().warn_fg_color)));
-    };
-    let (text, colour) = score(ui, "Same", same);
-    Some(match found.accuracy(Measure::Next) {
-        Some(next) => (format!("{text}, next {}", percent(next)), score(ui, "", next.min(same)).1),
-        None => (text, colour),
-    })
+fn warned(ui: &Ui, line: Line, remarks: &[String]) -> Line {
+    match remarks.len() {
+        0 => line,
+        warnings => (format!("{}; {}", line.0, count(warnings, "warning")), Some(ui.visuals().warn_fg_color)),
+    }
 }
 
 /// A title over lines, all of which takes a click. The tooltip has whatever did not fit, and `remarks`.

@@ -1,12 +1,13 @@
 //! Accuracy, the confusion matrix, and what to do about the errors.
 
 use eframe::egui::{
-    Align2, Color32, Grid, ProgressBar, Rect, RichText, Role, ScrollArea, Sense, Ui, Vec2, WidgetInfo, vec2,
+    Align2, Color32, Grid, Popup, ProgressBar, Rect, Response, RichText, Role, ScrollArea, Sense, Ui, Vec2,
+    WidgetInfo, vec2,
 };
-use egui_plot::{Line, PlotPoints, Points};
-use inkband_core::{Evaluation, Method};
+use inkband_core::exchange::chart::{Chart, Marks, Series, Tone};
+use inkband_core::{Evaluation, Method, Trial};
 
-use super::Trained;
+use super::{Trained, chart};
 use crate::phrases::{self, count, percent, sentence};
 use crate::studio::action::TrainAction;
 use crate::studio::widgets::{self, paint_text};
@@ -113,30 +114,40 @@ fn confusion(ui: &mut Ui, trained: &Trained, evaluation: &Evaluation, room: f32,
             let meaning = format!("{truth} recognised as {guess}: {}", count(takes, "take"));
             let button = ui.interact(rect, response.id.with((row, column)), Sense::click());
             button.widget_info(|| WidgetInfo::labeled(Role::Button, true, &meaning));
-            if button
-                .on_hover_text(&meaning)
-                .on_hover_cursor(eframe::egui::CursorIcon::PointingHand)
-                .clicked()
-            {
-                open_cell(trained, evaluation, truth, guess, scene);
-            }
+            let button =
+                button.on_hover_text(&meaning).on_hover_cursor(eframe::egui::CursorIcon::PointingHand);
+            let trials = evaluation
+                .trials
+                .iter()
+                .filter(|own| own.label == **truth && own.recognition.best_guess() == guess);
+            open_cell(&button, trained, trials, scene);
         }
     }
 }
 
-/// The editor holds one session, so a cell that spans several opens the first.
-fn open_cell(trained: &Trained, evaluation: &Evaluation, truth: &str, guess: &str, scene: &mut Scene) {
-    let trials: Vec<_> = evaluation
-        .trials
-        .iter()
-        .filter(|trial| trial.label == truth && trial.recognition.best_guess() == guess)
-        .collect();
-    if let Some(own) = trials.chunk_by(|a, b| a.session == b.session).next() {
-        scene.send(Command::ShowSegments(
-            trained.paths[own[0].session].clone(),
-            own.iter().map(|trial| trial.segment).collect(),
-        ));
+/// The editor holds one session, so a cell that spans several asks which, and says how many takes each has.
+fn open_cell<'a>(
+    button: &Response,
+    trained: &Trained,
+    trials: impl Iterator<Item = &'a Trial> + Clone,
+    scene: &mut Scene,
+) {
+    let by_session = || {
+        let trials = Vec::from_iter(trials.clone());
+        let own = trials.chunk_by(|a, b| a.session == b.session);
+        Vec::from_iter(own.map(|own| (own[0].session, Vec::from_iter(own.iter().map(|trial| trial.segment)))))
+    };
+    let show = |(session, ids): (usize, Vec<u64>)| Command::ShowSegments(trained.paths[session].clone(), ids);
+    if button.clicked() && by_session().len() == 1 {
+        return scene.commands.extend(by_session().into_iter().map(show));
     }
+    Popup::menu(button).show(|ui| {
+        for (session, ids) in by_session() {
+            let text =
+                format!("{} in {}", count(ids.len(), "take"), trained.study.sessions()[session].name());
+            scene.commands.extend(ui.button(text).clicked().then(|| show((session, ids))));
+        }
+    });
 }
 
 fn sensors(ui: &mut Ui, [muscles, motion]: [Option<f64>; 2], both: f64) {
@@ -151,9 +162,11 @@ fn sensors(ui: &mut Ui, [muscles, motion]: [Option<f64>; 2], both: f64) {
 }
 
 fn advice(ui: &mut Ui, trained: &Trained, scene: &mut Scene) {
+    swaps(ui, trained, scene);
     widgets::section(ui, "Needs more examples");
     if trained.needy.is_empty() {
-        widgets::hint(ui, "None: every label has enough, and is mostly right.");
+        let which = if trained.swaps.is_empty() { "every" } else { "every other" };
+        widgets::hint(ui, format!("None: {which} label has enough, and is mostly right."));
     } else {
         scene.button(ui, TrainAction::RecordMore);
         widgets::hint(
@@ -164,28 +177,52 @@ fn advice(ui: &mut Ui, trained: &Trained, scene: &mut Scene) {
             .join(", "),
         );
     }
-    if trained.dropping.is_empty() {
-        return;
+    if let Some((own, order)) = dropping(trained) {
+        widgets::section(ui, "Without the most confused");
+        chart::show(ui, "dropping", &own, 170.0);
+        widgets::hint(ui, order);
     }
-    widgets::section(ui, "Without the most confused");
+}
+
+fn swaps(ui: &mut Ui, trained: &Trained, scene: &mut Scene) {
+    if !trained.swaps.is_empty() {
+        widgets::section(ui, "Check the labels");
+    }
+    for swap in &trained.swaps {
+        let ([one, other], session) = (&swap.labels, trained.study.sessions()[swap.session].name());
+        let takes = count(swap.segments.len(), "take");
+        widgets::warning(
+            ui,
+            format!("Labels {one} and {other} look swapped: in {session}, {takes} were read as each other"),
+        );
+        if ui.button("Show those takes").clicked() {
+            scene.send(Command::ShowSegments(trained.paths[swap.session].clone(), swap.segments.clone()));
+        }
+    }
+}
+
+/// With its caption. `None` if no label is worth dropping.
+pub(super) fn dropping(trained: &Trained) -> Option<(Chart, String)> {
+    trained.dropping.first()?;
     let first = trained.evaluation.iter().map(Evaluation::accuracy);
     let points: Vec<[f64; 2]> = (0..)
         .zip(first.chain(trained.dropping.iter().map(|(_, accuracy)| *accuracy)))
         .map(|(dropped, accuracy)| [f64::from(dropped), 100.0 * accuracy])
         .collect();
-    let colour = theme::ink(ui);
-    widgets::chart(ui, "dropping", "Labels dropped", "Accuracy (%)").include_x(2.0).height(170.0).show(
-        ui,
-        |plot| {
-            plot.line(Line::new("", PlotPoints::from(points.clone())).color(colour));
-            plot.points(Points::new("", points).color(colour).radius(2.5));
-        },
-    );
+    let series = [Marks::Line(points.clone(), 1.0), Marks::Dots(points, 0.7)]
+        .map(|marks| Series::new("", Tone::Ink, marks));
     let order: Vec<&str> = trained.dropping.iter().map(|(label, _)| label.as_str()).take(12).collect();
-    widgets::hint(
-        ui,
+    Some((
+        Chart { counts_along_x: true, ..Chart::new("Labels dropped", "Accuracy (%)", series.into()) },
         format!("In this order: {}. They were chosen on these results, so this flatters.", order.join(", ")),
-    );
+    ))
+}
+
+/// Each once, since the methods share their split.
+pub(super) fn warnings_of(results: &[(Method, Result<Evaluation, String>)]) -> Vec<String> {
+    let all =
+        results.iter().flat_map(|(_, result)| result).flat_map(|evaluation| evaluation.warnings.clone());
+    std::collections::BTreeSet::from_iter(all).into_iter().collect()
 }
 
 pub(super) fn show_comparison(
@@ -194,6 +231,7 @@ pub(super) fn show_comparison(
     results: &[(Method, Result<Evaluation, String>)],
 ) {
     widgets::hint(ui, sentence(trained.study.protocol()));
+    warnings_of(results).iter().for_each(|warning| widgets::warning(ui, warning));
     Grid::new("methods").striped(true).spacing([18.0, 6.0]).show(ui, |ui| {
         ["Method", "", "Accuracy", "Right", "95 % interval"]
             .into_iter()

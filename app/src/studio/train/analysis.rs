@@ -1,11 +1,11 @@
 //! The similarity analysis.
 
 use eframe::egui::{Grid, ScrollArea, Ui};
-use egui_plot::{Bar, BarChart, PlotPoint, Text};
-use inkband_core::evaluate::Analysis;
+use inkband_core::evaluate::{Analysis, GroupAnalysis};
+use inkband_core::exchange::chart::{Chart, Marks, Series, Tone};
 
+use super::chart;
 use crate::phrases::{analysis_table, percent};
-use crate::studio::{theme, widgets};
 
 pub(super) fn show(ui: &mut Ui, analysis: &Analysis, chosen: &mut usize) {
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
@@ -21,25 +21,26 @@ pub(super) fn show(ui: &mut Ui, analysis: &Analysis, chosen: &mut usize) {
             })
         });
         let Some(group) = analysis.groups.get(*chosen) else { return };
-        let (height, ink) = (ui.available_height().max(240.0), theme::ink(ui));
-        ui.columns_const(|[left, right]| {
-            let bars = (1..)
-                .zip(&group.correlation_by_channel)
-                .map(|(channel, &correlation)| Bar::new(f64::from(channel), correlation.into()));
-            widgets::chart(left, "correlations", "Channel", "Correlation")
-                .height(height)
-                .include_y(1.0)
-                .show(left, |plot| plot.bar_chart(BarChart::new("", bars.collect()).color(ink)));
-            let [x, y] = [0, 1]
-                .map(|axis| format!("Component {} ({})", axis + 1, percent(group.component_shares[axis])));
-            widgets::chart(right, "components", &x, &y).height(height).show(right, |plot| {
-                for (label, [x, y]) in &group.components {
-                    plot.text(
-                        Text::new("", PlotPoint::new(*x, *y), eframe::egui::RichText::new(label).size(14.0))
-                            .color(theme::label_colour(label)),
-                    );
-                }
-            });
+        let height = ui.available_height().max(240.0);
+        ui.columns(2, |columns| {
+            columns
+                .iter_mut()
+                .zip(charts(group))
+                .for_each(|(ui, (name, own))| chart::show(ui, name, &own, height));
         });
     });
+}
+
+pub(super) fn charts(group: &GroupAnalysis) -> [(&'static str, Chart); 2] {
+    let series = |marks| vec![Series::new("", Tone::Ink, marks)];
+    let bars =
+        (1..).zip(&group.correlation_by_channel).map(|(channel, &own)| [f64::from(channel), own.into()]);
+    let correlations = Chart::new("Channel", "Correlation", series(Marks::Bars(bars.collect(), 0.6)));
+    let [x, y] =
+        [0, 1].map(|axis| format!("Component {} ({})", axis + 1, percent(group.component_shares[axis])));
+    let labels = group.components.iter().map(|(label, at)| (label.clone(), at.map(f64::from)));
+    [
+        ("correlations", Chart { counts_along_x: true, y_reaches: vec![1.0], ..correlations }),
+        ("components", Chart::new(&x, &y, series(Marks::Labels(labels.collect())))),
+    ]
 }

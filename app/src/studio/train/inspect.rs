@@ -1,12 +1,13 @@
 //! A look inside a model: its templates, its rejection threshold, and the wavelet tree.
 
 use eframe::egui::{CollapsingHeader, DragValue, ScrollArea, Ui};
-use egui_plot::{Bar, BarChart, Legend, Line, PlotPoints, VLine};
+use inkband_core::exchange::chart::{Chart, Marks, Series, Tone};
 use inkband_core::recognise::{TemplateView, TreeNode};
 use inkband_core::{Frames, Method, Model};
 
+use super::chart;
 use crate::phrases::count;
-use crate::studio::{theme, widgets};
+use crate::studio::widgets;
 
 const BINS: usize = 24;
 
@@ -51,42 +52,50 @@ impl Inspector {
                 .accessible_name("Example");
             self.example = number - 1;
         });
-        let curve = |frames: &Frames| {
-            PlotPoints::from_iter(
-                (0..)
-                    .zip(frames.column(self.channel))
-                    .map(|(frame, value)| [f64::from(frame) * view.frame_s, value.into()]),
-            )
-        };
-        let (faint, ink, highlight) =
-            (ui.visuals().weak_text_color().gamma_multiply(0.4), theme::ink(ui), theme::series_colour(1));
-        ui.columns_const(|[left, right]| {
-            widgets::chart(left, "template", "Time (s)", "Activity").legend(Legend::default()).show(
-                left,
-                |plot| {
-                    view.examples
-                        .iter()
-                        .for_each(|example| plot.line(Line::new("Examples", curve(example)).color(faint)));
-                    plot.line(
-                        Line::new("This example", curve(&view.examples[self.example]))
-                            .color(highlight)
-                            .width(2.0),
-                    );
-                    plot.line(Line::new("Template", curve(&view.template)).color(ink).width(3.5));
-                },
-            );
-            let path = view.paths[self.example]
-                .iter()
-                .map(|&(template, example)| [template as f64 * view.frame_s, example as f64 * view.frame_s]);
-            widgets::chart(right, "warping", "Time in the template (s)", "Time in the example (s)")
-                .legend(Legend::default())
-                .show(right, |plot| {
-                    // As a band, the path's upright steps would be drawn as filled shapes.
-                    let line = Line::new("Warping path", PlotPoints::from_iter(path)).allow_band(false);
-                    plot.line(line.color(highlight).width(2.0));
-                });
+        let height = ui.available_height();
+        ui.columns(2, |columns| {
+            for (ui, (name, own)) in columns.iter_mut().zip(self.template_charts(&view)) {
+                chart::show(ui, name, &own, height);
+            }
         });
         self.template = Some((label, Some(view)));
+    }
+
+    fn template_charts(&self, view: &TemplateView) -> [(&'static str, Chart); 2] {
+        let curve = |name, tone, frames: &Frames, width| {
+            let points = (0..)
+                .zip(frames.column(self.channel))
+                .map(|(at, value)| [f64::from(at) * view.frame_s, value.into()]);
+            Series::new(name, tone, Marks::Line(points.collect(), width))
+        };
+        let example = self.example.min(view.examples.len() - 1);
+        let mut curves =
+            Vec::from_iter(view.examples.iter().map(|own| curve("Examples", Tone::Faint, own, 0.7)));
+        curves.push(curve("This example", Tone::Nth(1), &view.examples[example], 1.4));
+        curves.push(curve("Template", Tone::Ink, &view.template, 2.3));
+        let path =
+            view.paths[example].iter().map(|&(along, own)| [along, own].map(|at| at as f64 * view.frame_s));
+        let path = Series::new("Warping path", Tone::Nth(1), Marks::Line(path.collect(), 1.4));
+        [
+            ("template", Chart::new("Time (s)", "Activity", curves)),
+            ("warping", Chart::new("Time in the template (s)", "Time in the example (s)", vec![path])),
+        ]
+    }
+
+    /// For the chosen label, channel and example, each with its name and a caption.
+    pub(super) fn charts(&self, model: &Model) -> Vec<(&'static str, Chart, String)> {
+        let label = &model.labels()[self.label];
+        let view = model.recogniser().template_view(model.corpus(), self.label);
+        let templates = view.iter().flat_map(|view| self.template_charts(view)).map(|(name, chart)| {
+            (
+                name,
+                chart,
+                format!("label {label}, channel {}, example {}", self.channel + 1, self.example + 1),
+            )
+        });
+        let which = if is_per_label(model) { format!("label {label}") } else { "all labels".to_owned() };
+        let rejects = !model.recogniser().held_out().is_empty();
+        templates.chain(rejects.then(|| ("rejection", self.rejection_chart(model), which))).collect()
     }
 
     pub(super) fn show_rejection(&mut self, ui: &mut Ui, model: &Model) {
@@ -99,14 +108,18 @@ impl Inspector {
                 |_| (),
             );
         }
-        let is_per_label = model.settings().method == Method::DtwTm;
-        if is_per_label {
+        if is_per_label(model) {
             ui.horizontal(|ui| self.choose_label(ui, model));
         }
         widgets::hint(
             ui,
             "Each training example was scored by a model that had not seen it. A letter beyond the threshold is not recognised; unless it is strict, fused makes an exception for a clear winner.",
         );
+        chart::show(ui, "rejection", &self.rejection_chart(model), ui.available_height());
+    }
+
+    fn rejection_chart(&self, model: &Model) -> Chart {
+        let (recogniser, is_per_label) = (model.recogniser(), is_per_label(model));
         let values: Vec<f64> = recogniser
             .held_out()
             .iter()
@@ -119,25 +132,25 @@ impl Inspector {
             .fold((threshold, threshold), |(low, high), &value| (low.min(value), high.max(value)));
         let width = ((high - low) / (BINS - 1) as f64).max(1e-6);
         let bar = |bin: usize| {
-            Bar::new(
-                low + (bin as f64 + 0.5) * width,
-                values.iter().filter(|&&value| ((value - low) / width) as usize == bin).count() as f64,
-            )
-            .width(width)
+            let inside = values.iter().filter(|&&value| ((value - low) / width) as usize == bin);
+            [low + (bin as f64 + 0.5) * width, inside.count() as f64]
         };
-        let (ink, warning) = (theme::ink(ui), ui.visuals().warn_fg_color);
+        let bars = Vec::from_iter((0..BINS).map(bar));
+        let tallest = bars.iter().map(|[_, height]| *height).fold(1.0, f64::max);
         let axis = if is_per_label {
             "Log distance to the template"
         } else {
             "Log distance, relative to the next label"
         };
-        widgets::chart(ui, "rejection", axis, "Examples")
-            .include_x(high + width)
-            .legend(Legend::default())
-            .show(ui, |plot| {
-                plot.bar_chart(BarChart::new("Held-out examples", (0..BINS).map(bar).collect()).color(ink));
-                plot.vline(VLine::new("Threshold", threshold).color(warning).width(2.0));
-            });
+        let series = vec![
+            Series::new("Held-out examples", Tone::Ink, Marks::Bars(bars, width)),
+            Series::new(
+                "Threshold",
+                Tone::Nth(1),
+                Marks::Line(vec![[threshold, 0.0], [threshold, tallest]], 1.5),
+            ),
+        ];
+        Chart::new(axis, "Examples", series)
     }
 
     pub(super) fn show_tree(&mut self, ui: &mut Ui, model: &Model) {
@@ -150,6 +163,11 @@ impl Inspector {
             .auto_shrink(false)
             .show(ui, |ui| self.tree.iter().for_each(|root| node(ui, root, "All", model, 0)));
     }
+}
+
+/// Whether each label has a threshold of its own.
+fn is_per_label(model: &Model) -> bool {
+    model.settings().method == Method::DtwTm
 }
 
 fn node(ui: &mut Ui, own: &TreeNode, route: &str, model: &Model, depth: usize) {

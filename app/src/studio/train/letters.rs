@@ -2,6 +2,7 @@
 
 use eframe::egui::{Align2, Painter, Pos2, Rect, ScrollArea, Sense, Shape, Stroke, Ui, Vec2, pos2, vec2};
 use inkband_core::alphabet::LabelModel;
+use inkband_core::exchange::chart::Panel;
 use inkband_core::{Frames, Model};
 
 use crate::phrases::{self, ENOUGH_EXAMPLES, count};
@@ -11,23 +12,43 @@ use crate::studio::widgets::{self, paint_text};
 const CARD: Vec2 = vec2(168.0, 122.0);
 const HEADING_HEIGHT: f32 = 38.0;
 
-pub(super) fn show(ui: &mut Ui, model: &Model, label_models: &[LabelModel]) {
+pub(super) fn legend(model: &Model) -> String {
     let layout = &model.corpus().layout;
     let parts = [
         layout.has_emg().then_some("Each row is a muscle, and stronger colour is more activity."),
         layout.has_motion().then_some("The curves are the hand's velocity."),
     ];
     let parts = Vec::from_iter(parts.into_iter().flatten()).join(" ");
-    widgets::hint(
-        ui,
-        format!("What hands-free reading expects of each label, state by state from left to right. {parts}"),
-    );
-    phrases::too_few_examples(model).into_iter().for_each(|few| widgets::warning(ui, few));
+    format!("What hands-free reading expects of each label, state by state from left to right. {parts}")
+}
+
+/// Of the muscles' levels, and of the velocities.
+fn ranges(label_models: &[LabelModel]) -> [[f32; 2]; 2] {
     let range = |part: fn(&LabelModel) -> &Frames| {
         let values = label_models.iter().flat_map(|own| part(own).values());
         values.fold([f32::MAX, f32::MIN], |[low, high], &value| [low.min(value), high.max(value)])
     };
-    let (ranges, counts) = ([range(|own| &own.muscles), range(|own| &own.velocity)], model.label_counts());
+    [range(|own| &own.muscles), range(|own| &own.velocity)]
+}
+
+pub(super) fn panels(label_models: &[LabelModel]) -> Vec<Panel> {
+    let [levels, speeds] = ranges(label_models);
+    let shares = |frames: &Frames, range| {
+        Frames::from_values(
+            frames.width(),
+            frames.values().iter().map(|&value| share(value, range)).collect(),
+        )
+    };
+    let panel = |own: &LabelModel| {
+        Panel::of_states(own.label.clone(), &shares(&own.muscles, levels), &shares(&own.velocity, speeds))
+    };
+    label_models.iter().map(panel).collect()
+}
+
+pub(super) fn show(ui: &mut Ui, model: &Model, label_models: &[LabelModel]) {
+    widgets::hint(ui, legend(model));
+    phrases::too_few_examples(model).into_iter().for_each(|few| widgets::warning(ui, few));
+    let (ranges, counts) = (ranges(label_models), model.label_counts());
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         ui.horizontal_wrapped(|ui| {
             for own in label_models {

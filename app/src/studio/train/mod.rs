@@ -3,9 +3,11 @@
 mod accuracy;
 mod analysis;
 mod band;
+pub(super) mod chart;
 mod inspect;
 mod letters;
 mod measurement;
+mod plots;
 mod running;
 mod setup;
 mod strokes;
@@ -14,9 +16,9 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use eframe::egui::{CentralPanel, Panel, Ui};
+use eframe::egui::{CentralPanel, Panel, ScrollArea, Ui};
 use inkband_core::alphabet::LabelModel;
-use inkband_core::evaluate::{Analysis, ContinuousScore, StrokeReport};
+use inkband_core::evaluate::{Analysis, ContinuousScore, StrokeReport, Swap};
 use inkband_core::session::{Editor, Summary};
 use inkband_core::{Evaluation, Method, Model, Settings, Study, Trial};
 
@@ -43,6 +45,7 @@ pub(super) struct Trained {
     evaluation: Result<Evaluation, String>,
     confusion: BTreeMap<String, BTreeMap<String, usize>>,
     dropping: Vec<(String, f64)>,
+    swaps: Vec<Swap>,
     /// For sessions with lines: how held-out lines were read, or why they could not be.
     pub running: Option<Result<ContinuousScore, String>>,
     label_models: Vec<LabelModel>,
@@ -61,6 +64,7 @@ impl Trained {
         evaluation: Result<Evaluation, String>,
     ) -> Self {
         let confusion = evaluation.as_ref().map(Evaluation::confusion).unwrap_or_default();
+        let swaps = evaluation.as_ref().map(Evaluation::swaps).unwrap_or_default();
         let need = |label: &String| {
             let examples = model.corpus().examples.iter().filter(|example| example.label == *label).count();
             // More examples are no cure for a band that was moved, and Live follows that anyway.
@@ -71,9 +75,10 @@ impl Trained {
             let is_weak = (right as f64) < GOOD_ENOUGH * tested as f64;
             let reason =
                 if is_weak { format!("{right} of {tested} right") } else { count(examples, "example") };
-            (is_weak
-                || examples < if model.knows_words() { phrases::ENOUGH_EXAMPLES } else { ENOUGH_EXAMPLES })
-            .then(|| (label.clone(), reason))
+            let enough = if model.knows_words() { phrases::ENOUGH_EXAMPLES } else { ENOUGH_EXAMPLES };
+            // Nor are they for labels that were swapped, which are to be mended first.
+            let is_explained = swaps.iter().any(|swap| swap.labels.contains(label));
+            ((is_weak || examples < enough) && !is_explained).then(|| (label.clone(), reason))
         };
         let needy = model.labels().iter().filter_map(need).collect();
         let dropping = evaluation.as_ref().map(Evaluation::dropping_confused_labels).unwrap_or_default();
@@ -88,10 +93,16 @@ impl Trained {
             evaluation,
             confusion,
             dropping,
+            swaps,
             needy,
             saved_as: None,
             outdated,
         }
+    }
+
+    fn has_band(&self) -> bool {
+        let layout = &self.model.corpus().layout;
+        !self.model.sittings().is_empty() && layout.is_ring() && layout.has_emg()
     }
 
     /// Notes whether the session being edited still has the examples that were trained on.
@@ -253,10 +264,9 @@ impl TrainStep {
             (Tab::Similarity, "Similarity"),
         ];
         ui.horizontal_wrapped(|ui| {
-            let layout = &trained.model.corpus().layout;
             let applies = |(tab, _): &(Tab, &str)| match tab {
                 Tab::Tree => trained.model.settings().method == Method::Wavelet,
-                Tab::Band => !trained.model.sittings().is_empty() && layout.is_ring() && layout.has_emg(),
+                Tab::Band => trained.has_band(),
                 _ => true,
             };
             for (tab, name) in tabs.into_iter().filter(applies) {
@@ -279,7 +289,11 @@ impl TrainStep {
             (Tab::Methods, ..) if self.comparison.is_empty() => {
                 Measurement::METHODS.show_pending(ui, &self.begun, scene)
             }
-            (Tab::Methods, ..) => accuracy::show_comparison(ui, trained, &self.comparison),
+            (Tab::Methods, ..) => {
+                ScrollArea::vertical()
+                    .auto_shrink(false)
+                    .show(ui, |ui| accuracy::show_comparison(ui, trained, &self.comparison));
+            }
             (Tab::Letters, ..) => letters::show(ui, &trained.model, &trained.label_models),
             (Tab::Templates, ..) => self.inspector.show_template(ui, &trained.model),
             (Tab::Rejection, ..) => self.inspector.show_rejection(ui, &trained.model),

@@ -2,6 +2,7 @@
 
 use eframe::egui::{Grid, RichText, ScrollArea, Ui};
 use inkband_core::evaluate::ContinuousScore;
+use inkband_core::survey::Words;
 
 use super::Trained;
 use crate::phrases::{self, count, percent};
@@ -45,14 +46,16 @@ pub(super) fn show(
 fn headline(ui: &mut Ui, trained: &Trained, score: &ContinuousScore) {
     let [letters, words] =
         [score.characters, score.words_with_list].map(|errors| percent((1.0 - errors.rate()).max(0.0)));
-    let list = if trained.model.is_english() { " with the built-in English list" } else { "" };
-    ui.label(
-        RichText::new(format!("{letters} of letters right; {words} of words{list}")).size(19.0).strong(),
-    );
+    let list = if trained.model.is_english() {
+        Words::common_english().described()
+    } else {
+        "no word list".to_owned()
+    };
+    ui.label(RichText::new(format!("{letters} of letters right; {words} of words")).size(19.0).strong());
     widgets::hint(
         ui,
         format!(
-            "{} in {}, read hands-free; {}.",
+            "{} in {}, read hands-free with {list}; {}.",
             count(score.characters.length, "letter"),
             count(score.lines.len(), "held-out line"),
             trained.study.protocol()

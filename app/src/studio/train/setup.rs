@@ -21,6 +21,7 @@ impl TrainStep {
                     }
                     if self.trained.is_some() {
                         scene.add(ui, ShellAction::Live, eframe::egui::Button::new("Try it live"));
+                        scene.button(ui, TrainAction::SavePlots);
                     }
                 });
             });
