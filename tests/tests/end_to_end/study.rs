@@ -1,5 +1,9 @@
 //! A whole library: its scores and report, filing its sessions, and removing a subject.
 
+mod comparisons;
+mod train_page;
+mod warnings;
+
 use std::path::{Path, PathBuf};
 
 use eframe::egui::Key;
