@@ -10,6 +10,9 @@ const WINDOW_S: f64 = 0.2;
 const STEP_S: f64 = 0.05;
 const HIGH_PASS_HZ: f64 = 20.0;
 const FEATURES: usize = 4;
+/// The papers' data is contraction throughout. A brief gesture's take is mostly rest, which would outvote it, so
+/// windows with less than this share of the strongest one's amplitude are left out.
+const ACTIVE_SHARE: f32 = 0.5;
 /// Just enough that a dead channel, or a single example, leaves a covariance that can be inverted.
 const SHRINKAGE: f64 = 0.001;
 
@@ -30,14 +33,18 @@ fn time_domain(samples: &[f32]) -> [f32; FEATURES] {
     ]
 }
 
-/// A row of features for each window. A take shorter than a window is one.
+/// A row of features for each active window. A take shorter than a window is one.
 fn windows(take: &Take, layout: &Layout) -> Frames {
     let emg = layout.high_pass(HIGH_PASS_HZ).into_iter().fold(take.emg.clone(), |emg, f| f.applied_to(emg));
     let channels = Vec::from_iter((0..emg.width()).map(|c| Vec::from_iter(emg.column(c).skip(take.lead))));
     let length = sample_count(WINDOW_S, layout.rate_hz).min(take.len());
     let starts = (0..=take.len() - length).step_by(sample_count(STEP_S, layout.rate_hz));
     let window = |start| channels.iter().flat_map(move |samples| time_domain(&samples[start..][..length]));
-    Frames::from_values(FEATURES * channels.len(), starts.flat_map(window).collect())
+    let mut windows = Frames::from_values(FEATURES * channels.len(), starts.flat_map(window).collect());
+    let amplitudes = Vec::from_iter(windows.rows().map(|row| row.iter().step_by(FEATURES).sum::<f32>()));
+    let least = ACTIVE_SHARE * amplitudes.iter().copied().fold(0.0, f32::max);
+    windows.retain_rows(&Vec::from_iter(amplitudes.iter().map(|&amplitude| amplitude >= least)));
+    windows
 }
 
 impl Lda {
@@ -86,5 +93,19 @@ mod tests {
     #[test]
     fn the_features_match_numpy() {
         assert_close(&super::time_domain(&numbers("signal")), &numbers("hudgins_features"));
+    }
+
+    #[test]
+    fn rest_round_a_brief_gesture_has_no_vote() {
+        let session = crate::Simulation::new(1).letters("L", 1).unwrap();
+        let layout = super::Layout { channels: 1, ..super::Layout::of(&session).unwrap() };
+        let sample = |row: usize| [1.0, -1.0][row % 2] * if (195..305).contains(&row) { 30.0 } else { 1.0 };
+        let take = super::Take {
+            lead: 0,
+            emg: crate::Frames::from_values(1, (0..600).map(sample).collect()),
+            imu: None,
+        };
+        // Those of the 57 that lie at least half inside the burst.
+        assert_eq!(super::windows(&take, &layout).len(), 11);
     }
 }
