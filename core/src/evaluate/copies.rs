@@ -13,6 +13,8 @@ const BITS: usize = 128;
 /// Unrelated takes differ in about half.
 const MOST_DIFFERING_BITS: u32 = 18;
 const MOST_CHANNELS: usize = 8;
+/// The strongest moment is looked for among at least so many samples, past a short segment's end if need be.
+const FEWEST_SEARCHED: usize = 32;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Signature {
@@ -23,18 +25,22 @@ pub(crate) struct Signature {
 }
 
 impl Signature {
-    /// `None` for a segment that is too short, or too smooth, to be told from others.
+    /// `None` for a signal that is too short, or too smooth, to be told from others.
     pub(crate) fn of(session: &Session, span: Span) -> Option<Self> {
         let signal = session.signal().ok()?;
-        let frames = signal.frames().slice(signal.indices(span)).map(finite);
+        let inside = Some(signal.indices(span)).filter(|inside| !inside.is_empty())?;
+        let end = inside.end.max(inside.start + FEWEST_SEARCHED + BITS).min(signal.len());
+        let frames = signal.frames().slice(inside.start..end).map(finite);
         let channels = (0..frames.width()).filter_map(|channel| noise(frames.column(channel).collect()));
         let channels = Vec::from_iter(channels.take(MOST_CHANNELS));
-        let (length, rows) = (channels.first()?.len(), BITS.div_ceil(channels.len()));
         let power = |row: usize| channels.iter().map(|noise| noise[row].powi(2)).sum::<f32>();
-        let first = stats::argmin((0..length.checked_sub(rows)?).map(|row| -power(row)))?;
-        let rises = channels.iter().flat_map(|noise| noise[first..=first + rows].array_windows());
-        let rises = rises.take(BITS).fold(0_u128, |bits, [a, b]| bits << 1 | u128::from(b > a));
-        let values = frames.row(first).iter().chain(frames.row(first + rows));
+        let first = stats::argmin((0..channels.first()?.len().checked_sub(BITS)?).map(|row| -power(row)))?;
+        // The channels take turns, since at any one time neighbours say much the same.
+        let rises = (0..BITS).fold(0_u128, |bits, bit| {
+            let noise = &channels[bit * channels.len() / BITS][first + bit..];
+            bits << 1 | u128::from(noise[1] > noise[0])
+        });
+        let values = (first..first + 3).flat_map(|row| frames.row(row));
         let checksum = crc32fast::hash(&Vec::from_iter(values.flat_map(|value| value.to_le_bytes())));
         // Bits that repeat after a few samples are equal by chance.
         let is_noise = (1..=4).all(|lag| (rises ^ rises.rotate_left(lag)).count_ones() as usize >= BITS / 4);

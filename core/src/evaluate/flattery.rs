@@ -12,8 +12,8 @@ use crate::signal::Pick;
 pub(super) const ALIGNED: &str = "the test letters were cut by aligning to their own text, which flatters; the score of the running signal does not";
 /// With fewer, even a perfect score has an interval that reaches down to about 70 %.
 const FEWEST_TESTED: usize = 10;
-/// One match among very many pairs could be chance.
-const FEWEST_COPIES: usize = 2;
+/// One pair among very many could match by chance, and in cross-validation both of its takes count.
+const FEWEST_COPIES: usize = 3;
 
 /// The warning for a test that has under three quarters of `all` labels.
 pub(crate) fn few_labels(tested: usize, all: usize) -> Option<String> {
