@@ -127,7 +127,7 @@ impl<'a> Importer<'a> {
     }
 
     fn read<'i>(&self, item: &'i Item, progress: &Progress) -> Result<Vec<File<'i>>> {
-        progress.check()?;
+        progress.report(0.0)?;
         let recordings =
             item.read(self.options, progress).map_err(|error| labels::or_advice(error, &item.path))?;
         Ok(recordings.into_iter().map(|contents| File::new(item, contents)).collect())

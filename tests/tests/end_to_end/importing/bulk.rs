@@ -9,7 +9,9 @@ use super::{lines, noise};
 const PATTERN: &str = "{subject}/{session}/{label}_{rep}.csv";
 
 fn write(sandbox: &Sandbox, sessions: &[&str], seed: usize) {
-    for (session, take) in sessions.iter().flat_map(|own| ["a_1", "a_2", "b_1", "b_2"].map(|take| (own, take))) {
+    for (session, take) in
+        sessions.iter().flat_map(|own| ["a_1", "a_2", "b_1", "b_2"].map(|take| (own, take)))
+    {
         let row = |row| format!("{},{}", noise(row, seed), noise(row, seed + 1));
         sandbox.write(&format!("data/{session}/{take}.csv"), lines("emg1,emg2\n", 60, row));
     }
@@ -18,7 +20,8 @@ fn write(sandbox: &Sandbox, sessions: &[&str], seed: usize) {
 fn tree(sandbox: &Sandbox) -> String {
     let subjects = Library::at(sandbox.path("library")).subjects().into_iter();
     let sessions = subjects.flat_map(|entry| entry.sessions);
-    Vec::from_iter(sessions.map(|own| format!("{}/{}:{}", own.metadata.subject, own.name, own.examples))).join(" ")
+    Vec::from_iter(sessions.map(|own| format!("{}/{}:{}", own.metadata.subject, own.name, own.examples)))
+        .join(" ")
 }
 
 #[test]
@@ -45,10 +48,14 @@ fn a_pattern_fills_a_library_and_a_later_import_adds_what_is_new_or_nothing() {
 #[test]
 fn each_session_of_running_writing_has_a_text_of_its_own() {
     let sandbox = Sandbox::default();
-    write(&sandbox, &["Ann/monday", "Bob/monday"], 0);
+    write(&sandbox, &["Ann/monday", "Bob/monday", "Bob/test", "Bob/train"], 0);
+    for name in ["test", "train"] {
+        sandbox.write(&format!("data/Bob/{name}.txt"), "i\nj\nk\nl\n");
+    }
     sandbox.write("data/Ann/monday.txt", "a\nb\nc\nd\n");
     sandbox.write("data/Bob/monday.txt", "e\nf\ng\nh\n");
     sandbox.json("import data --rate 200 --pattern {subject}/{session}/*.csv --text data/{subject}/{session}.txt --out library");
+    assert_eq!(tree(&sandbox), "Ann/monday:0 Bob/monday:0 Bob/train:0 Bob/test:0");
     let bob = sandbox.session("library/subjects/Bob/sessions/monday");
     assert_eq!(Vec::from_iter(bob.all_segments().iter().map(|own| own.label.as_str())), ["e", "f", "g", "h"]);
 }

@@ -97,9 +97,9 @@ impl ImportForm {
             let names_subjects = self.options.names_subjects();
             for (name, text, hint, width) in [
                 ("Name pattern", &mut self.pattern, "Such as {subject}/{session}/{label}_{rep}.csv", 325.0),
-                ("Rate (Hz)", &mut self.rate, "From the file", 90.0),
-                ("Rest label", &mut self.rest_label, "None", 45.0),
-                ("Subject", &mut self.subject, "Pseudonym", 85.0),
+                ("Rate (Hz)", &mut self.rate, "From the file", 105.0),
+                ("Rest label", &mut self.rest_label, "None", 58.0),
+                ("Subject", &mut self.subject, "Pseudonym", 98.0),
             ] {
                 if name != "Subject" || !names_subjects {
                     ui.label(name);

@@ -100,9 +100,8 @@ pub(super) fn sittings(paths: &[PathBuf], options: &ImportOptions) -> Result<Vec
         first.clone()
     };
     let name = if first.is_file() { file_stem(&unpacked) } else { file_name(&first) };
-    // A subject's sessions are taken to have followed each other in the order of their names.
     files.sort_by_cached_key(|Found { owner, .. }| {
-        [&owner.subject, &owner.session].map(|name| name.as_deref().map(natural_key))
+        (owner.subject.as_deref().map(natural_key), owner.session.as_deref().map(session_order))
     });
     let (mut sittings, mut files) = (Vec::new(), files.into_iter().peekable());
     while let Some(owner) = files.peek().map(|found| found.owner.clone()) {
@@ -112,6 +111,11 @@ pub(super) fn sittings(paths: &[PathBuf], options: &ImportOptions) -> Result<Vec
         sittings.push(Sitting { subject: owner.subject, warnings: std::mem::take(&mut warnings), ..sitting });
     }
     Ok(sittings)
+}
+
+/// Sessions are taken to have followed each other in the order of their names, but for those that say they came later.
+fn session_order(name: &str) -> impl Ord + use<> {
+    (["post", "val", "test"].iter().position(|word| name.to_lowercase().starts_with(word)), natural_key(name))
 }
 
 /// Says that a table's times are arrival times from a Myo, in this unit.
