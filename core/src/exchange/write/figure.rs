@@ -4,7 +4,8 @@ use std::fmt::Write;
 use std::path::Path;
 
 use ab_glyph::{Font, FontRef, ScaleFont};
-use tiny_skia::{LineCap, LineJoin, Paint, PathBuilder, Pixmap, Rect, Stroke, Transform};
+use image::codecs::png::{CompressionType, FilterType, PngEncoder};
+use tiny_skia::{LineCap, LineJoin, Paint, PathBuilder, Pixmap, Stroke, Transform};
 
 use crate::{Error, Result, curve, storage};
 
@@ -124,7 +125,7 @@ impl Figure {
         let pixels = self.pixels().ok_or_else(|| Error::invalid("the figure is too large to draw"))?;
         storage::replace_file(path, |out| {
             let (mut png, layout) = (Vec::new(), image::ExtendedColorType::Rgba8);
-            let encoder = image::codecs::png::PngEncoder::new(&mut png);
+            let encoder = PngEncoder::new_with_quality(&mut png, CompressionType::Fast, FilterType::Up);
             image::ImageEncoder::write_image(encoder, pixels.data(), pixels.width(), pixels.height(), layout)
                 .map_err(std::io::Error::other)?;
             std::io::Write::write_all(out, &if self.is_for_print { with_resolution(&png) } else { png })
@@ -202,12 +203,22 @@ fn paint([red, green, blue, alpha]: Colour) -> Paint<'static> {
     paint
 }
 
-fn fill(pixels: &mut Pixmap, [[left, top], [right, bottom]]: [[f32; 2]; 2], colour: Colour) {
-    let (left, top) = (left.round(), top.round());
-    if let Some(rect) =
-        Rect::from_ltrb(left, top, right.round().max(left + 1.0), bottom.round().max(top + 1.0))
-    {
-        pixels.fill_rect(rect, &Paint { anti_alias: false, ..paint(colour) }, Transform::identity(), None);
+/// Whole pixels, and at least one. Text comes this way a pixel at a time, for which a painter is far too slow.
+fn fill(
+    pixels: &mut Pixmap,
+    [[left, top], [right, bottom]]: [[f32; 2]; 2],
+    [red, green, blue, alpha]: Colour,
+) {
+    let between = |from: f32, to: f32, size: u32| {
+        from.round() as usize..(to.round().max(from.round() + 1.0) as usize).min(size as usize)
+    };
+    let (width, columns) = (pixels.width() as usize, between(left, right, pixels.width()));
+    let (rows, data) = (between(top, bottom, pixels.height()), pixels.data_mut());
+    for at in rows.flat_map(|row| columns.clone().map(move |column| 4 * (row * width + column))) {
+        for (old, new) in data[at..].iter_mut().zip([red, green, blue]) {
+            let mixed = u32::from(*old) * u32::from(255 - alpha) + u32::from(new) * u32::from(alpha);
+            *old = ((mixed + 127) / 255) as u8;
+        }
     }
 }
 
