@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{Design, LibraryStudy, Protocol, Task};
 use crate::Method;
+use crate::session::{EMG, IMU};
 use crate::signal::Signals;
 
 fn described(method: Method) -> &'static str {
@@ -25,7 +26,7 @@ fn described(method: Method) -> &'static str {
         }
         Method::SpectrumMlp => "Fourier bands under a multilayer perceptron, after Krysztoforski et al. 2004",
         Method::Lda => {
-            "mean absolute value, zero crossings, slope sign changes and waveform length in windows of 200 ms every 50 ms, under linear discriminant analysis with a majority vote, after Hudgins et al. 1993 and Englehart and Hudgins 2003"
+            "mean absolute value, zero crossings, slope sign changes and waveform length in windows of 200 ms every 50 ms, under linear discriminant analysis with a majority vote of the windows that reach half of the segment's peak amplitude, after Hudgins et al. 1993 and Englehart and Hudgins 2003"
         }
     }
 }
@@ -62,9 +63,7 @@ impl Design {
         let sensors = match (method, settings.signals()) {
             (Method::Knn, _) => format!("reads the {} channels", settings.sensors.name()),
             (_, Signals::Motion) => "reads motion alone".to_owned(),
-            (Method::Fused, Signals::All) => {
-                "reads EMG and motion, as far as all sessions have them".to_owned()
-            }
+            (Method::Fused, Signals::All) => "reads EMG, and motion where there is any".to_owned(),
             _ => "reads EMG alone".to_owned(),
         };
         let warps =
@@ -93,9 +92,9 @@ impl Design {
 impl LibraryStudy {
     pub(super) fn curves_in_words(&self) -> &'static str {
         if self.runs.iter().any(|run| run.size.is_some() && run.protocol == Protocol::NextSitting) {
-            "Learning curves train on the earliest examples or lines of each subject's first sitting, and test on all of their second."
+            "Each learning curve trains on the earliest examples or lines of each subject's first sitting, and tests on all of their second."
         } else {
-            "Learning curves train on the earliest examples or lines of each subject's first sitting, and test on its last third, which flatters."
+            "Each learning curve trains on the earliest examples or lines of each subject's first sitting, and tests on its last third, which flatters."
         }
     }
 
@@ -105,6 +104,9 @@ impl LibraryStudy {
         let runs = Vec::from_iter(
             self.runs.iter().filter(|run| run.is_simulated == is_simulated && run.score().is_some()),
         );
+        if runs.is_empty() {
+            return "Nothing could be scored.".to_owned();
+        }
         let places =
             BTreeSet::from_iter(runs.iter().flat_map(|run| run.tested.iter().map(|&own| (run.subject, own))));
         let subjects = BTreeSet::from_iter(places.iter().map(|(subject, _)| subject)).len();
@@ -120,16 +122,27 @@ impl LibraryStudy {
                 .then(|| format!("{} of {}", counted(examples, "segment"), counted(labels.len(), "label"))),
             (lines > 0).then(|| format!("{} of running writing", counted(lines, "line"))),
         ];
+        let streams = places.iter().flat_map(|&own| &self.sitting(own).sessions[0].streams);
+        let signals =
+            BTreeSet::from_iter(streams.filter(|own| [EMG, IMU].contains(&own.name.as_str())).map(|own| {
+                format!(
+                    "{} of {} at {:.0} Hz",
+                    counted(own.channels.len(), "channel"),
+                    own.name.to_uppercase(),
+                    own.rate_hz
+                )
+            }));
         let methods = design
             .methods
             .iter()
             .map(|&own| format!("{} ({}; {})", own.name(), described(own), design.settings_in_words(own)));
         let mut sentences = vec![
             format!(
-                "{} of {} ({}) were analysed with Inkband {}.",
+                "{} of {} ({}; {}) were analysed with Inkband {}.",
                 counted(places.len(), if is_simulated { "simulated sitting" } else { "sitting" }),
                 counted(subjects, "subject"),
                 listed(material.into_iter().flatten()),
+                listed(signals),
                 env!("CARGO_PKG_VERSION")
             ),
             format!(

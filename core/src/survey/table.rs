@@ -20,6 +20,8 @@ pub enum Cell {
     Share(Option<f64>),
     /// Of two shares, shown in percentage points.
     Difference(f64),
+    /// A standard deviation, likewise.
+    Spread(Option<f64>),
     Interval(Option<[f64; 2]>),
     Tally(Tally),
     PValue(f64),
@@ -44,15 +46,16 @@ impl Cell {
             Self::Number(number) => format!("{number:.2}"),
             Self::Share(share) => share.map_or(NONE.to_owned(), percent),
             Self::Difference(difference) => format!("{:+.1}", 100.0 * difference),
+            Self::Spread(sd) => sd.map_or(NONE.to_owned(), |sd| format!("{:.1}", 100.0 * sd)),
             Self::Interval(ends) => ends
                 .map_or(NONE.to_owned(), |[low, high]| format!("{:.1} to {:.1}", 100.0 * low, 100.0 * high)),
             Self::Tally(tally) => format!("{} of {}", percent(tally.share()), tally.of),
             Self::PValue(p) if *p < 0.001 => "< 0.001".to_owned(),
             Self::PValue(p) => format!("{p:.3}"),
             Self::Warnings(remarks, caveat) => {
-                let numbers = remarks.iter().take(MOST_FOOTNOTES).map(|index| (index + 1).to_string());
+                let numbers = remarks.iter().take(MOST_FOOTNOTES).map(|index| format!("[{}]", index + 1));
                 let more = (remarks.len() > MOST_FOOTNOTES).then(|| "…".to_owned());
-                Vec::from_iter(numbers.chain(more).chain(caveat.as_ref().map(|_| "*".to_owned()))).join(", ")
+                Vec::from_iter(numbers.chain(more).chain(caveat.as_ref().map(|_| "*".to_owned()))).join(" ")
             }
         }
     }
@@ -72,7 +75,7 @@ impl Cell {
             Self::Text(own) | Self::Named(_, own) => vec![("", text(own))],
             Self::Count(own) => vec![("", count(*own))],
             Self::Number(own) | Self::Difference(own) | Self::PValue(own) => vec![("", number(Some(*own)))],
-            Self::Share(own) => vec![("", number(*own))],
+            Self::Share(own) | Self::Spread(own) => vec![("", number(*own))],
             Self::Interval(ends) => {
                 vec![("_low", number(ends.map(|ends| ends[0]))), ("_high", number(ends.map(|ends| ends[1])))]
             }

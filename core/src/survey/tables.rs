@@ -28,7 +28,7 @@ fn warnings(remarks: Vec<usize>, caveat: Option<String>) -> Entry {
 
 fn spread(estimate: Estimate) -> [Entry; 3] {
     [
-        entry("sd", "SD", Cell::Share(estimate.sd)),
+        entry("sd", "SD", Cell::Spread(estimate.sd)),
         entry("interval", "95 % interval", Cell::Interval(estimate.interval)),
         entry("subjects", "Subjects", Cell::Count(Some(estimate.subjects))),
     ]
@@ -79,7 +79,7 @@ impl LibraryStudy {
             .into_iter()
             .map(|(own, by, overall)| self.overall_row([measure(own), method(by)], overall));
         Table::new("summary", "Results", rows)
-            .noting(self.note("Accuracy over the subjects, each of whom counts once."))
+            .noting(self.note("Over the subjects, each of whom counts once. A figure is an accuracy unless its name says otherwise."))
     }
 
     pub fn comparison_table(&self) -> Table {

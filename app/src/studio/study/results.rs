@@ -57,7 +57,7 @@ fn cell(ui: &mut Ui, study: &LibraryStudy, cell: &Cell) {
 pub(super) fn show_warnings(ui: &mut Ui, study: &LibraryStudy) {
     ScrollArea::vertical().id_salt("warnings").auto_shrink(false).show(ui, |ui| {
         for (number, remark) in (1..).zip(&study.remarks) {
-            widgets::warning(ui, format!("{number}. {}", sentence(remark)));
+            widgets::warning(ui, format!("[{number}] {}", sentence(remark)));
         }
         if study.remarks.is_empty() {
             widgets::hint(ui, "There is no warning about any score so far.");

@@ -42,6 +42,7 @@ pub(in crate::studio) fn show(ui: &mut Ui, name: &str, chart: &Chart, height: f3
     } else if chart.counts_along_x {
         let step_size = inkband_core::signal::round_step(((across[1] - across[0]) / 8.0).max(1.0));
         let marks = (0..12).map(move |tick| GridMark { value: f64::from(tick) * step_size, step_size });
+        let marks = marks.filter(move |mark| (across[0]..=across[1]).contains(&mark.value));
         plot = plot.x_grid_spacer(move |_| marks.clone().collect());
     }
     plot.show(ui, |plot| chart.series.iter().for_each(|series| draw(plot, series, colour(series.tone))));

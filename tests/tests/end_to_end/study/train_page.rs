@@ -67,7 +67,9 @@ fn every_plot_is_saved_in_both_formats() {
     window.click("OK");
     window.expect("as SVG and PNG");
     let saved = files(&sandbox.path("library/plots"));
-    for plot in "confusion methods band letter-models template warping rejection strokes components-emg".split(' ') {
+    for plot in
+        "confusion methods band letter-models template warping rejection strokes components-emg".split(' ')
+    {
         let has = |ending: &str| saved.iter().any(|path| path.ends_with(format!("{plot}.{ending}")));
         assert!(has("svg") && has("png"), "{plot}");
     }

@@ -6,7 +6,11 @@ use inkband_tests::program::Sandbox;
 use super::{folder, library};
 
 fn warnings(sessions: Vec<Session>, split: Split) -> String {
-    Study::new(sessions, split).evaluate(&Method::Lda.into(), &Progress::default()).unwrap().warnings.join("\n")
+    Study::new(sessions, split)
+        .evaluate(&Method::Lda.into(), &Progress::default())
+        .unwrap()
+        .warnings
+        .join("\n")
 }
 
 /// As a table of whole numbers, at this gain.
@@ -23,11 +27,16 @@ fn import(sandbox: &Sandbox, session: &Session, gain: f32, out: &str) {
 #[test]
 fn small_narrow_blocked_and_aligned_tests_are_pointed_out_and_a_fair_one_is_not() {
     let [first, second] = [1, 2].map(|day| Simulation::new(1).on_day(day).letters("ELOR", 5).unwrap());
-    let on = |segments: Vec<Segment>| warnings(vec![first.clone(), second.with_segments(segments)], Split::TestLastSessions(1));
+    let on = |segments: Vec<Segment>| {
+        warnings(vec![first.clone(), second.with_segments(segments)], Split::TestLastSessions(1))
+    };
     let all = second.segments().to_vec();
     assert_eq!(on(all.clone()) + &warnings(vec![first.clone()], Split::Folds(5)), "");
     assert!(on(all[..1].to_vec()).contains("only one take"));
-    assert!(on(all.iter().filter(|own| own.label.as_str() < "M").cloned().collect()).contains("only 2 of the 4 labels"));
+    assert!(
+        on(all.iter().filter(|own| own.label.as_str() < "M").cloned().collect())
+            .contains("only 2 of the 4 labels")
+    );
 
     let mut found = all.clone();
     found.iter_mut().for_each(|own| own.origin = Origin::Detector);
@@ -46,12 +55,16 @@ fn small_narrow_blocked_and_aligned_tests_are_pointed_out_and_a_fair_one_is_not(
 fn a_recording_that_comes_twice_is_named_at_any_gain_and_under_any_subject() {
     let sandbox = Sandbox::default();
     let [ann, bob] = [1, 2].map(|writer| Simulation::new(writer).letters("LO", 6).unwrap());
-    for (session, gain, subject, name) in
-        [(&ann, 1.0, "Ann", "one"), (&ann, 1.7, "Ann", "two"), (&bob, 1.0, "Bob", "one"), (&bob, 1.0, "Cy", "again")]
-    {
+    for (session, gain, subject, name) in [
+        (&ann, 1.0, "Ann", "one"),
+        (&ann, 1.7, "Ann", "two"),
+        (&bob, 1.0, "Bob", "one"),
+        (&bob, 1.0, "Cy", "again"),
+    ] {
         import(&sandbox, session, gain, &folder(subject, name));
     }
-    let evaluated = sandbox.json(&format!("evaluate {} --test {}", folder("Ann", "one"), folder("Ann", "two")));
+    let evaluated =
+        sandbox.json(&format!("evaluate {} --test {}", folder("Ann", "one"), folder("Ann", "two")));
     assert!(evaluated["warnings"].to_string().contains("rescaled copies of training takes (two and one)"));
 
     let study = sandbox.json("study library --method lda --no-curve --export out --out report.html");
@@ -73,7 +86,12 @@ fn a_test_of_one_take_counts_as_one_take_in_a_subjects_figure() {
     take.label = if take.label == "L" { "O" } else { "L" }.to_owned();
     last.with_segments(vec![take]).save_as(sandbox.path(&folder("Ann", "Ann3"))).unwrap();
     let study = sandbox.json("study library --no-curve --subjects Ann");
-    let [full, single] = [0, 1].map(|at| study["subjects"][0]["sittings"][at]["next_sitting"]["accuracy"].as_f64().unwrap());
-    assert!(full != single && (study["next_sitting"]["mean"].as_f64().unwrap() - (10.0 * full + single) / 11.0).abs() < 1e-12);
+    let [full, single] =
+        [0, 1].map(|at| study["subjects"][0]["sittings"][at]["next_sitting"]["accuracy"].as_f64().unwrap());
+    assert!(
+        full != single
+            && (study["next_sitting"]["mean"].as_f64().unwrap() - (10.0 * full + single) / 11.0).abs()
+                < 1e-12
+    );
     assert!(study["next_sitting"]["warnings"].to_string().contains("only one take"));
 }
