@@ -120,13 +120,13 @@ fn confusion(ui: &mut Ui, trained: &Trained, evaluation: &Evaluation, room: f32,
                 .trials
                 .iter()
                 .filter(|own| own.label == **truth && own.recognition.best_guess() == guess);
-            open_cell(&button, trained, trials, scene);
+            open_takes(&button, trained, trials, scene);
         }
     }
 }
 
-/// The editor holds one session, so a cell that spans several asks which, and says how many takes each has.
-fn open_cell<'a>(
+/// The editor holds one session, so for takes of several the button asks which, and says how many each has.
+fn open_takes<'a>(
     button: &Response,
     trained: &Trained,
     trials: impl Iterator<Item = &'a Trial> + Clone,
@@ -185,19 +185,25 @@ fn advice(ui: &mut Ui, trained: &Trained, scene: &mut Scene) {
 }
 
 fn swaps(ui: &mut Ui, trained: &Trained, scene: &mut Scene) {
-    if !trained.swaps.is_empty() {
-        widgets::section(ui, "Check the labels");
-    }
+    let Some(evaluation) = trained.evaluation.as_ref().ok().filter(|_| !trained.swaps.is_empty()) else {
+        return;
+    };
+    widgets::section(ui, "Check the labels");
     for swap in &trained.swaps {
-        let ([one, other], session) = (&swap.labels, trained.study.sessions()[swap.session].name());
-        let takes = count(swap.segments.len(), "take");
+        let ([one, other], trials) =
+            (&swap.labels, swap.trials.iter().map(|&index| &evaluation.trials[index]));
+        let mut sessions =
+            Vec::from_iter(trials.clone().map(|trial| trained.study.sessions()[trial.session].name()));
+        sessions.dedup();
+        let (sessions, takes) = (sessions.join(" and "), count(swap.trials.len(), "take"));
+        let doubt = if swap.is_sure { "" } else { ". Record more only if those are labelled rightly" };
         widgets::warning(
             ui,
-            format!("Labels {one} and {other} look swapped: in {session}, {takes} were read as each other"),
+            format!(
+                "Labels {one} and {other} look swapped: in {sessions}, {takes} were read as each other{doubt}"
+            ),
         );
-        if ui.button("Show those takes").clicked() {
-            scene.send(Command::ShowSegments(trained.paths[swap.session].clone(), swap.segments.clone()));
-        }
+        open_takes(&ui.button("Show those takes"), trained, trials, scene);
     }
 }
 

@@ -77,7 +77,7 @@ impl Trained {
                 if is_weak { format!("{right} of {tested} right") } else { count(examples, "example") };
             let enough = if model.knows_words() { phrases::ENOUGH_EXAMPLES } else { ENOUGH_EXAMPLES };
             // Nor are they for labels that were swapped, which are to be mended first.
-            let is_explained = swaps.iter().any(|swap| swap.labels.contains(label));
+            let is_explained = swaps.iter().any(|swap| swap.is_sure && swap.labels.contains(label));
             ((is_weak || examples < enough) && !is_explained).then(|| (label.clone(), reason))
         };
         let needy = model.labels().iter().filter_map(need).collect();

@@ -55,6 +55,20 @@ fn labels_that_were_swapped_are_said_to_look_so() {
 }
 
 #[test]
+fn two_swapped_takes_are_pointed_out_although_they_were_trained_on() {
+    let sandbox = Sandbox::default();
+    let written = Simulation::new(3).letters("ELOR", 4).unwrap();
+    let mut segments = written.segments().to_vec();
+    (segments[4].label, segments[5].label) = (segments[5].label.clone(), segments[4].label.clone());
+    written.with_segments(segments).save_as(sandbox.path("s")).unwrap();
+    let mut window = Window::open(&sandbox, Some("s"), 1.0);
+    window.find("Timeline");
+    window.click("Train");
+    window.click("Train model");
+    window.expect("Labels E and L look swapped");
+}
+
+#[test]
 fn every_plot_is_saved_in_both_formats() {
     let sandbox = Sandbox::default();
     let mut window = opened(&sandbox, |_, _, _| None);
