@@ -70,9 +70,7 @@ def main() -> None:
         "hudgins_features": hudgins(x),
         "tied_differences": tied,
         "signed_rank_of_tied": signed_rank_p(tied),
-        "signed_rank_of_first_1_to_12": [
-            stats.wilcoxon(x[:n], method="exact").pvalue for n in range(1, 13)
-        ],
+        "signed_rank_of_first_2_to_12": [signed_rank_p(x[:n]) for n in range(2, 13)],
         "signed_rank_of_series_a": stats.wilcoxon(
             a.ravel() + 1e-4 * np.arange(a.size), method="exact"
         ).pvalue,

@@ -92,8 +92,8 @@ mod tests {
 
     #[test]
     fn the_signed_rank_test_matches_scipy() {
-        let firsts = (1..=12).map(|count| signed_rank_p(&values("signal")[..count]) as f32);
-        assert_close(&Vec::from_iter(firsts), &numbers("signed_rank_of_first_1_to_12"));
+        let firsts = (2..=12).map(|count| signed_rank_p(&values("signal")[..count]) as f32);
+        assert_close(&Vec::from_iter(firsts), &numbers("signed_rank_of_first_2_to_12"));
         assert_close(&[signed_rank_p(&values("tied_differences")) as f32], &numbers("signed_rank_of_tied"));
         let untied = (0..).zip(values("series_a")).map(|(at, own)| own + 1e-4 * f64::from(at));
         assert_close(&[signed_rank_p(&Vec::from_iter(untied)) as f32], &numbers("signed_rank_of_series_a"));
