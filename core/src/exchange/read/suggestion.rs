@@ -9,6 +9,8 @@ const SUBJECT: &str = "{subject}";
 const SESSION: &str = "{session}";
 const LABEL: &str = "{label}";
 const REP: &str = "{rep}";
+/// Fewer are as likely to be one recording's sensors.
+const FEWEST_FILES: usize = 4;
 /// The words that announce each field, as in `day1` or `R_3`.
 const WORDS: [(&str, &[&str]); 4] = [
     (SUBJECT, &["s", "p", "w", "sub", "subj", "subject", "participant", "person", "user", "writer"]),
@@ -85,6 +87,7 @@ fn places(paths: &[String]) -> Option<Vec<Place>> {
     for (folders, parts, ending) in paths.iter().map(|path| parts_of(path)) {
         shapes.entry((folders.len(), ending, parts.len())).or_default().push([folders, parts].concat());
     }
+    shapes.retain(|_, rows| rows.len() >= FEWEST_FILES);
     let ((depth, ending, parts), rows) = shapes.into_iter().max_by_key(|(_, rows)| rows.len())?;
     let mut places: Vec<Place> = Vec::new();
     for at in 0..depth + parts {
@@ -156,7 +159,7 @@ mod tests {
         let paths = lists.iter().fold(vec![template.to_owned()], |paths, list| {
             paths.iter().flat_map(|path| list.split(' ').map(|value| path.replacen('%', value, 1))).collect()
         });
-        from_names(&[paths, vec!["index.csv".to_owned()]].concat())
+        from_names(&[paths, vec!["notes.md".to_owned()]].concat())
     }
 
     #[test]
@@ -178,13 +181,16 @@ mod tests {
         for (template, lists, pattern) in cases {
             assert_eq!(suggested(template, lists).as_deref(), Some(pattern));
         }
-        assert_eq!(suggested("part%.csv", &["1 2 3"]), None);
+        assert_eq!(
+            suggested("part%.csv", &["1 2 3 4"]).or(suggested("%.csv", &["Gyroscope Accelerometer"])),
+            None
+        );
     }
 
     proptest::proptest! {
         #![proptest_config(crate::seeded())]
         #[test]
-        fn no_field_is_suggested_twice(paths in proptest::collection::vec("([sdé][12]/){0,2}[rcé12_]{0,4}(.gz)?", 0..9)) {
+        fn no_field_is_suggested_twice(paths in proptest::collection::vec("([sdé][12]/){0,2}[rcé12_]{0,4}(.gz)?", 0..40)) {
             let pattern = from_names(&paths).unwrap_or_default();
             assert!(WORDS.iter().all(|(field, _)| pattern.matches(field).count() < 2), "{pattern}");
         }
