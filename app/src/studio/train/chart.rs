@@ -40,7 +40,9 @@ pub(in crate::studio) fn show(ui: &mut Ui, name: &str, chart: &Chart, height: f3
             chart.categories.get(mark.value as usize).cloned().unwrap_or_default()
         });
     } else if chart.counts_along_x {
-        let step_size = inkband_core::signal::round_step(((across[1] - across[0]) / 8.0).max(1.0));
+        // egui_plot leaves out the numbers of ticks that are closer together.
+        let most = f64::from((ui.available_width() - 60.0) / 64.0).clamp(1.0, 8.0);
+        let step_size = inkband_core::signal::round_step(((across[1] - across[0]) / most).max(1.0));
         let marks = (0..12).map(move |tick| GridMark { value: f64::from(tick) * step_size, step_size });
         let marks = marks.filter(move |mark| (across[0]..=across[1]).contains(&mark.value));
         plot = plot.x_grid_spacer(move |_| marks.clone().collect());

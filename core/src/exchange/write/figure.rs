@@ -141,6 +141,11 @@ impl Figure {
             let paint =
                 format!("\"#{red:02x}{green:02x}{blue:02x}\" opacity=\"{:.2}\"", f32::from(*alpha) / 255.0);
             match shape {
+                // Some editors drop a line without length.
+                Shape::Line { points, width } if points.len() > 1 && points.iter().all(|own| *own == points[0]) => {
+                    let [x, y] = points[0];
+                    writeln!(svg, "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{:.2}\" fill={paint}/>", width / 2.0)
+                }
                 Shape::Line { points, width } => {
                     let points: String = points.iter().map(|[x, y]| format!("{x:.1},{y:.1} ")).collect();
                     writeln!(svg, "<polyline points=\"{points}\" fill=\"none\" stroke-linecap=\"round\" stroke-linejoin=\"round\" stroke-width=\"{width}\" stroke={paint}/>")
