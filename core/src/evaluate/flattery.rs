@@ -10,6 +10,8 @@ use crate::session::{Origin, Segment, Session, Tier};
 use crate::signal::Pick;
 
 pub(super) const ALIGNED: &str = "the test letters were cut by aligning to their own text, which flatters; the score of the running signal does not";
+/// How the warnings of few takes and of few labels begin.
+pub(crate) const SMALL_TEST: &str = "the test has only";
 /// With fewer, even a perfect score has an interval that reaches down to about 70 %.
 const FEWEST_TESTED: usize = 10;
 /// One pair among very many could match by chance, and in cross-validation both of its takes count.
@@ -18,7 +20,7 @@ const FEWEST_COPIES: usize = 3;
 /// The warning for a test that has under three quarters of `all` labels.
 pub(crate) fn few_labels(tested: usize, all: usize) -> Option<String> {
     (4 * tested < 3 * all)
-        .then(|| format!("the test has only {tested} of the {all} labels, and says nothing of the others"))
+        .then(|| format!("{SMALL_TEST} {tested} of the {all} labels, and says nothing of the others"))
 }
 
 impl Study {
@@ -42,7 +44,7 @@ impl Study {
             warnings.extend((1..FEWEST_TESTED).contains(&tested.len()).then(|| {
                 let takes =
                     if tested.len() == 1 { "one take".to_owned() } else { format!("{} takes", tested.len()) };
-                format!("the test has only {takes}, so its figure says little")
+                format!("{SMALL_TEST} {takes}, so its figure says little")
             }));
             warnings.extend(few_labels(labels(&tested), labels(&trained)).filter(|_| !tested.is_empty()));
         }

@@ -21,7 +21,7 @@ pub(crate) use accuracy::{confusion_of, wilson_interval};
 pub use continuous::ContinuousScore;
 pub(crate) use copies::Signature;
 pub use file_split::read_splits;
-pub(crate) use flattery::few_labels;
+pub(crate) use flattery::{SMALL_TEST, few_labels};
 pub use similarity::{Analysis, GroupAnalysis, analyse};
 pub use split::{Split, Study};
 pub use strokes::{Contact, StrokeFits, StrokeReport, StrokeTrial, WithinLabel};

@@ -39,7 +39,7 @@ impl LibraryStudy {
         remarks.dedup();
         let origin = if is_simulated { "Simulated data. " } else { "" };
         let list = if metric.is_error_rate() {
-            format!(" Read with {}.", self.design.words_in_words())
+            format!(" With {}.", self.design.words_in_words())
         } else {
             String::new()
         };
@@ -84,9 +84,9 @@ impl LibraryStudy {
                 ));
             }
             let people = people(own.iter().map(|(.., overall)| overall.estimate.subjects));
-            let caption = format!(
-                "Means over {people}, with 95 % intervals and no adaptation. Each small dot is a subject."
-            );
+            let how = if metric.is_error_rate() { "read as Live reads" } else { "without adaptation" };
+            let caption =
+                format!("Means over {people}, with 95 % intervals, {how}. Each small dot is a subject.");
             let remarks = own.iter().flat_map(|(.., overall)| overall.remarks.clone()).collect();
             let categories = protocols.iter().map(|protocol| protocol.name().to_owned()).collect();
             (!own.is_empty()).then(|| Plot {

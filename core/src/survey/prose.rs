@@ -162,7 +162,7 @@ impl LibraryStudy {
             (adapts, "Where it says adapting, fused adapted to each test session without labels, in the order of its segments.".to_owned()),
             (
                 runs.iter().any(|run| run.task == Task::Running),
-                format!("Lines were read from the running signal with {}, by hidden Markov models or for md-dtw between rests, and whole lines were held out; the character and word error rates are edit distances over the true lengths.", design.words_in_words()),
+                format!("Lines were read from the running signal with {}, by hidden Markov models that adapt to each test session without labels, or for md-dtw between rests, and whole lines were held out; the character and word error rates are edit distances over the true lengths.", design.words_in_words()),
             ),
             (runs.iter().any(|run| run.size.is_some()), self.curves_in_words().to_owned()),
             (true, "A subject's figure is over all of their tests. Means are over subjects, with the sample standard deviation and Student's 95 % interval, cut off at the limits of the scale.".to_owned()),

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Metric;
-use crate::evaluate::{ContinuousScore, StrokeReport, confusion_of, wilson_interval};
+use crate::evaluate::{ContinuousScore, SMALL_TEST, StrokeReport, confusion_of, wilson_interval};
 use crate::exchange::chart::{Confusion, Panel, Tone};
 use crate::{Evaluation, Session, Span, Trial};
 
@@ -99,7 +99,9 @@ impl Score {
         let table = report.overall.named().into_iter().map(|(name, fit)| (name.to_owned(), fit.values()));
         let fits = serde_json::json!(report.overall);
         let strokes = Strokes { repetition, fits, table: table.collect(), panels: panels.collect() };
-        Self { strokes: Some(strokes), warnings: report.warnings, ..Self::default() }
+        // It is one repetition by design, which its table and its plot say.
+        let warnings = report.warnings.into_iter().filter(|own| !own.starts_with(SMALL_TEST)).collect();
+        Self { strokes: Some(strokes), warnings, ..Self::default() }
     }
 
     /// `None` for what it did not measure.

@@ -302,6 +302,7 @@ impl LibraryStudy {
             }));
         }
         Table::new("strokes", "Strokes", rows)
+            .noting("Of one held-out take of each label, so only a rough guide.".to_owned())
     }
 
     pub(super) fn session_table(&self) -> Table {

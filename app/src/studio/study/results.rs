@@ -9,21 +9,31 @@ use crate::studio::train::chart;
 use crate::studio::widgets;
 
 const PLOT_HEIGHT: f32 = 270.0;
+const NARROWEST_PLOT: f32 = 440.0;
 const WIDEST_PLOT: f32 = 620.0;
 
 pub(super) fn show(ui: &mut Ui, study: &LibraryStudy, plots: &[Plot], tables: &[Table]) {
     ScrollArea::vertical().id_salt(tables[0].name).auto_shrink(false).show(ui, |ui| {
-        ui.scope(|ui| {
-            ui.set_max_width(ui.available_width().min(WIDEST_PLOT * plots.len() as f32));
-            ui.columns(plots.len().max(1), |columns| {
-                for (ui, plot) in columns.iter_mut().zip(plots) {
-                    let Content::Chart(own) = &plot.content else { continue };
-                    chart::show(ui, &plot.name, own, PLOT_HEIGHT);
-                    plot.notes.iter().take(1).for_each(|caption| widgets::hint(ui, caption));
-                }
+        let per_row = (ui.available_width() / NARROWEST_PLOT).max(1.0) as usize;
+        for row in plots.chunks(per_row) {
+            let columns = plots.len().min(per_row);
+            ui.scope(|ui| {
+                ui.set_max_width(ui.available_width().min(WIDEST_PLOT * columns as f32));
+                ui.columns(columns, |columns| {
+                    columns.iter_mut().zip(row).for_each(|(ui, own)| plot(ui, own))
+                });
             });
-        });
+        }
         tables.iter().filter(|own| !own.is_empty()).for_each(|own| table(ui, study, own));
+    });
+}
+
+fn plot(ui: &mut Ui, plot: &Plot) {
+    let Content::Chart(own) = &plot.content else { return };
+    // A column would justify the caption.
+    ui.vertical(|ui| {
+        chart::show(ui, &plot.name, own, PLOT_HEIGHT);
+        plot.notes.iter().take(1).for_each(|caption| widgets::hint(ui, caption));
     });
 }
 

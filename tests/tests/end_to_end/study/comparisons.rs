@@ -118,6 +118,7 @@ fn scores_are_kept_and_only_what_changed_is_scored_again() {
 fn the_trials_tables_and_plots_that_are_taken_away_agree_with_the_figures() {
     let (sandbox, _) = library();
     let study = sandbox.json("study library --methods lda,knn --band 0.3 --export out --out out/report.html");
+    assert_eq!(study["warnings"], serde_json::json!([]));
     let trials = read(&sandbox, "out/trials.csv");
     let rows = Vec::from_iter(trials.lines().map(|line| Vec::from_iter(line.split(','))));
     let correct = rows[0].iter().position(|&key| key == "correct").unwrap();
