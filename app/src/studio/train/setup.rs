@@ -21,6 +21,7 @@ impl TrainStep {
                     }
                     if self.trained.is_some() {
                         scene.add(ui, ShellAction::Live, eframe::egui::Button::new("Try it live"));
+                        scene.button(ui, TrainAction::SavePlots);
                     }
                 });
             });
@@ -93,7 +94,7 @@ impl TrainStep {
                 }
             }
             Method::Wavelet => drop(ui.checkbox(&mut settings.signed_coefficients, "Signed coefficients")),
-            Method::SpectrumLvq | Method::SpectrumMlp => {}
+            Method::SpectrumLvq | Method::SpectrumMlp | Method::Lda => {}
             _ => {
                 let mut has_band = settings.band_s.is_some();
                 ui.checkbox(&mut has_band, "Limit the warping");
