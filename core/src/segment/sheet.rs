@@ -86,7 +86,7 @@ impl<'a> Sheet<'a> {
         };
         let (inside, outside): (Vec<usize>, Vec<usize>) = examples.partition(is_inside);
         [inside, outside].map(|indices| {
-            let passages = Passage::around(self.session, &self.cutter, &indices);
+            let passages = Passage::around(self.session, &self.cutter, &indices, None);
             passages.iter().map(|passage| Piece::of(passage, &self.front, labels)).collect()
         })
     }

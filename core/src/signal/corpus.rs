@@ -125,8 +125,7 @@ impl Corpus {
     pub(crate) fn cut_passages_with(&mut self, session: &Session, target: &PenTarget) -> Result<()> {
         let cutter = Cutter::for_session(&self.layout, session)?;
         let picked = Vec::from_iter(self.examples.iter().filter_map(|example| Some(example.pick?.segment)));
-        self.passages =
-            Passage::with_pen_around(session, &cutter, &picked, target.extract(session)?.as_ref());
+        self.passages = Passage::around(session, &cutter, &picked, target.extract(session)?.as_ref());
         self.passages.extend(
             session.metadata().baseline.and_then(|span| cutter.cut(span)).map(Passage::without_letters),
         );

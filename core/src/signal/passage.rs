@@ -58,11 +58,7 @@ impl Passage {
 
     /// Round the letters of `session` that have the sorted `indices`. Any other letter, and any line that does not
     /// count, may be test data, and keeps its half of the pause.
-    pub(crate) fn around(session: &Session, cutter: &Cutter, indices: &[usize]) -> Vec<Self> {
-        Self::with_pen_around(session, cutter, indices, None)
-    }
-
-    pub(crate) fn with_pen_around(
+    pub(crate) fn around(
         session: &Session,
         cutter: &Cutter,
         indices: &[usize],

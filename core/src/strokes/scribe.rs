@@ -94,12 +94,12 @@ impl Scribe {
 
     /// A filter that runs on through letters, lifts and words.
     pub(crate) fn track_writing(&self, uses_shapes: bool) -> Tracker {
-        Tracker::new(&self.strokes, 0, true, uses_shapes)
+        Tracker::new(&self.strokes, None, uses_shapes)
     }
 
     /// A filter for one letter, which began at `start_s` and of which `so_far` has been written.
     pub(crate) fn track_letter(&self, so_far: &Take, start_s: f64, uses_shapes: bool) -> Tracker {
-        let mut tracker = Tracker::new(&self.strokes, so_far.lead, false, uses_shapes);
+        let mut tracker = Tracker::new(&self.strokes, Some(so_far.lead), uses_shapes);
         tracker.hear(&self.read_out, so_far, start_s);
         tracker
     }

@@ -51,14 +51,15 @@ pub(crate) struct Tracker {
 }
 
 impl Tracker {
-    /// Starts after `lead` samples. Unless the writing `is_joined`, it expects one letter.
-    pub(super) fn new(strokes: &Arc<Strokes>, lead: usize, is_joined: bool, uses_shapes: bool) -> Self {
+    /// With a `lead`, it expects one letter after so many samples, and otherwise joined writing.
+    pub(super) fn new(strokes: &Arc<Strokes>, lead: Option<usize>, uses_shapes: bool) -> Self {
+        let is_joined = lead.is_none();
         Self {
             observer: Observer::new(&strokes.front),
             decoder: strokes.shapes.as_ref().filter(|_| uses_shapes).map(|shapes| shapes.decoder(is_joined)),
             is_joined,
             estimates: strokes.axes.each_ref().map(|axis| axis.start()),
-            lead: lead / strokes.front.hop,
+            lead: lead.unwrap_or(0) / strokes.front.hop,
             steps: VecDeque::new(),
             strokes: Arc::clone(strokes),
         }

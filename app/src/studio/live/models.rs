@@ -41,7 +41,7 @@ impl LiveStep {
                 None => drop(ui.spinner()),
                 Some(listed) if listed.is_empty() => widgets::hint(ui, "The library has no saved model yet."),
                 Some(listed) => {
-                    drop(ScrollArea::vertical().max_height(400.0).show(ui, |ui| table(ui, listed, scene)))
+                    ScrollArea::vertical().max_height(400.0).show(ui, |ui| table(ui, listed, scene)).inner
                 }
             }
             scene.button(ui, Live::OpenModel);
