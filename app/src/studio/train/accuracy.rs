@@ -50,6 +50,7 @@ pub(super) fn show(ui: &mut Ui, trained: &Trained, by_sensor: Option<[Option<f64
         .show_separator_line(false)
         .show(ui, |ui| {
             ScrollArea::vertical().show(ui, |ui| {
+                swaps(ui, trained, scene);
                 by_sensor.into_iter().for_each(|alone| sensors(ui, alone, evaluation.accuracy()));
                 advice(ui, trained, scene);
             });
@@ -162,7 +163,6 @@ fn sensors(ui: &mut Ui, [muscles, motion]: [Option<f64>; 2], both: f64) {
 }
 
 fn advice(ui: &mut Ui, trained: &Trained, scene: &mut Scene) {
-    swaps(ui, trained, scene);
     widgets::section(ui, "Needs more examples");
     if trained.needy.is_empty() {
         let which = if trained.swaps.is_empty() { "every" } else { "every other" };

@@ -67,8 +67,8 @@ fn the_dialog_suggests_a_pattern_shows_the_tree_and_leads_to_the_study() {
     let mut window = Window::open(&sandbox, None, 1.0);
     window.drop_file(sandbox.path("data"));
     window.click("Use this pattern");
-    window.fill("Rate (Hz)", "200");
     window.expect("3 sessions of 2 subjects");
+    window.fill("Rate (Hz)", "200");
     window.expect("day2: 4 files, 2 labels");
     window.click("Import");
     window.expect("2 subjects, 3 sittings, 12 labelled");

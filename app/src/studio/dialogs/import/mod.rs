@@ -39,7 +39,6 @@ pub(in crate::studio) struct ImportForm {
     sheet: String,
     options: ImportOptions,
     previewer: Previewer,
-    suggester: tree::Suggester,
 }
 
 fn filled(text: &str) -> Option<String> {
@@ -143,9 +142,9 @@ impl ImportForm {
         let is_rate_readable = self.read_fields();
         // A half-typed path is often a huge folder, which would take long to list.
         let is_half_typed = is_typing_path && !self.paths().iter().all(|path| path.is_file());
-        self.suggester.show(ui, if is_half_typed { Vec::new() } else { self.paths() }, &mut self.pattern);
         let request = Some((self.paths(), self.options.clone())).filter(|(paths, _)| !paths.is_empty());
         self.previewer.follow(request.filter(|_| !is_half_typed), ui.ctx());
+        tree::offer(ui, self.previewer.suggested_pattern.as_deref(), &mut self.pattern);
         let latest = self.previewer.latest.take();
         match &latest {
             Some(Ok(preview)) => self.show_preview(ui, preview, is_rate_readable),

@@ -19,13 +19,17 @@ const MOST_LANES: usize = 9;
 
 pub(super) type Request = (Vec<PathBuf>, ImportOptions);
 
+/// With the pattern that the names suggest.
+type Answer = (Result<Preview, String>, Option<String>);
+
 /// The latest preview stays up while the next is being read, so that nothing jumps.
 #[derive(Default)]
 pub(super) struct Previewer {
     requested: Option<Request>,
-    reading: Option<(Progress, JoinHandle<Result<Preview, String>>)>,
+    reading: Option<(Progress, JoinHandle<Answer>)>,
     pub latest: Option<Result<Preview, String>>,
     pub plot: Option<Plot>,
+    pub suggested_pattern: Option<String>,
 }
 
 impl Previewer {
@@ -38,15 +42,21 @@ impl Previewer {
         if request != self.requested {
             self.cancel();
             self.requested.clone_from(&request);
-            let Some((paths, options)) = request else { return (self.latest, self.plot) = (None, None) };
+            let Some((paths, options)) = request else {
+                return (self.latest, self.plot, self.suggested_pattern) = (None, None, None);
+            };
             let progress = Progress::default();
             let own = progress.clone();
-            let read = move || exchange::preview(&paths, &options, &own).map_err(|error| error.to_string());
+            let read = move || {
+                let preview = exchange::preview(&paths, &options, &own).map_err(|error| error.to_string());
+                (preview, (!own.is_cancelled()).then(|| exchange::suggest_pattern(&paths)).flatten())
+            };
             self.reading = Some((progress, std::thread::spawn(read)));
         }
         if let Some((_, thread)) = self.reading.take_if(|(_, thread)| thread.is_finished()) {
-            let preview =
-                thread.join().unwrap_or_else(|_| Err("reading failed because of a fault in Inkband".into()));
+            let fault = |_| (Err("reading failed because of a fault in Inkband".into()), None);
+            let (preview, suggested_pattern) = thread.join().unwrap_or_else(fault);
+            self.suggested_pattern = suggested_pattern;
             self.plot = preview.as_ref().ok().and_then(|preview| preview.session.as_ref().ok()).map(Plot::of);
             self.latest = Some(preview);
         }
