@@ -20,7 +20,6 @@ const OTHER_ENDINGS: [&str; 7] = ["xdf", "xdfz", "xlsx", "wav", "npy", "npz", "s
 pub(super) struct Found {
     pub path: PathBuf,
     pub take: Option<Take>,
-    pub owner: Owner,
 }
 
 /// Whose a file is, as far as the pattern says.
@@ -81,9 +80,9 @@ pub(super) fn files(
             {
                 warnings.add(&path, None, "it is empty and was left out");
             } else if fields.is_some() || (matcher.is_none() && (is_named || is_data(&path, endings))) {
-                let (take, owner) = fields.unwrap_or_default();
+                let (take, _) = fields.unwrap_or_default();
                 let take = take.map(|take| Take { folder: folders.above(index, &path), ..take });
-                found.push(Found { path, take, owner });
+                found.push(Found { path, take });
             } else if is_named || may_be_recording(&path) {
                 passed_over.push(path);
             }
@@ -221,6 +220,12 @@ fn compile(pattern: &str) -> Result<Regex> {
             "the pattern {pattern} may hold {{label}}, {{rep}}, {{subject}} and {{session}}, once each, and * for anything"
         ))
     })
+}
+
+/// Tells whose each path is.
+pub(super) fn owners(pattern: &str) -> Result<impl Fn(&Path) -> Owner + use<>> {
+    let matcher = compile(pattern)?;
+    Ok(move |path: &Path| fields_of(&matcher, path).unwrap_or_default().1)
 }
 
 /// `None` if the path does not match. A pattern that only sorts files into sessions makes no takes.

@@ -1,6 +1,6 @@
 //! The one way in for every format.
 //!
-//! 1. `data_sets` and `discover` list what is to be read, as the sittings that become sessions.
+//! 1. `data_sets`, `discover` and `sorting` list what is to be read, as the sittings that become sessions.
 //! 2. `formats` knows each file by its content, and reports what it says as `Contents`.
 //! 3. `decide` gives every column its role and every row its time, and applies the user's corrections.
 //! 4. `assemble` makes streams and segments of that, `together` finds the files that were recorded at once,
@@ -25,6 +25,7 @@ mod lines;
 mod marks;
 mod part;
 mod report;
+mod sorting;
 mod splits;
 mod suggestion;
 mod text_table;
@@ -100,7 +101,7 @@ pub fn import_with_report(
     progress: &Progress,
 ) -> Result<(Vec<Session>, Report)> {
     let mut importer = Importer::new(options)?;
-    let mut sittings = data_sets::sittings(paths, options)?;
+    let mut sittings = sorting::sittings(paths, options)?;
     importer.take_text(paths, &mut sittings)?;
     let count = sittings.len();
     let read = |(index, sitting)| importer.session(sitting, &progress.step(index, count));
@@ -113,7 +114,7 @@ pub fn import_with_report(
 /// Fails only if no file can be read at all. Anything that an option could settle is in the preview.
 pub fn preview(paths: &[PathBuf], options: &ImportOptions, progress: &Progress) -> Result<Preview> {
     let mut importer = Importer::new(options)?;
-    let mut sittings = data_sets::sittings(paths, options)?;
+    let mut sittings = sorting::sittings(paths, options)?;
     let sessions = Vec::from_iter(sittings.iter().map(PlannedSession::of));
     let files = sessions.iter().map(|session| session.files).sum();
     let handed_out = importer.take_text(paths, &mut sittings);

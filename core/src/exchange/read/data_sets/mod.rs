@@ -8,7 +8,7 @@ mod kwangwoon;
 use std::path::{Path, PathBuf};
 
 use super::contents::{Contents, Timing};
-use super::discover::{self, Found, Take, natural_key};
+use super::discover::{self, Found, Take};
 use super::formats;
 use super::lines::Line;
 use super::vocabulary::{self, Kind};
@@ -60,7 +60,7 @@ impl Item {
         Self { path: path.to_owned(), take: None, line: None, reader }
     }
 
-    fn of(Found { path, take, .. }: Found) -> Self {
+    fn of(Found { path, take }: Found) -> Self {
         let item = if path.is_dir() {
             Self { path, take: None, line: None, reader: Box::new(data_capture::read_folder) }
         } else if discover::capture_set_of(&path).is_some() {
@@ -92,7 +92,7 @@ pub(super) fn sittings(paths: &[PathBuf], options: &ImportOptions) -> Result<Vec
         }
     }
     let mut warnings = Warnings::default();
-    let mut files = discover::files(paths, options, &mut warnings)?;
+    let items = discover::files(paths, options, &mut warnings)?.into_iter().map(Item::of).collect();
     let first = std::path::absolute(&paths[0]).unwrap_or_else(|_| paths[0].clone());
     let unpacked = if first.extension().is_some_and(|ending| ending == "gz") {
         first.with_extension("")
@@ -100,22 +100,7 @@ pub(super) fn sittings(paths: &[PathBuf], options: &ImportOptions) -> Result<Vec
         first.clone()
     };
     let name = if first.is_file() { file_stem(&unpacked) } else { file_name(&first) };
-    files.sort_by_cached_key(|Found { owner, .. }| {
-        (owner.subject.as_deref().map(natural_key), owner.session.as_deref().map(session_order))
-    });
-    let (mut sittings, mut files) = (Vec::new(), files.into_iter().peekable());
-    while let Some(owner) = files.peek().map(|found| found.owner.clone()) {
-        let items =
-            std::iter::from_fn(|| files.next_if(|found| found.owner == owner)).map(Item::of).collect();
-        let sitting = Sitting::new(owner.session.unwrap_or_else(|| name.clone()), &paths[0], items);
-        sittings.push(Sitting { subject: owner.subject, warnings: std::mem::take(&mut warnings), ..sitting });
-    }
-    Ok(sittings)
-}
-
-/// Sessions are taken to have followed each other in the order of their names, but for those that say they came later.
-fn session_order(name: &str) -> impl Ord + use<> {
-    (["post", "val", "test"].iter().position(|word| name.to_lowercase().starts_with(word)), natural_key(name))
+    Ok(vec![Sitting { warnings, ..Sitting::new(name, &paths[0], items) }])
 }
 
 /// Says that a table's times are arrival times from a Myo, in this unit.
