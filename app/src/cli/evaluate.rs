@@ -1,4 +1,3 @@
-use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
@@ -46,11 +45,11 @@ struct SplitArguments {
     #[arg(long, num_args = 1.., value_name = "SESSION")]
     test: Vec<PathBuf>,
     /// Test on these repetitions, such as 2,5,7 or 6-10, and train on the rest
-    #[arg(long, value_delimiter = ',', value_parser = range)]
-    test_reps: Option<Vec<RangeInclusive<u32>>>,
+    #[arg(long, value_delimiter = ',', value_parser = super::range)]
+    test_reps: Option<Vec<Vec<u32>>>,
     /// Train on these repetitions, and test on the rest
-    #[arg(long, value_delimiter = ',', value_parser = range)]
-    train_reps: Option<Vec<RangeInclusive<u32>>>,
+    #[arg(long, value_delimiter = ',', value_parser = super::range)]
+    train_reps: Option<Vec<Vec<u32>>>,
     /// Cross-validate in this many folds [default: 5]
     #[arg(long)]
     folds: Option<usize>,
@@ -59,15 +58,6 @@ struct SplitArguments {
     /// A data set's own table, with the columns file and split
     #[arg(long, value_name = "FILE")]
     splits: Option<PathBuf>,
-}
-
-/// `3` or `1-4`.
-fn range(text: &str) -> Result<RangeInclusive<u32>, &'static str> {
-    const MOST: u32 = 100_000;
-    let (first, last) = text.split_once(['-', '–']).unwrap_or((text, text));
-    let ends = first.trim().parse().ok().zip(last.trim().parse().ok());
-    let ends = ends.filter(|&(first, last): &(u32, u32)| first <= last && last - first < MOST);
-    ends.map(|(first, last)| first..=last).ok_or("give a number, or a rising range such as 1-4")
 }
 
 type Report = (Value, Vec<String>, Vec<String>);
@@ -104,12 +94,8 @@ impl Arguments {
         let mut warnings = Vec::new();
         let SplitArguments { test, test_reps, train_reps, folds, leave_one_out, splits } = &self.split;
         let split = match (test_reps, train_reps, splits) {
-            (Some(repetitions), ..) => {
-                Split::TestRepetitions(repetitions.iter().cloned().flatten().collect())
-            }
-            (_, Some(repetitions), _) => {
-                Split::TrainRepetitions(repetitions.iter().cloned().flatten().collect())
-            }
+            (Some(repetitions), ..) => Split::TestRepetitions(repetitions.concat()),
+            (_, Some(repetitions), _) => Split::TrainRepetitions(repetitions.concat()),
             (.., Some(file)) => {
                 let files;
                 (files, warnings) = inkband_core::evaluate::read_splits(file, &self.part)?;
@@ -176,11 +162,12 @@ fn continuous(study: &Study, settings: &Settings, running: &ContinuousArguments)
     if let Some(list) = &listening.words {
         let [without, with] = [score.words, score.words_with_list].map(|words| (1.0 - words.rate()).max(0.0));
         (json["word_accuracy"], json["word_accuracy_with_list"]) = (json!(without), json!(with));
-        json["words_in_list"] = json!(list.word_count());
+        (json["words_in_list"], json["word_list"]) = (json!(list.word_count()), json!(running.list_name()));
         lines.push(format!(
-            "Word accuracy: {} as written, {} with the list of {}",
+            "Word accuracy: {} as written, {} with {}, of {}",
             percent(without),
             percent(with),
+            running.list_name(),
             phrases::count(list.word_count(), "word")
         ));
     }

@@ -140,6 +140,14 @@ fn one_of<T: Copy + Send + Sync + 'static>(
         .try_map(move |given| all.iter().copied().find(|&value| name(value) == given).ok_or("unknown name"))
 }
 
+/// `3`, or `1-4`.
+fn range(text: &str) -> Result<Vec<u32>, &'static str> {
+    let (first, last) = text.split_once(['-', '–']).unwrap_or((text, text));
+    let ends = first.trim().parse::<u32>().ok().zip(last.trim().parse::<u32>().ok());
+    let ends = ends.filter(|(first, last)| last.checked_sub(*first).is_some_and(|length| length < 10_000));
+    ends.map(|(first, last)| (first..=last).collect()).ok_or("give numbers, or rising ranges such as 1-4")
+}
+
 fn positive(text: &str) -> Result<f64, &'static str> {
     text.parse()
         .ok()

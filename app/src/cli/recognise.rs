@@ -27,6 +27,11 @@ pub(super) struct ContinuousArguments {
 }
 
 impl ContinuousArguments {
+    pub(super) fn list_name(&self) -> String {
+        let name = self.words.iter().flatten().find_map(|file| file.file_name());
+        name.map_or("the built-in English list".to_owned(), |name| name.to_string_lossy().into())
+    }
+
     pub(super) fn listening(&self, method: Method) -> Result<Listening> {
         Ok(listening(self.gate, self.fixed, word_list(&self.words)?, method))
     }

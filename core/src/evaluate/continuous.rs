@@ -2,6 +2,8 @@
 
 mod ink;
 
+pub use ink::{InkedLine, RunningInk, VelocityFit};
+
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -213,13 +215,7 @@ impl Study {
             let (folds, mut caveats) = (study.folds(Dealing::Unbroken)?, Vec::new());
             for (index, fold) in folds.iter().enumerate() {
                 let progress = progress.step(index + folds.len(), 2 * folds.len());
-                let Sides { mut train, caveats: own, .. } = study.running_sides(fold, settings)?;
-                match pen {
-                    Some(pen) => {
-                        train.corpus.examples = study.sides(fold, settings, pen)?.train.corpus.examples
-                    }
-                    None => train.corpus.passages.iter_mut().for_each(|passage| passage.pen = None),
-                }
+                let Sides { train, caveats: own, .. } = study.running_sides(fold, settings, pen)?;
                 caveats.push(own);
                 let model =
                     Arc::new(Model::from_pool(&study.sessions, train, settings, &progress.step(0, 2))?);

@@ -18,7 +18,7 @@ mod swaps;
 
 pub use accuracy::{Evaluation, Trial};
 pub(crate) use accuracy::{confusion_of, wilson_interval};
-pub use continuous::ContinuousScore;
+pub use continuous::{ContinuousScore, InkedLine, RunningInk, VelocityFit};
 pub(crate) use copies::Signature;
 pub use file_split::read_splits;
 pub(crate) use flattery::{SMALL_TEST, few_labels};

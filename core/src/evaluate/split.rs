@@ -228,11 +228,16 @@ impl Study {
         Ok(sides)
     }
 
-    /// The same for reading the running signal, which needs passages and no pen.
-    pub(super) fn running_sides(&self, fold: &Fold, settings: &Settings) -> Result<Sides> {
-        self.prepared_sides(fold, settings, &PenTarget::default(), |session, part| {
-            part.examples.iter_mut().for_each(|example| example.pen = None);
-            part.cut_passages(session)
+    /// The same for reading the running signal, which needs passages, and a `pen` only if it is to draw.
+    pub(super) fn running_sides(
+        &self,
+        fold: &Fold,
+        settings: &Settings,
+        pen: Option<&PenTarget>,
+    ) -> Result<Sides> {
+        self.prepared_sides(fold, settings, pen.unwrap_or(&PenTarget::default()), |session, part| {
+            part.examples.iter_mut().filter(|_| pen.is_none()).for_each(|example| example.pen = None);
+            part.cut_passages(session, pen)
         })
     }
 
@@ -264,6 +269,10 @@ impl Study {
                 "every training take shares samples with a test take; test on another recording",
             ));
         }
+        let unseen = self.sessions.iter().enumerate().filter(|(index, _)| self.is_test_session(*index));
+        for (_, session) in unseen {
+            caveats.mismatches.extend(train.corpus.input_warnings(train.corpus.levels().as_ref(), session)?);
+        }
         for (session, part) in &mut test {
             let own = train.placements.iter().filter(|(trained, _)| trained == session);
             own.flat_map(|(_, placement)| placement).for_each(|placement| part.correct(placement));
@@ -282,7 +291,8 @@ impl Study {
             Split::Files(files) => file_split::warnings(files, &self.sessions),
             _ => Vec::new(),
         };
-        warnings.extend(self.line_warnings.iter().cloned());
+        warnings
+            .extend(self.line_warnings.iter().chain(caveats.iter().flat_map(|own| &own.mismatches)).cloned());
         warnings.extend((shared > 0).then(|| {
             format!("{shared} of the training takes had the same samples as a test take, and were left out")
         }));
@@ -303,8 +313,10 @@ pub(super) struct Sides {
 }
 
 /// What makes a score less plain than it looks.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Default)]
 pub(super) struct Caveats {
+    /// How the signal of a test session is unlike the training.
+    mismatches: Vec<String>,
     shared: usize,
     untaught: usize,
     /// The test is of segments as they were cut, not of the running signal.

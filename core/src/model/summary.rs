@@ -1,6 +1,7 @@
 //! What a list of models says of each, without training it.
 
 use std::collections::BTreeSet;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
@@ -44,6 +45,13 @@ struct Labelled {
 }
 
 impl ModelSummary {
+    /// Whether the file says that it is a model, however damaged the rest may be.
+    pub fn is_model(path: &Path) -> bool {
+        let mut start = Vec::new();
+        std::fs::File::open(path).and_then(|file| file.take(4096).read_to_end(&mut start)).ok();
+        String::from_utf8_lossy(&start).contains(FORMAT.name)
+    }
+
     /// Skips the samples.
     pub fn read(path: &Path) -> Result<Self> {
         let Heading { subject, subjects, created, score, simulated, corpus } = FORMAT.read(path)?;

@@ -118,14 +118,11 @@ impl Corpus {
     }
 
     /// Cuts the passages round its examples, which must all be from `session`.
-    pub(crate) fn cut_passages(&mut self, session: &Session) -> Result<()> {
-        self.cut_passages_with(session, &PenTarget::default())
-    }
-
-    pub(crate) fn cut_passages_with(&mut self, session: &Session, target: &PenTarget) -> Result<()> {
+    pub(crate) fn cut_passages(&mut self, session: &Session, pen: Option<&PenTarget>) -> Result<()> {
+        let pen = pen.map(|pen| pen.extract(session)).transpose()?.flatten();
         let cutter = Cutter::for_session(&self.layout, session)?;
         let picked = Vec::from_iter(self.examples.iter().filter_map(|example| Some(example.pick?.segment)));
-        self.passages = Passage::around(session, &cutter, &picked, target.extract(session)?.as_ref());
+        self.passages = Passage::around(session, &cutter, &picked, pen.as_ref());
         self.passages.extend(
             session.metadata().baseline.and_then(|span| cutter.cut(span)).map(Passage::without_letters),
         );
@@ -135,7 +132,9 @@ impl Corpus {
     /// Every example of `sessions` and its passage, by session.
     pub(crate) fn with_passages(sessions: &[Session], layout: &Layout) -> Result<Vec<(usize, Self)>> {
         let mut parts = Self::by_session(sessions, &Pick::examples(sessions), layout, &PenTarget::default())?;
-        parts.iter_mut().try_for_each(|(session, part)| part.cut_passages(&sessions[*session]))?;
+        parts.iter_mut().try_for_each(|(session, part)| {
+            part.cut_passages(&sessions[*session], Some(&PenTarget::default()))
+        })?;
         Ok(parts)
     }
 

@@ -6,7 +6,7 @@
 use nalgebra::{Matrix6, Vector6};
 
 use super::read_out::{Pen, SWING_KEPT};
-use super::shapes::Expectation;
+use super::shapes::{Expectation, Normal};
 use crate::signal::linear::{self, Matrix};
 use crate::{Frames, stats};
 
@@ -65,8 +65,8 @@ impl Estimate {
 pub(super) struct Evidence {
     pub read: Pen,
     pub expected: Expectation,
-    /// A letter starts, so nothing is known of where its middle is.
-    pub starts_letter: bool,
+    /// Where a letter starts: how far its middle lies from that of the one before.
+    pub advance: Option<Normal>,
 }
 
 /// The model of x or of y.
@@ -131,10 +131,12 @@ impl Axis {
 
     fn predict(&self, Estimate { state, covariance }: &Estimate, evidence: &Evidence) -> Estimate {
         let mut covariance = self.transition * covariance * self.transition.transpose() + self.noise;
-        if evidence.starts_letter && self.index == 0 {
-            covariance[(ORIGIN, ORIGIN)] += UNKNOWN * self.power;
+        let mut state = self.transition * state;
+        if let Some(Normal { mean, variance }) = evidence.advance.filter(|_| self.index == 0) {
+            state[ORIGIN] += f64::from(mean);
+            covariance[(ORIGIN, ORIGIN)] += f64::from(variance).min(UNKNOWN * self.power);
         }
-        Estimate { state: self.transition * state, covariance: (covariance + covariance.transpose()) / 2.0 }
+        Estimate { state, covariance: (covariance + covariance.transpose()) / 2.0 }
     }
 
     /// What is not believed at all has an infinite variance, and changes nothing.
@@ -194,7 +196,6 @@ impl Axis {
 
 #[cfg(test)]
 mod tests {
-    use super::super::shapes::Normal;
     use super::*;
 
     fn wavy(frames: usize, phase: f32) -> Frames {
@@ -212,7 +213,11 @@ mod tests {
             let normal = |mean| [Normal { mean, variance: 0.3 }; 2];
             let expected =
                 Expectation { velocity: normal(row[3]), place: normal(row[4]), ..Expectation::NONE };
-            Evidence { read: Pen::of(row), expected, starts_letter: at == 4 }
+            Evidence {
+                read: Pen::of(row),
+                expected,
+                advance: (at == 4).then_some(Normal { mean: 0.0, variance: 2.0 }),
+            }
         }));
         let (mut joint, mut prior) = (Matrix::zeros(6 * FRAMES, 6 * FRAMES), axis.start());
         let (mut sensors, mut measured) = (Matrix::zeros(4 * FRAMES, 6 * FRAMES), Vec::new());

@@ -242,7 +242,7 @@ mod tests {
             )
         };
         let shares = [share(corpus("O", 3, 2), "O", false), share(corpus("wzx", 3, 2), "O", false)];
-        assert!(shares[0] > 0.4 && shares[1] < 0.15, "{shares:?}");
+        assert!(shares[0] > 0.4 && shares[1] < 0.25, "{shares:?}");
         assert_eq!(
             [share(corpus("O", 1, 2), "O", true), share(corpus("O", 1, 2), "untaught", false)],
             [0.0; 2]

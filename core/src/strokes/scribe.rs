@@ -222,19 +222,25 @@ impl Scribe {
     fn smooth(&self, read: &Frames, visits: &[Visit]) -> Settled {
         let mut by_frame = vec![Vec::new(); read.len()];
         visits.iter().for_each(|visit| by_frame[visit.frame].push(visit));
-        let mut latest = 0;
+        let mut latest: Option<&Visit> = None;
         let evidence = Vec::from_iter(read.rows().zip(by_frame).map(|(read, visits)| {
             let chances = Vec::from_iter(visits.iter().map(|visit| (visit.state, visit.chance)));
             let expected =
                 self.strokes.shapes.as_ref().map_or(Expectation::NONE, |shapes| shapes.expect(&chances));
-            let likely =
-                visits.iter().filter(|visit| visit.chance > 0.1 * expected.belief).map(|visit| visit.stroke);
-            let stroke = likely.max().unwrap_or(0).max(latest);
-            Evidence {
-                read: Pen::of(read),
-                expected,
-                starts_letter: std::mem::replace(&mut latest, stroke) < stroke,
-            }
+            let likely = visits.into_iter().filter(|visit| visit.chance > 0.1 * expected.belief);
+            let next = likely
+                .max_by_key(|visit| visit.stroke)
+                .filter(|next| latest.is_none_or(|own| own.stroke < next.stroke));
+            let advance = next.and_then(|next| {
+                let (before, shapes) = (latest.replace(next)?, self.strokes.shapes.as_ref()?);
+                let is_neighbour = before.stroke + 1 == next.stroke;
+                Some(if is_neighbour {
+                    shapes.advance(before.state, next.state)
+                } else {
+                    Expectation::NONE.place[0]
+                })
+            });
+            Evidence { read: Pen::of(read), expected, advance }
         }));
         let [across, up] = self.strokes.axes.each_ref().map(|axis| axis.smooth(&evidence));
         // Round a word that is believed, the pen is only on its way.

@@ -27,6 +27,8 @@ const DEGREES_OF_FREEDOM: f32 = 8.0;
 const USUAL_FRAMES: f32 = 10.0;
 /// How far a state strays from its even share of the letter's time, as a share of that time.
 const TIMING_SD: f32 = 0.035;
+/// Fewer say nothing of how letters are spaced.
+const FEWEST_GAPS: usize = 10;
 /// In frames: how far the edges of joined letters may move.
 pub(super) const JOINED_SLACK: usize = 5;
 
@@ -98,6 +100,8 @@ pub(super) struct Shapes {
     emissions: Option<Emissions>,
     means: Frames,
     variances: Frames,
+    /// From one letter's right edge to the next one's left, within a word.
+    spacing: Normal,
 }
 
 impl Shapes {
@@ -119,8 +123,14 @@ impl Shapes {
             (states, moves(states, frames))
         };
         let chains = Chains::new(durations.iter().map(chain).chain([(1, moves(1, 3.0))]));
-        let mut shapes =
-            Self { chains, durations, emissions: None, means: Frames::new(1), variances: Frames::new(1) };
+        let mut shapes = Self {
+            chains,
+            durations,
+            emissions: None,
+            means: Frames::new(1),
+            variances: Frames::new(1),
+            spacing: Expectation::UNKNOWN,
+        };
         for round in 0..=ROUNDS {
             let align = |lesson: &Lesson| shapes.align(&lesson.points, &lesson.strokes, lesson.slack);
             let visits = Vec::from_par_iter(lessons.par_iter().map(align));
@@ -196,15 +206,11 @@ impl Shapes {
 
     fn learn_pens(&mut self, lessons: &[Lesson], visits: &[Vec<Visit>]) {
         let rows = Vec::from_iter(lessons.iter().zip(visits).flat_map(|(lesson, visits)| {
-            let mut middles = vec![[0.0, 1e-6]; lesson.strokes.len()];
-            for visit in visits {
-                middles[visit.stroke][0] += visit.chance * lesson.pens.row(visit.frame)[PLACE];
-                middles[visit.stroke][1] += visit.chance;
-            }
+            let middles = lesson.middles(visits);
             visits.iter().map(move |&visit| {
                 let mut pen: [f32; LIFT + 1] =
                     std::array::from_fn(|column| lesson.pens.row(visit.frame)[column]);
-                pen[PLACE] -= middles[visit.stroke][0] / middles[visit.stroke][1];
+                pen[PLACE] -= middles[visit.stroke];
                 (visit, pen)
             })
         }));
@@ -227,6 +233,30 @@ impl Shapes {
             own.iter_mut().zip(usual).for_each(pulled);
         }
         (self.means, self.variances) = (means, variances);
+        let gaps =
+            Vec::from_iter(lessons.iter().zip(visits).flat_map(|(lesson, visits)| {
+                let letters = Vec::from_iter(lesson.strokes.iter().zip(lesson.middles(visits)));
+                Vec::from_iter(letters.array_windows().map(|[(before, from), (after, to)]| {
+                    to - from - self.touching(before.label, after.label)
+                }))
+            }));
+        if gaps.len() >= FEWEST_GAPS {
+            let [low, mean, high] =
+                [0.16, 0.5, 0.84].map(|share| stats::quantile(gaps.iter().copied(), share));
+            self.spacing = Normal { mean, variance: ((high - low) / 2.0).powi(2) };
+        }
+    }
+
+    /// How far apart the middles of two labels' shapes are if their edges touch.
+    fn touching(&self, before: usize, after: usize) -> f32 {
+        let places = |label: usize| self.chains.states(label).map(|state| self.means.row(state)[PLACE]);
+        places(before).fold(0.0, f32::max) - places(after).fold(0.0, f32::min)
+    }
+
+    /// From the middle of the letter that one state belongs to, to that of the letter after it.
+    pub(super) fn advance(&self, before: usize, after: usize) -> Normal {
+        let [before, after] = [before, after].map(|state| self.chains.chain_with(state));
+        Normal { mean: self.touching(before, after) + self.spacing.mean, ..self.spacing }
     }
 
     /// Forward-backward through `strokes`, whose edges may move by `slack` frames. With no slack, a single stroke
@@ -361,6 +391,15 @@ fn moves(states: usize, frames: f32) -> Moves {
 }
 
 impl Lesson {
+    /// The mean x of each stroke.
+    fn middles(&self, visits: &[Visit]) -> Vec<f32> {
+        let mut sums = vec![[0.0, 1e-6]; self.strokes.len()];
+        for &Visit { frame, stroke, chance, .. } in visits {
+            sums[stroke] = [sums[stroke][0] + chance * self.pens.row(frame)[PLACE], sums[stroke][1] + chance];
+        }
+        sums.into_iter().map(|[sum, count]| sum / count).collect()
+    }
+
     fn of(specimen: &Specimen, read: &Frames, strokes: &[Stroke], baseline: f32) -> Self {
         let slack = if specimen.is_joined { JOINED_SLACK } else { 0 };
         let start = strokes[0].frames.start.saturating_sub(slack);

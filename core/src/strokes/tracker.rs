@@ -111,7 +111,7 @@ impl Tracker {
             // Where one letter ends and the next begins is not known yet.
             expected.place[0] = Expectation::NONE.place[0];
         }
-        let evidence = Evidence { read, expected, starts_letter: false };
+        let evidence = Evidence { read, expected, advance: None };
         axes.iter().zip(&mut self.estimates).for_each(|(axis, estimate)| axis.filter(estimate, &evidence));
         let part = |part: usize| self.estimates.map(|estimate| finite(estimate.state[part] as f32));
         let ([x, y], lift) = (part(POSITION), super::lift(&evidence));

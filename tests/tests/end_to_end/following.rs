@@ -80,7 +80,8 @@ fn an_answer_never_depends_on_later_takes() {
     let (model, today) = (train(&[sheet(1)]), sheet(2).with_band_turned(2));
     let early = today.with_segments(today.segments()[..10].to_vec());
     let [all, first] = [&today, &early]
-        .map(|session| live::replay(&model, session, &Gate::Key.into(), &Progress::default()).unwrap());
+        .map(|session| live::replay(&model, session, &Gate::Key.into(), &Progress::default()).unwrap())
+        .map(inkband_tests::figures::letters);
     assert_eq!((first.len(), &all[..10]), (10, &first[..]));
 }
 

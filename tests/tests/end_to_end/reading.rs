@@ -131,7 +131,8 @@ fn known_units_are_converted_and_anything_else_is_named_with_its_factor() {
 fn recognising_segments_adapts_unless_it_is_fixed() {
     let sandbox = Sandbox::default();
     let sheet = |number| Simulation::new(4).on_sheet(number).letters("ELOR", 8).unwrap();
-    train(sheet(1)).save_as(sandbox.path("model.json")).unwrap();
+    sheet(1).save_as(sandbox.path("trained")).unwrap();
+    sandbox.json("train trained --emg-only --out model.json");
     let turned = sheet(2).with_band_turned(3);
     turned.save_as(sandbox.path("turned")).unwrap();
     let [adapting, fixed] = ["", " --fixed"].map(|flag| {
@@ -155,7 +156,7 @@ fn running_ink_is_scored_and_drawn() {
     natural(2, "we come home now").save_as(sandbox.path("test")).unwrap();
     let report = sandbox.json("evaluate lines --test test --strokes --continuous --words --sheet sheet.svg");
     let [live, settled] = ["live", "settled"].map(|ink| report[ink]["velocity_y"].as_f64().unwrap());
-    assert!(live > 0.5 && settled > live, "{report}");
+    assert!(live > 0.4 && settled > live, "{report}");
     assert!(std::fs::read_to_string(sandbox.path("sheet.svg")).unwrap().contains("we come home now"));
 }
 

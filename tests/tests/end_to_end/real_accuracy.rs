@@ -229,6 +229,30 @@ fn running_handwriting_is_read_with_the_band_turned() {
 
 #[test]
 #[ignore = "needs INKBAND_DATA"]
+fn ink_runs_through_real_words_and_follows_a_real_pen() {
+    let writers = running::writers("running-words");
+    let [live, settled] =
+        figures::column_means(Vec::from_par_iter(writers.par_iter().map(running::Writer::ink)));
+    assert_at_least(live, 0.76, "live velocity");
+    assert_at_least(settled, 0.805, "settled velocity");
+    let reports = figures::strokes(
+        &each([data::pen_imu_letters()], &Split::TestRepetitions(vec![10, 11, 12])),
+        &Default::default(),
+    );
+    assert_at_least(mean(pooled(&reports, |fits| fits.live)), 0.83, "live");
+    assert_at_least(mean(pooled(&reports, |fits| fits.settled)), 0.91, "settled");
+}
+
+#[test]
+#[ignore = "needs INKBAND_DATA"]
+fn visitors_are_read_by_a_model_of_the_others() {
+    assert_at_least(adapting(&figures::each_left_out(&data::sign_words())), 0.55, "signed words");
+    let writers = running::writers("air-words");
+    assert_at_most(writers[0].errors_as_a_visitor(&writers), 0.5, "the slowest and smallest writer");
+}
+
+#[test]
+#[ignore = "needs INKBAND_DATA"]
 fn fingers() {
     let all = each(data::fingers(), &Split::LeaveOneOut);
     let two: Vec<Study> =

@@ -34,10 +34,10 @@ pub(super) struct Arguments {
     #[arg(long, value_delimiter = ',', conflicts_with = "method", value_parser = super::one_of(Method::ALL, Method::name))]
     methods: Vec<Method>,
     /// Within a sitting, train on these repetitions, such as 1-4, in place of cross-validation
-    #[arg(long, value_delimiter = ',', value_name = "NUMBERS", value_parser = range)]
+    #[arg(long, value_delimiter = ',', value_name = "NUMBERS", value_parser = super::range)]
     train_reps: Option<Vec<Vec<u32>>>,
     /// The examples of each label, or the lines, on a learning curve, such as 1-5,10 [default: powers of two]
-    #[arg(long, value_delimiter = ',', value_name = "NUMBERS", value_parser = range)]
+    #[arg(long, value_delimiter = ',', value_name = "NUMBERS", value_parser = super::range)]
     curve: Option<Vec<Vec<u32>>>,
     /// Leave out the learning curves
     #[arg(long, conflicts_with = "curve")]
@@ -47,14 +47,6 @@ pub(super) struct Arguments {
     words: Option<Option<PathBuf>>,
     #[command(flatten)]
     method: MethodArguments,
-}
-
-/// `3`, or `1-4`.
-fn range(text: &str) -> Result<Vec<u32>, &'static str> {
-    let (first, last) = text.split_once('-').unwrap_or((text, text));
-    let ends = first.trim().parse::<u32>().ok().zip(last.trim().parse::<u32>().ok());
-    let ends = ends.filter(|(first, last)| last.checked_sub(*first).is_some_and(|length| length < 10_000));
-    ends.map(|(first, last)| (first..=last).collect()).ok_or("give numbers, or rising ranges such as 1-4")
 }
 
 impl Arguments {

@@ -83,9 +83,15 @@ impl Studio {
         self.forget_training();
         self.forget_study();
         let is_chosen = self.shelf.chosen.as_deref() == Some(pseudonym);
-        if self.live.model.as_ref().is_some_and(|model| is_chosen || model.subject() == pseudonym) {
+        if self
+            .live
+            .model
+            .as_ref()
+            .is_some_and(|model| is_chosen || model.subjects().iter().any(|own| own == pseudonym))
+        {
             self.live = Default::default();
         }
+        self.live.pooled = None;
         self.record.placing = None;
         self.restart_recognition();
         if matches!(self.rig.spec(), Some(SourceSpec::Replay { .. })) {
@@ -127,10 +133,10 @@ impl Studio {
         match (&paths[..], &self.dialog, &self.label) {
             (_, Some(_), _) => self.take_chosen(&paths)?,
             ([only], ..) if is_session(only) => self.apply(Command::OpenSession(only.clone()))?,
-            ([only], ..) if only.extension().is_some_and(|extension| extension == "json") => {
-                self.open_model(only.clone())
-            }
-            ([only], _, Some(label)) if exchange::is_label_file(only) => {
+            ([only], ..) if inkband_core::ModelSummary::is_model(only) => self.open_model(only.clone()),
+            ([only], _, Some(label))
+                if exchange::is_label_file(only) || only.extension().is_some_and(|own| own == "json") =>
+            {
                 self.dialog = Some(Dialog::Labels(LabelsForm::new(only, label.editor.session())))
             }
             _ => self.dialog = Some(Dialog::Import(ImportForm::new(&paths, self.shelf.chosen.clone()))),

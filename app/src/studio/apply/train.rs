@@ -109,6 +109,7 @@ impl Studio {
             subject.as_deref().unwrap_or("Unknown subject"),
             trained.model.settings().method.name(),
         )?;
+        trained.score().into_iter().for_each(|score| trained.model.note_score(score));
         trained.model.save_as(&path)?;
         let name = file_stem(&path);
         self.message = Some(Message::note(format!("Saved the model \"{name}\"")).offering(ShellAction::Live));

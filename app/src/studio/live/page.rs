@@ -135,7 +135,8 @@ fn offer_reading(ui: &mut Ui, word: &Word, reading: &str, size: f32, scene: &mut
 /// A click in `area` opens the word's other readings, and a field to retype it.
 fn offer_corrections(ui: &Ui, area: Rect, part: &str, word: &Word, scene: &mut Scene) {
     let response = ui.interact(area, ui.scope_id().with((part, word.id())), Sense::CLICK);
-    let response = response.accessible_name(format!("Correct the {part} of {}", word.text()));
+    let name = format!("Correct the {part} of {}", word.text());
+    response.widget_info(|| eframe::egui::WidgetInfo::labeled(eframe::egui::Role::Button, true, &name));
     if response.hovered() {
         ui.painter().rect_filled(area.expand(3.0), 4.0, theme::ACCENT.gamma_multiply(0.15));
         ui.ctx().set_cursor_icon(CursorIcon::PointingHand);

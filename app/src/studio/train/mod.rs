@@ -106,11 +106,32 @@ impl Trained {
     }
 
     /// Notes whether the session being edited still has the examples that were trained on.
+    /// For the list of models.
+    pub(super) fn score(&self) -> Option<String> {
+        let running = self
+            .running
+            .iter()
+            .flatten()
+            .map(|score| format!("character error rate {:.2}", score.characters.rate()));
+        let cut = self
+            .evaluation
+            .iter()
+            .map(|tested| format!("{} right", crate::phrases::percent(tested.accuracy())));
+        let tested_on = if self.study.protocol().contains("held out from training") {
+            "Another session"
+        } else {
+            "Cross-validated"
+        };
+        running.chain(cut).next().map(|score| format!("{tested_on}: {score}"))
+    }
+
     pub(super) fn follow(&mut self, editor: &Editor) {
         if let Some(index) = self.paths.iter().position(|path| path == editor.folder()) {
             self.outdated[index] = {
-                let [then, now] = [&self.study.sessions()[index], editor.session()];
-                then.examples().chain(then.lines()).ne(now.examples().chain(now.lines()))
+                let [then, now] = [&self.study.sessions()[index], editor.settled()];
+                let [then, now] = [then, now]
+                    .map(|own| own.examples().chain(own.lines()).map(|mark| (mark.span, &mark.label)));
+                then.ne(now)
             };
         }
     }

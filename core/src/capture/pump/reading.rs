@@ -95,6 +95,7 @@ impl Pump {
 mod tests {
     use std::sync::{Mutex, mpsc};
 
+    use super::super::Input;
     use super::*;
     use crate::capture::{LinkState, lock};
     use crate::live::Gate;
@@ -107,21 +108,24 @@ mod tests {
             (Simulation::new(1), Timebase::default(), Arc::<Mutex<Monitor>>::default());
         let model =
             Model::train(&[simulation.letters("EO", 2).unwrap()], &Settings::default(), &Progress::default());
-        let source =
-            Source::start(SourceSpec::Simulator { simulation, speed: 1.0 }, timebase.clone(), |_| ());
-        let mut pump = Pump::new(source, timebase, Arc::clone(&monitor), mpsc::channel().0, Box::new(|| ()));
+        let (inputs, received) = mpsc::channel();
+        let (spec, events) = (SourceSpec::Simulator { simulation, speed: 1.0 }, inputs.clone());
+        let source = Source::start(spec, timebase.clone(), move |event| {
+            events.send(Input::Source(event)).unwrap_or(())
+        });
+        let mut pump = Pump::new(source, timebase, Arc::clone(&monitor), inputs, Box::new(|| ()));
         pump.recognise(Some((model.unwrap().into(), Gate::HandsFree.into())));
-        pump.step_source(1.0);
+        (0..3).for_each(|_| _ = pump.take_round(&received, false));
         assert!(pump.reading.reader.is_some());
 
         #[allow(clippy::panic, reason = "it stands for a bug")]
         pump.read(|_| panic!("a fault in the reader"));
-        pump.step_source(2.0);
+        while pump.step_source(60.0) {}
         let monitor = lock(&monitor);
         assert!(
             pump.reading.reader.is_none()
                 && matches!(monitor.notices.back(), Some(Notice::CannotRecognise(_)))
         );
-        assert!(monitor.link == LinkState::Streaming && monitor.signal().unwrap().span().end_s > 1.9);
+        assert!(monitor.link == LinkState::Streaming && monitor.signal().unwrap().span().end_s > 59.0);
     }
 }

@@ -125,10 +125,23 @@ impl InkedLine {
         Self {
             text: region.text.clone().unwrap_or_default(),
             read: Vec::from_iter(words.into_iter().map(Word::text)).join(" "),
-            inks: [truly, Ink::of_pen(&Frames::from_rows(3, drawn)), page],
+            inks: [unwrapped(truly, gap), unwrapped(Ink::of_pen(&Frames::from_rows(3, drawn)), gap), page],
             moves: [truth.collect(), live, settled],
         }
     }
+}
+
+/// On one line, with a `gap` where the pen went back to the margin.
+fn unwrapped(mut ink: Ink, gap: f32) -> Ink {
+    let (mut shift, mut lifted_at) = (0.0, f32::MIN);
+    for ([x, _], &is_down) in ink.path.iter_mut().zip(&ink.is_down) {
+        if is_down && *x + shift < lifted_at - 3.0 * gap {
+            shift = lifted_at + gap - *x;
+        }
+        *x += shift;
+        lifted_at = if is_down { *x } else { lifted_at };
+    }
+    ink
 }
 
 impl RunningInk {
