@@ -68,6 +68,30 @@ fn a_model_of_version_2() {
 }
 
 #[test]
+fn annotators_marks_their_history_and_a_model_with_units() {
+    let sandbox = Sandbox::default();
+    let mut folders = vec![std::path::PathBuf::new()];
+    while let Some(folder) = folders.pop() {
+        for entry in std::fs::read_dir(repository().join("sessions/v3/annotated").join(&folder)).unwrap() {
+            let (path, name) = entry.map(|entry| (entry.path(), folder.join(entry.file_name()))).unwrap();
+            match std::fs::read(path) {
+                Ok(bytes) => drop(sandbox.write(&format!("copy/{}", name.display()), bytes)),
+                Err(_) => folders.push(name),
+            }
+        }
+    }
+    let report = sandbox.json("compare copy A B");
+    assert_eq!((&report["segments"], &report["matched"]), (&serde_json::json!([2, 8]), &2.into()));
+    let history = std::fs::read_to_string(sandbox.path("copy/annotators/b/history.jsonl")).unwrap();
+    let mut editor = inkband_core::session::Editor::open(&sandbox.path("copy")).unwrap();
+    editor.work_as("B", inkband_core::session::Beginning::LinesOnly).unwrap();
+    assert_eq!(editor.history().len(), history.lines().count() - 1);
+
+    let model = Model::open(repository().join("sessions/v3/model-with-units.json")).unwrap();
+    assert!(model.strokes().is_some() && model.input_warnings(editor.settled()).unwrap().is_empty());
+}
+
+#[test]
 fn a_session_with_tiers_and_a_model_of_version_3() {
     let session = open_copy("v3/session");
     let texts = [Tier::Word, Tier::Line]

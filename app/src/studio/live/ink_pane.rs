@@ -62,7 +62,7 @@ impl LiveStep {
                 // In steps, so that it can be read while it changes.
                 let percent = 5.0 * (20.0 * share).round();
                 format!(
-                    "Kalman ink: {:.0} % from {}, {percent:.0} % from the letters' shapes",
+                    "Kalman ink: {:.0}\u{a0}% from {}, {percent:.0}\u{a0}% from the letters' shapes",
                     100.0 - percent,
                     self.sensors()
                 )

@@ -1,6 +1,6 @@
 //! Which model is reading, and the library's others.
 
-use eframe::egui::{Button, Grid, Label, Popup, ScrollArea, Ui};
+use eframe::egui::{Grid, Label, Popup, ScrollArea, Ui};
 use inkband_core::storage::file_stem;
 use inkband_core::{Model, ModelSummary};
 
@@ -8,6 +8,7 @@ use super::LiveStep;
 use crate::phrases::count;
 use crate::studio::action::LiveAction as Live;
 use crate::studio::apply::LiveCommand;
+use crate::studio::scene::primary_button;
 use crate::studio::{Command, Scene, widgets};
 
 fn whose(subjects: &[String]) -> String {
@@ -66,7 +67,7 @@ fn table(ui: &mut Ui, listed: &[ModelSummary], scene: &mut Scene) {
                 score.clone().unwrap_or_else(|| "Not scored".to_owned()),
             ];
             cells.into_iter().for_each(|cell| drop(ui.add(Label::new(cell).extend())));
-            if ui.add(Button::new(format!("Use {}", file_stem(path))).frame(true)).clicked() {
+            if ui.add(primary_button(&format!("Use {}", file_stem(path)))).clicked() {
                 scene.send(Command::OpenModel(path.clone()));
             }
             ui.end_row();

@@ -88,7 +88,7 @@ impl LiveStep {
                 vec2(width - 4.0, row.height()),
             );
             let text = RichText::new(format!("{}\n{:.0} %", candidate.label, 100.0 * candidate.confidence))
-                .size(15.0 * scale);
+                .size((15.0 * scale).min((width - 20.0) / 3.0).round());
             if ui
                 .place(cell, Button::new(text).wrap_mode(eframe::egui::TextWrapMode::Extend))
                 .accessible_name(format!("It was {}", candidate.label))
