@@ -226,31 +226,25 @@ fn rate(value: f64) -> String {
 fn following() {
     let people = data::quick_gestures();
     let protocols = [
-        ("Wrist gestures, third sitting", last_held_out(&data::wrist_stream()), "91"),
-        ("Gestures, next day", last_held_out(&people), "94"),
+        ("Wrist gestures, third sitting", last_held_out(&data::wrist_stream())),
+        ("Gestures, next day", last_held_out(&people)),
         (
             "The same, turned three pods; every second also flipped",
             last_held_out(&data::quick_gestures_turned(&people)),
-            "92",
         ),
-        ("22 motions, days 2 to 12", figures::first_trained_on(&data::many_days()), "81"),
+        ("22 motions, days 2 to 12", figures::first_trained_on(&data::many_days())),
         (
             "Gestures, same sitting",
             last_held_out(&Vec::from_iter(people.iter().map(|days| figures::halves(&days[0], 5)))),
-            "No harm",
         ),
-        (
-            "Sign letters, same sitting",
-            last_held_out(&[figures::halves(&data::sign_letters(), 6)]),
-            "No harm",
-        ),
+        ("Sign letters, same sitting", last_held_out(&[figures::halves(&data::sign_letters(), 6)])),
     ];
-    let rows = protocols.map(|(name, studies, aim)| {
+    let rows = protocols.map(|(name, studies)| {
         let [[fixed, _], [adapting, left_out]] =
             figures::fixed_and_adapting(&studies).map(|v| over_people(&v, f64::min, percent));
-        row(name, [fixed, adapting, left_out, aim.to_owned()])
+        row(name, [fixed, adapting, left_out])
     });
-    fill("following", &["Test", "Fixed", "Adapting", "Adapting, people left out", "Aim"], rows);
+    fill("following", &["Test", "Fixed", "Adapting", "Adapting, people left out"], rows);
 }
 
 fn ordeals() {
@@ -278,19 +272,18 @@ fn ordeals() {
 
 fn writing() {
     let protocols = [
-        ("Watch, a to z", last_held_out(&[data::watch_letters()]), "72"),
+        ("Watch, a to z", last_held_out(&[data::watch_letters()])),
         (
             "Phone, 10 capitals, one example of each",
             each(data::phone_letters(), &Split::TrainRepetitions(vec![1])),
-            "90",
         ),
-        ("Phone, digits", last_held_out(&data::phone_digits()), "93"),
+        ("Phone, digits", last_held_out(&data::phone_digits())),
     ];
-    let rows = protocols.map(|(name, studies, aim)| {
+    let rows = protocols.map(|(name, studies)| {
         let [fixed, _] = figures::fixed_and_adapting(&studies);
-        row(name, over_people(&fixed, f64::min, percent).into_iter().chain([aim.to_owned()]))
+        row(name, over_people(&fixed, f64::min, percent))
     });
-    fill("writing", &["Pre-cut writing", "Right", "People left out", "Aim"], rows);
+    fill("writing", &["Pre-cut writing", "Right", "People left out"], rows);
 }
 
 fn continuous() {
@@ -298,26 +291,16 @@ fn continuous() {
     let [fused, md_dtw] =
         [Method::Fused, Method::MdDtw].map(|method| figures::hands_free(&wrists, &method.into()));
     let digits = figures::hands_free(&digits, &Settings::default());
-    let line = |name: &str, scores: &[ContinuousScore], measure: fn(&ContinuousScore) -> f64, aim: &str| {
-        row(
-            name,
-            over_people(&Vec::from_iter(scores.iter().map(measure)), f64::max, rate)
-                .into_iter()
-                .chain([aim.to_owned()]),
-        )
+    let line = |name: &str, scores: &[ContinuousScore], measure: fn(&ContinuousScore) -> f64| {
+        row(name, over_people(&Vec::from_iter(scores.iter().map(measure)), f64::max, rate))
     };
     let rows = [
-        line("Wrist gestures: movement error rate", &fused, |score| score.movements.rate(), "0.10"),
-        line("The same with `md-dtw` and its vote", &md_dtw, |score| score.movements.rate(), ""),
-        line(
-            "False letters per minute of rest",
-            &fused,
-            |score| score.false_letters_per_minute().unwrap(),
-            "0.2",
-        ),
-        line("Phone, digits: character error rate", &digits, |score| score.characters.rate(), "0.09"),
+        line("Wrist gestures: movement error rate", &fused, |score| score.movements.rate()),
+        line("The same with `md-dtw` and its vote", &md_dtw, |score| score.movements.rate()),
+        line("False letters per minute of rest", &fused, |score| score.false_letters_per_minute().unwrap()),
+        line("Phone, digits: character error rate", &digits, |score| score.characters.rate()),
     ];
-    fill("continuous", &["Hands-free", "Mean", "People left out", "Aim"], rows);
+    fill("continuous", &["Hands-free", "Mean", "People left out"], rows);
 }
 
 fn text() {
@@ -361,18 +344,15 @@ fn text() {
 fn transcript() {
     let found: Vec<[f64; 3]> =
         data::phone_digits().par_iter().map(|parts| figures::found_in_lines(&parts[1])).collect();
-    let cases = [
-        ("One line marked", "98"),
-        ("Nothing marked", "95"),
-        ("One line marked; 5 % of the text dropped, added or changed", "95"),
-    ];
-    let of_case = |(index, (name, aim)): (usize, (&str, &str))| {
+    let cases =
+        ["One line marked", "Nothing marked", "One line marked; 5 % of the text dropped, added or changed"];
+    let of_case = |(index, name): (usize, &str)| {
         let shares = Vec::from_iter(found.iter().map(|all| all[index]));
-        row(name, over_people(&shares, f64::min, percent).into_iter().chain([aim.to_owned()]))
+        row(name, over_people(&shares, f64::min, percent))
     };
     fill(
         "transcript",
-        &["Phone, digits", "Found", "People left out", "Aim"],
+        &["Phone, digits", "Found", "People left out"],
         cases.into_iter().enumerate().map(of_case),
     );
 }

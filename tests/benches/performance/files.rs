@@ -12,7 +12,7 @@ pub(crate) fn recording_opening_and_importing() -> Vec<Row> {
     let mut rows = Vec::new();
     #[cfg(target_os = "linux")]
     rows.push(recording());
-    for (hours, opening_aim) in [(1, "0.5 s"), (10, "")] {
+    for hours in [1, 10] {
         let sandbox = Sandbox::default();
         write_data_capture(&sandbox, hours);
         let mut peak_mb = 0.0;
@@ -24,21 +24,13 @@ pub(crate) fn recording_opening_and_importing() -> Vec<Row> {
             }
             assert!(import.succeeds(), "{}", import.errors());
         });
-        let samples_mb = sandbox
-            .session("s")
-            .streams()
-            .iter()
-            .map(|stream| 4e-6 * stream.frames().values().len() as f64)
-            .sum::<f64>();
         rows.push(row(
             format!("Importing {hours} h of Data Capture files"),
             format!("{:.1} s, {peak_mb:.0} MB at most", importing_ms / 1e3),
-            &format!("{:.0} MB", 3.0 * samples_mb + 100.0),
         ));
         rows.push(row(
             format!("Opening that session of {hours} h"),
             format!("{:.2} s", best_ms(3, || Session::open(sandbox.path("s")).unwrap()) / 1e3),
-            opening_aim,
         ));
     }
     rows.push(listing());
@@ -63,7 +55,6 @@ fn recording() -> Row {
     row(
         "Recording from the fake dongle, without the window",
         format!("{:.1} % of a core, {memory_mb:.0} MB", 100.0 * share),
-        "5 %",
     )
 }
 
@@ -116,5 +107,5 @@ fn listing() -> Row {
         }
     }
     assert_eq!(library.subjects().iter().map(|entry| entry.sessions.len()).sum::<usize>(), 1000);
-    row("Listing a library of 1,000 sessions", format!("{:.0} ms", best_ms(3, || library.subjects())), "")
+    row("Listing a library of 1,000 sessions", format!("{:.0} ms", best_ms(3, || library.subjects())))
 }

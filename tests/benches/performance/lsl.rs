@@ -21,7 +21,7 @@ const LABELS: [&str; 5] = ["a", "b", "c", "d", "e"];
 /// Outside the lab, it starts this benchmark again inside.
 pub(crate) fn run() {
     if lab::is_inside() {
-        pages::fill("lsl", "lsl", &["What", "Measured", "Aim"], measure().into_iter().map(Vec::from));
+        pages::fill("lsl", "lsl", &["What", "Measured"], measure().into_iter().map(Vec::from));
     } else {
         assert!(lab::this_program_inside(&Sandbox::default()).arg("lsl").status().unwrap().success());
     }
@@ -92,31 +92,26 @@ fn measure() -> Vec<Row> {
     let [first_ms, last_ms] = [&delays_ms[..TURN_S / 2], &delays_ms[delays_ms.len() - TURN_S / 2..]]
         .map(|part| quantile(part.to_vec(), 0.5));
     vec![
-        row("Build", if cfg!(debug_assertions) { "dev profile" } else { "release profile" }, ""),
+        row("Build", if cfg!(debug_assertions) { "dev profile" } else { "release profile" }),
         row(
             "Samples saved bit for bit",
             format!("{intact} of {}, with {} gaps", seconds * RATE_HZ, session.gaps().len()),
-            "all",
         ),
         row(
             "Recording, without the window",
             format!("{recording_share:.1} % of a core, {recording_mb:.0} MB"),
-            "25 %",
         ),
         row(
             "With the saving at its end",
             format!("{:.1} % of a core, {peak_mb:.0} MB at most", 100.0 * total_s / seconds as f64),
-            "25 %",
         ),
         row(
             "Reading hands-free, with a notch",
             format!("{reading_share:.1} % of a core; {} letters of {}", delays_ms.len(), seconds / 2),
-            "100 %",
         ),
         row(
             "A letter after its end, median",
             format!("{first_ms:.0} ms in the first minute, {last_ms:.0} ms in the last"),
-            "no growth",
         ),
     ]
 }

@@ -11,11 +11,11 @@ mod window;
 
 use inkband_tests::pages;
 
-/// What was measured, the result, and the aim.
-type Row = [String; 3];
+/// What was measured, and the result.
+type Row = [String; 2];
 
-fn row(what: impl ToString, result: impl ToString, aim: &str) -> Row {
-    [what.to_string(), result.to_string(), aim.to_owned()]
+fn row(what: impl ToString, result: impl ToString) -> Row {
+    [what.to_string(), result.to_string()]
 }
 
 fn main() {
@@ -44,7 +44,7 @@ fn main() {
         ("demo", &recognition::long_demonstration),
     ];
     for (name, run) in sections.into_iter().filter(|(name, _)| pages::is_wanted(name)) {
-        pages::fill("performance", name, &["What", "Measured", "Aim"], run().into_iter().map(Vec::from));
+        pages::fill("performance", name, &["What", "Measured"], run().into_iter().map(Vec::from));
     }
     #[cfg(target_os = "linux")]
     if pages::is_wanted("lsl") {

@@ -19,9 +19,9 @@ pub(crate) fn dtw() -> Vec<Row> {
     let report = String::from_utf8(report.stdout).unwrap();
     let field = |name: &str| report.lines().find_map(|line| line.strip_prefix(name)).unwrap().to_owned();
     let mut rows = vec![
-        row("dtaidistance, C, f64", field("dtaidistance: "), ""),
-        row("Inkband, f32", field("inkband: "), ""),
-        row("Ratio", field("ratio: "), "at least 20"),
+        row("dtaidistance, C, f64", field("dtaidistance: ")),
+        row("Inkband, f32", field("inkband: ")),
+        row("Ratio", field("ratio: ")),
     ];
 
     let session = inkband_tests::data::sign_letters();
@@ -45,7 +45,6 @@ pub(crate) fn dtw() -> Vec<Row> {
         rows.push(row(
             format!("Nearest of {} real takes, {} at a time", examples.len(), kernel.lanes()),
             format!("{all_ms:.1} ms; {pruned_ms:.1} ms with pruning"),
-            "",
         ));
     }
     rows
@@ -65,20 +64,21 @@ pub(crate) fn training_and_delay() -> Vec<Row> {
     let letters_ms: Vec<f64> =
         text.segments().iter().map(|segment| once_ms(|| model.recognise(&text, segment.span))).collect();
     let mut rows = vec![
-        row("Training", format!("{:.2} s", training_ms / 1e3), "2 s"),
-        row("Classifying a letter", format!("{:.1} ms", quantile(letters_ms, 0.95)), "10 ms"),
+        row("Training", format!("{:.2} s", training_ms / 1e3)),
+        row("Classifying a letter", format!("{:.1} ms", quantile(letters_ms, 0.95))),
     ];
     let gates = [
-        (Gate::Key, 0.0, "Letter after the key's release", "50 ms"),
-        (Gate::Pen, PEN_GRACE_S, "Letter after the pen's grace", "50 ms"),
-        (Gate::HandsFree, 0.0, "Letter after its end, hands-free", "400 ms"),
+        (Gate::Key, 0.0, "Letter after the key's release"),
+        (Gate::Pen, PEN_GRACE_S, "Letter after the pen's grace"),
+        (Gate::HandsFree, 0.0, "Letter after its end, hands-free"),
     ];
-    for (gate, grace_s, what, aim) in gates {
+    for (gate, grace_s, what) in gates {
         let (delays_ms, ink_ms) = delays_ms(&model, gate);
-        rows.push(row(what, format!("{:.0} ms", quantile(delays_ms, 0.95) - 1e3 * grace_s), aim));
-        rows.extend((gate == Gate::HandsFree).then(|| {
-            row("Ink behind the newest sample", format!("{:.0} ms", quantile(ink_ms, 0.95)), "50 ms")
-        }));
+        rows.push(row(what, format!("{:.0} ms", quantile(delays_ms, 0.95) - 1e3 * grace_s)));
+        rows.extend(
+            (gate == Gate::HandsFree)
+                .then(|| row("Ink behind the newest sample", format!("{:.0} ms", quantile(ink_ms, 0.95)))),
+        );
     }
     rows
 }
@@ -134,7 +134,6 @@ pub(crate) fn long_demonstration() -> Vec<Row> {
     vec![row(
         "Memory after the first and the eighth hour of writing",
         String::from_utf8(output.stdout).unwrap().trim(),
-        "",
     )]
 }
 
@@ -174,11 +173,10 @@ pub(crate) fn running_writing() -> Vec<Row> {
             inkband_core::live::replay(&model, &test, &listening, &Progress::default()).unwrap()
         });
         let mut rows = vec![
-            row("Training on nine lines from their text", format!("{:.2} s", training_ms / 1e3), ""),
+            row("Training on nine lines from their text", format!("{:.2} s", training_ms / 1e3)),
             row(
                 "Reading with the built-in list, and ink",
                 format!("{:.0} times as fast as the writing", 1e3 * test.duration_s() / reading_ms),
-                "",
             ),
         ];
         rows.extend([9, 35].map(|repeats| {
@@ -188,7 +186,6 @@ pub(crate) fn running_writing() -> Vec<Row> {
             row(
                 format!("Aligning {:.0} minutes of simulated lines", session.duration_s() / 60.0),
                 format!("{:.1} s", time_ms / 1e3),
-                "",
             )
         }));
         let text = [TEXT; 12].join(" ");
@@ -199,7 +196,6 @@ pub(crate) fn running_writing() -> Vec<Row> {
         rows.push(row(
             format!("Aligning {:.0} minutes as one text", session.duration_s() / 60.0),
             format!("{:.1} s", time_ms / 1e3),
-            "",
         ));
         rows
     })

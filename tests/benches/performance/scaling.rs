@@ -12,7 +12,7 @@ use super::{Row, row};
 
 pub(crate) fn models() -> Vec<Row> {
     let mut rows = Vec::new();
-    for (repetitions, aims) in [(30, ["", "3 MB", "0.3 s"]), (300, ["400 MB", "", ""])] {
+    for repetitions in [30, 300] {
         let (sandbox, mut peak_mb) = (Sandbox::default(), 0.0);
         sandbox.json(&format!("simulate --letters {ALPHABET} --reps {repetitions} --out s"));
         let training_ms = once_ms(|| {
@@ -30,13 +30,11 @@ pub(crate) fn models() -> Vec<Row> {
             row(
                 format!("26 x {repetitions}: `inkband train`"),
                 format!("{:.1} s, {peak_mb:.0} MB at most", training_ms / 1e3),
-                aims[0],
             ),
-            row("Its file", format!("{:.1} MB", file.metadata().unwrap().len() as f64 / 1e6), aims[1]),
+            row("Its file", format!("{:.1} MB", file.metadata().unwrap().len() as f64 / 1e6)),
             row(
                 "Opening it; with the ink and the hands-free detectors",
                 format!("{:.2} s; {:.2} s", opening_ms / 1e3, live_ms / 1e3),
-                aims[2],
             ),
         ]);
     }
@@ -51,7 +49,6 @@ pub(crate) fn long_sessions() -> Vec<Row> {
         row(
             what,
             format!("{:.2} s and {:.1} s: {:.1} times", short_ms / 1e3, long_ms / 1e3, long_ms / short_ms),
-            "15 times",
         )
     };
     let progress = &Progress::default();
@@ -103,8 +100,8 @@ pub(crate) fn minirocket() -> Vec<Row> {
     let ours = [best_ms(4, evaluate) / 1e3, evaluate().accuracy()];
     let cell = |figures: &[f64]| format!("{:.2} s, {:.1} % right", figures[0], 100.0 * figures[1]);
     vec![
-        row("aeon's MiniRocket", cell(&theirs), ""),
-        row("Inkband's default", cell(&ours), ""),
-        row("Ratio", format!("{:.1}", theirs[0] / ours[0]), "at least 3"),
+        row("aeon's MiniRocket", cell(&theirs)),
+        row("Inkband's default", cell(&ours)),
+        row("Ratio", format!("{:.1}", theirs[0] / ours[0])),
     ]
 }

@@ -94,7 +94,7 @@ pub(crate) fn frames() -> Vec<Row> {
     let [minute, hour] = [1, 60].map(|minutes| with_all_tiers(&minutes_of_writing(minutes)));
     let [minute_ms, hour_ms] = slowest_ms([&minute, &hour].map(Editor::open));
     vec![
-        row("One minute", format!("{minute_ms:.2} ms"), ""),
+        row("One minute", format!("{minute_ms:.2} ms")),
         row(
             format!(
                 "{:.0} minutes with {} segments in four tiers",
@@ -102,8 +102,7 @@ pub(crate) fn frames() -> Vec<Row> {
                 hour.all_segments().len()
             ),
             format!("{hour_ms:.2} ms"),
-            "4 ms",
         ),
-        row("Ratio", format!("{:.2}", hour_ms / minute_ms), "1.5"),
+        row("Ratio", format!("{:.2}", hour_ms / minute_ms)),
     ]
 }
