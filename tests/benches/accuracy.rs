@@ -412,7 +412,7 @@ fn strokes() {
     };
     let headings =
         ["", "Recognised", "Contact, settled", "Contact, live", "Never lifting", "Size", "Duration"];
-    fill("ink", &headings, (0..sets.len()).map(of_set));
+    fill("ink", &headings, (0..names.len()).map(of_set));
 }
 
 fn similar() {

@@ -29,10 +29,10 @@ const READ_VELOCITY_DOUBT: f64 = 2.0;
 const READ_SWING_DOUBT: f64 = 8.0;
 const SHAPE_PLACE_DOUBT: f64 = 1.7;
 /// As shares of the mean squared velocity: the bias's variance, and what each frame adds to the origin's.
-const BIAS_SHARE: f64 = 0.01;
+const BIAS_SHARE: f64 = 0.04;
 const ORIGIN_DRIFT: f64 = 1e-3;
 const UNKNOWN: f64 = 1e3;
-const BIAS_KEPT: f64 = 0.96;
+const BIAS_KEPT: f64 = 0.99;
 
 /// A measurement of `sensor · state`.
 #[derive(Clone, Copy)]

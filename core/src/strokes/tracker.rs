@@ -5,14 +5,15 @@ use std::sync::Arc;
 
 use super::kalman::{Estimate, Evidence, ORIGIN, POSITION, VELOCITY};
 use super::read_out::{Pen, ReadOut};
-use super::shapes::{AnyShapes, Expectation, Normal};
+use super::shapes::{AnyShapes, Expectation};
 use super::{Ink, Strokes};
 use crate::hmm::Decoder;
 use crate::signal::{Observer, Take, finite};
 use crate::{Frames, stats};
 
-/// What multiplies the shapes' variances while the letter is not known.
-const UNREAD_DOUBT: f32 = 2.5;
+/// What multiplies the shapes' variances while the letter is not known. A wrong guess misleads most on the place.
+const UNREAD_VELOCITY_DOUBT: f32 = 2.5;
+const UNREAD_PLACE_DOUBT: f32 = 10.0;
 /// Older points are forgotten.
 const MOST_POINTS: usize = 1500;
 
@@ -105,8 +106,8 @@ impl Tracker {
         let decoding = shapes.as_ref().zip(self.decoder.as_mut());
         let mut expected =
             decoding.map_or(Expectation::NONE, |(shapes, decoder)| shapes.follow(decoder, &read));
-        let doubt = |normal: &mut Normal| normal.variance *= UNREAD_DOUBT;
-        expected.velocity.iter_mut().chain(&mut expected.place).for_each(doubt);
+        expected.velocity.iter_mut().for_each(|normal| normal.variance *= UNREAD_VELOCITY_DOUBT);
+        expected.place.iter_mut().for_each(|normal| normal.variance *= UNREAD_PLACE_DOUBT);
         if self.is_joined {
             // Where one letter ends and the next begins is not known yet.
             expected.place[0] = Expectation::NONE.place[0];

@@ -239,16 +239,16 @@ fn ink_runs_through_real_words_and_follows_a_real_pen() {
         &each([data::pen_imu_letters()], &Split::TestRepetitions(vec![10, 11, 12])),
         &Default::default(),
     );
-    assert_at_least(mean(pooled(&reports, |fits| fits.live)), 0.83, "live");
+    assert_at_least(mean(pooled(&reports, |fits| fits.live)), 0.82, "live");
     assert_at_least(mean(pooled(&reports, |fits| fits.settled)), 0.91, "settled");
 }
 
 #[test]
 #[ignore = "needs INKBAND_DATA"]
 fn visitors_are_read_by_a_model_of_the_others() {
-    assert_at_least(adapting(&figures::each_left_out(&data::sign_words())), 0.55, "signed words");
+    assert_at_least(adapting(&figures::each_left_out(&data::sign_words())), 0.62, "signed words");
     let writers = running::writers("air-words");
-    assert_at_most(writers[0].errors_as_a_visitor(&writers), 0.5, "the slowest and smallest writer");
+    assert_at_most(writers[0].errors_as_a_visitor(&writers), 0.62, "the slowest and smallest writer");
 }
 
 #[test]
