@@ -24,8 +24,8 @@ const SWING: usize = 5;
 
 /// What multiplies each variance that was measured in training. Neighbouring frames err together, and so say less
 /// than independent ones would.
-const DYNAMICS_DOUBT: f64 = 3.0;
-const READ_VELOCITY_DOUBT: f64 = 2.0;
+const DYNAMICS_DOUBT: f64 = 5.0;
+const READ_VELOCITY_DOUBT: f64 = 1.8;
 const READ_SWING_DOUBT: f64 = 8.0;
 const SHAPE_PLACE_DOUBT: f64 = 1.7;
 /// As shares of the mean squared velocity: the bias's variance, and what each frame adds to the origin's.
