@@ -9,6 +9,7 @@ use inkband_core::{Model, Result, Session, Settings, StreamInfo};
 
 use super::LiveCommand;
 use crate::studio::action::{Readiness, need};
+use crate::studio::live::is_writable;
 use crate::studio::shell::Message;
 use crate::studio::{Command, Studio};
 
@@ -70,9 +71,8 @@ impl Studio {
         self.live.start_page();
         (self.live.gate, self.live.follows_band, self.live.learns_corrections) =
             (Gate::HandsFree, true, false);
-        let is_writable =
-            |text: &String| text.chars().all(|c| c == ' ' || model.labels().contains(&c.to_string()));
-        self.live.offer_to_copy([SENTENCE.to_owned(), SENTENCE.to_uppercase()].into_iter().find(is_writable));
+        let sentences = [SENTENCE.to_owned(), SENTENCE.to_uppercase()];
+        self.live.offer_to_copy(sentences.into_iter().find(|text| is_writable(&model, text)));
         self.message = model.training_warnings().first().map(Message::note);
         self.live.pooled = Some((paths, model));
         self.restart_recognition();

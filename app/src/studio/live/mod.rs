@@ -112,10 +112,9 @@ impl LiveStep {
         }
         self.copying = None;
         self.letter_height = model.strokes().map_or(1.0, |strokes| strokes.typical_height());
-        let is_writable =
-            |text: &str| text.chars().all(|c| c == ' ' || model.labels().contains(&c.to_string()));
-        if self.sentence.is_empty() || !is_writable(&self.sentence) {
-            let example = Some("the quick brown fox").filter(|text| is_writable(text)).map(String::from);
+        if self.sentence.is_empty() || !is_writable(&model, &self.sentence) {
+            let example =
+                Some("the quick brown fox").filter(|text| is_writable(&model, text)).map(String::from);
             self.sentence = example.unwrap_or_else(|| {
                 model.labels().iter().filter(|label| label.chars().count() == 1).take(12).cloned().collect()
             });
@@ -272,6 +271,11 @@ impl LiveStep {
             },
         );
     }
+}
+
+/// Whether `model` has a label for every character of `text`.
+pub(super) fn is_writable(model: &Model, text: &str) -> bool {
+    text.chars().all(|c| c == ' ' || model.labels().contains(&c.to_string()))
 }
 
 fn no_source(ui: &mut Ui, scene: &mut Scene) {
