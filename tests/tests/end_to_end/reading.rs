@@ -175,6 +175,8 @@ fn a_visitor_is_read_by_a_pooled_model_and_leaves_nothing_behind() {
     window.expect("Pooled model of 2 people");
     window.expect("Copy this");
     window.click("Write it");
+    // While a word is being revised its readings change, and the field under them moves.
+    window.expect("Correct the text of over");
     window.click("Correct the text of quick");
     window.fill("The right word", "quack");
     window.key(Key::Enter);
